@@ -1,0 +1,33 @@
+"""Maximum budgeted allocation in exact arithmetic, with certificates."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from exact_mba.errors import InputError, InputWarning
+
+if TYPE_CHECKING:
+    from exact_mba.formats.reading import read_instance
+    from exact_mba.instance import Instance
+    from exact_mba.pipeline import solve
+    from exact_mba.solution import Solution
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "InputWarning", "Instance", "Solution", "read_instance", "solve"]
+
+# Loaded on first use, so that `exact_mba check` and `--help` do not wait for NumPy.
+_HOMES = {
+    "Instance": "instance",
+    "Solution": "solution",
+    "read_instance": "formats.reading",
+    "solve": "pipeline",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'exact_mba' has no attribute {name!r}")
+    return getattr(import_module(f"exact_mba.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

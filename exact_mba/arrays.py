@@ -1,0 +1,54 @@
+"""NumPy helpers that keep integers exact."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Indices = NDArray[np.intp]
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+# int64 where nothing can overflow, else Python's integers in an object array.
+Integers = NDArray[Any]
+
+
+def integers(values: Sequence[int]) -> Integers:
+    try:
+        return np.array(values, dtype=np.int64)
+    except OverflowError:
+        return np.array(values, dtype=object)
+
+
+def sum_by(group: Indices, values: NDArray[Any], groups: int) -> NDArray[Any]:
+    """The sum of each group's values, in the values' own type."""
+    totals = np.zeros(groups, dtype=values.dtype)
+    np.add.at(totals, group, values)
+    return totals
+
+
+def max_by(group: Indices, values: NDArray[Any], floor: NDArray[Any]) -> NDArray[Any]:
+    """The largest of each group's values and its `floor`."""
+    largest = floor.copy()
+    np.maximum.at(largest, group, values)
+    return largest
+
+
+def runs(group: Indices, groups: int) -> list[slice]:
+    """Where each group lies in a sorted array of group numbers."""
+    ends = np.cumsum(np.bincount(group, minlength=groups)).tolist()
+    return list(map(slice, [0, *ends], ends))
+
+
+def component_labels(left: Indices, right: Indices, nodes: int) -> Indices:
+    """For each node of the graph with edges (left, right), the least node connected to it."""
+    label = np.arange(nodes)
+    while True:
+        left, right = label[left], label[right]
+        apart = left != right
+        if not apart.any():
+            return label
+        left, right = left[apart], right[apart]
+        np.minimum.at(label, np.maximum(left, right), np.minimum(left, right))
+        while not np.array_equal(jumped := label[label], label):
+            label = jumped

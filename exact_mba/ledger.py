@@ -1,0 +1,183 @@
+"""An instance in columns: names numbered, amounts as integers over one common denominator."""
+
+import math
+import warnings
+from collections.abc import Callable, Collection, Mapping
+from fractions import Fraction
+from itertools import chain, count
+from typing import Any, TypeVar
+
+import attrs
+import numpy as np
+
+from exact_mba.amounts import TOO_LARGE, Amount, exact_text, to_amount, to_count
+from exact_mba.arrays import Indices, Integers, integers, runs
+from exact_mba.errors import EntryError, InputError, InputWarning
+from exact_mba.limits import MAX_SCALE_DIGITS, MAX_SCALED_DIGITS
+from exact_mba.names import counted, quoted, to_name
+
+T = TypeVar("T")
+Keys = tuple[Any, ...]
+
+
+@attrs.frozen(eq=False)
+class Ledger:
+    """Bid `e` is `bid[e] / scale`, by `agents[agent[e]]` on `items[item[e]]`.
+
+    The bids are positive, not capped, and sorted by agent.
+    """
+
+    agents: list[str]
+    items: list[str]
+    scale: int
+    budget: Integers
+    supply: Integers
+    agent: Indices
+    item: Indices
+    bid: Integers
+
+    def converted(self, amounts: Integers, convert: Callable[[int, int], T]) -> list[T]:
+        """`convert(amount, scale)` for each amount, worked out once for each distinct one."""
+        values = amounts.tolist()
+        distinct = {value: convert(value, self.scale) for value in set(values)}
+        return list(map(distinct.__getitem__, values))
+
+    def by_agent(self, agent: Indices, item: Indices, values: list[T]) -> dict[str, dict[str, T]]:
+        """Entries that are sorted by agent, as {agent: {item: value}}."""
+        names = list(map(self.items.__getitem__, item.tolist()))
+        return {
+            name: dict(zip(names[run], values[run], strict=True))
+            for name, run in zip(self.agents, runs(agent, len(self.agents)), strict=True)
+            if run.start < run.stop
+        }
+
+    def listed_supply(self) -> dict[str, int]:
+        """The supply of every item but those that go without saying: one copy, and a bid."""
+        has_bids = np.bincount(self.item, minlength=len(self.items)) > 0
+        listed = np.flatnonzero((self.supply != 1) | ~has_bids).tolist()
+        return {self.items[j]: int(self.supply[j]) for j in listed}
+
+
+def build_ledger(budgets: object, bids: object, supply: object) -> Ledger:
+    """Check and convert nested mappings. Work is done in bulk; faults are located afterwards."""
+    budget_of = _named(budgets, ("budgets",))
+    row_of = _named(bids, ("bids",))
+    supply_of = _named(supply, ("supply",))
+    for agent, row in row_of.items():
+        if agent not in budget_of:
+            raise EntryError(f"agent {quoted(agent)} has bids but no budget", ("bids", agent))
+        if type(row) is not dict:
+            row_of[agent] = _named(row, ("bids", agent))
+    rows = [row_of.get(agent, {}) for agent in budget_of]
+    items = dict.fromkeys(chain.from_iterable(rows))
+    if not _are_names(items):
+        rows = [_named(row_of.get(agent, {}), ("bids", agent)) for agent in budget_of]
+        items = dict.fromkeys(chain.from_iterable(rows))
+    number = dict(zip(items | supply_of, count()))
+
+    budget = [_entry(_to_budget, value, ("budgets", agent)) for agent, value in budget_of.items()]
+    copies = [1] * len(number)
+    for name, value in supply_of.items():
+        copies[number[name]] = _entry(to_count, value, ("supply", name))
+    try:
+        bid = _amounts(list(chain.from_iterable(map(dict.values, rows))))
+    except InputError:
+        for agent, row in zip(budget_of, rows, strict=True):
+            for name, value in row.items():
+                _entry(to_amount, value, ("bids", agent, name))
+        raise
+
+    scale, scaled = _on_one_scale(budget + bid)
+    amounts = scaled[len(budget) :]
+    if negative := int((amounts < 0).sum()):
+        warnings.warn(f"left out {counted(negative, 'negative bid')}", InputWarning, stacklevel=3)
+    kept = amounts > 0
+    item = np.fromiter(map(number.__getitem__, chain.from_iterable(rows)), np.intp, len(bid))
+    return Ledger(
+        agents=list(budget_of),
+        items=list(number),
+        scale=scale,
+        budget=scaled[: len(budget)],
+        supply=integers(copies),
+        agent=np.repeat(np.arange(len(rows)), list(map(len, rows)))[kept],
+        item=item[kept],
+        bid=amounts[kept],
+    )
+
+
+def _are_names(keys: Collection[object]) -> bool:
+    try:
+        return all(type(key) is str and to_name(key) == key for key in keys)
+    except InputError:
+        return False
+
+
+def _named(mapping: object, keys: Keys) -> dict[str, Any]:
+    """A copy of `mapping` with its keys made into names."""
+    place = keys[0] if len(keys) == 1 else f"the bids of agent {quoted(keys[1])}"
+    if not isinstance(mapping, Mapping):
+        kind = type(mapping).__name__
+        raise EntryError(f"{place} must be a mapping from names, not {kind}", keys)
+    named: dict[str, Any] = {}
+    for key, value in mapping.items():
+        try:
+            name = to_name(key)
+        except InputError as error:
+            raise EntryError(f"in {place}, {error}", (*keys, key)) from None
+        if name in named:
+            raise EntryError(f"in {place}, {quoted(name)} occurs twice", (*keys, key))
+        named[name] = value
+    return named
+
+
+def _entry(convert: Callable[[object], T], value: object, keys: Keys) -> T:
+    try:
+        return convert(value)
+    except InputError as error:
+        if keys[0] == "bids":
+            message = f"bid {error} (agent {quoted(keys[1])}, item {quoted(keys[2])})"
+        elif keys[0] == "budgets":
+            message = f"budget {error} (agent {quoted(keys[1])})"
+        else:
+            message = f"supply {error} (item {quoted(keys[1])})"
+        raise EntryError(message, keys) from None
+
+
+def _to_budget(value: object) -> Amount:
+    if type(value) is int and 0 <= value < TOO_LARGE:
+        return value
+    budget = to_amount(value)
+    if budget < 0:
+        raise InputError(f"{quoted(exact_text(budget))} is negative")
+    return budget
+
+
+def _amounts(values: list[Any]) -> list[Amount]:
+    types = set(map(type, values))
+    if types == {int}:
+        to_amount(max(values))
+        to_amount(min(values))
+        return values
+    # Equal values of these types are the same amount. Others, such as 0.1 and the Fraction of
+    # its binary value, may not be, so they are told apart by identity.
+    keys = values if types <= {str, int} or types == {float} else list(map(id, values))
+    distinct = {k: to_amount(v) for k, v in dict(zip(keys, values, strict=True)).items()}
+    return list(map(distinct.__getitem__, keys))
+
+
+def _on_one_scale(amounts: list[Amount]) -> tuple[int, Integers]:
+    if Fraction not in set(map(type, amounts)):
+        return 1, integers(amounts)  # type: ignore[arg-type]
+    limit = min(MAX_SCALE_DIGITS, MAX_SCALED_DIGITS // len(amounts))
+    denominators = [amount.denominator for amount in amounts]
+    scale = 1
+    for denominator in set(denominators):
+        scale = math.lcm(scale, denominator)
+        if scale.bit_length() > limit * math.log2(10):
+            raise InputError(
+                f"the common denominator of the amounts has more than {limit:,} digits, the limit "
+                f"for {len(amounts):,} amounts; round them to a fixed number of decimals"
+            )
+    factor = {denominator: scale // denominator for denominator in set(denominators)}
+    pairs = zip(amounts, denominators, strict=True)
+    return scale, integers([amount.numerator * factor[d] for amount, d in pairs])
