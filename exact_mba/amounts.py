@@ -19,7 +19,7 @@ Amount = int | Fraction
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?)([0-9]+))?")
 _RATIO = re.compile(r"([+-]?)([0-9]+) */ *([0-9]+)")
-# Digits and exponent together reach this far, so every amount that is read can be read again.
+# As far as digits and exponent reach together.
 _MAX_PART_DIGITS = MAX_DIGITS + MAX_EXPONENT + 1
 TOO_LARGE = 10**_MAX_PART_DIGITS
 

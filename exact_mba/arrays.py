@@ -52,3 +52,12 @@ def component_labels(left: Indices, right: Indices, nodes: int) -> Indices:
         np.minimum.at(label, np.maximum(left, right), np.minimum(left, right))
         while not np.array_equal(jumped := label[label], label):
             label = jumped
+
+
+def scattered(count: int, seed: int = 0) -> Floats:
+    """Numbers in [0, 1] that pass for random, and are the same in every release of NumPy."""
+    bits = np.arange(count, dtype=np.uint64) + np.uint64((seed << 32) % 2**64)
+    for _ in range(3):
+        bits *= np.uint64(0x9E3779B97F4A7C15)
+        bits ^= bits >> np.uint64(31)
+    return bits / 2.0**64

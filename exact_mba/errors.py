@@ -1,4 +1,4 @@
-"""What goes wrong through no fault of the program."""
+"""What can go wrong."""
 
 
 class InputError(ValueError):
@@ -15,3 +15,7 @@ class EntryError(InputError):
 
 class InputWarning(UserWarning):
     """An input was read, but holds something that its owner should look at."""
+
+
+class SelfCheckError(RuntimeError):
+    """The checker refused a certificate that the solver made, which is a bug in one of them."""

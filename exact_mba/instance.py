@@ -72,5 +72,5 @@ def ledger_of(instance: Instance) -> Ledger:
 
 
 def dimensions(ledger: Ledger) -> str:
-    sizes = {"agent": ledger.agents, "item": ledger.items, "bid": ledger.bid}
-    return ", ".join(counted(len(entries), noun) for noun, entries in sizes.items())
+    sizes = {"agent": len(ledger.agents), "item": len(ledger.items), "bid": len(ledger.bid)}
+    return ", ".join(counted(size, noun) for noun, size in sizes.items())

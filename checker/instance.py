@@ -1,0 +1,86 @@
+"""The instance, its fingerprint, and the value of an allocation."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import chain
+from typing import Any
+
+from checker.errors import Amount, Rejected, quote, show
+from checker.reading import amounts, counts, record, refuse, table
+
+# Both are {agent: {item: ...}}.
+Table = dict[str, dict[str, Amount]]
+Allocation = dict[str, dict[str, int]]
+
+
+@dataclass(frozen=True)
+class Instance:
+    budgets: dict[str, Amount]
+    # Every agent's bids, capped at its budget, without those that are not positive.
+    bids: Table
+    # Every item's copies.
+    supply: dict[str, int]
+    beta: Amount
+    fingerprint: str
+
+
+def read_instance(section: Any) -> Instance:
+    record(section, ("instance",), {"budgets", "bids", "supply"})
+    budgets = amounts(section["budgets"], ("instance", "budgets"))
+    stated = table(section["bids"], ("instance", "bids"), amounts)
+    supply = dict.fromkeys(chain.from_iterable(stated.values()), 1)
+    supply |= counts(section["supply"], ("instance", "supply"))
+    for agent in sorted(stated.keys() - budgets.keys()):
+        refuse("instance.budget", ("instance", "bids", agent), "belongs to no agent with a budget")
+
+    bids, positive, tops = {}, {}, set()
+    for agent, budget in budgets.items():
+        if budget < 0:
+            refuse("instance.budget", ("instance", "budgets", agent), "is negative")
+        row, texts = stated.get(agent, {}), section["bids"].get(agent)
+        if row and min(row.values()) <= 0:
+            row = {item: bid for item, bid in row.items() if bid > 0}
+            texts = {item: texts[item] for item in row}
+        if row:
+            positive[agent] = texts
+            top = max(row.values())
+            if top > budget:
+                row = {item: min(bid, budget) for item, bid in row.items() if budget > 0}
+            tops.add((min(top, budget), budget))
+        bids[agent] = row
+    beta = max((Fraction(top, budget) for top, budget in tops if budget > 0), default=0)
+    return Instance(budgets, bids, supply, beta, fingerprint(section["budgets"], positive, supply))
+
+
+def fingerprint(budgets: dict[str, str], bids: dict[str, Any], supply: dict[str, int]) -> str:
+    """SHA-256 of the canonical instance, in which order and bids of nothing play no part."""
+    bid_on = set(chain.from_iterable(bids.values()))
+    listed = {item: copies for item, copies in supply.items() if copies != 1 or item not in bid_on}
+    canonical = {"bids": bids, "budgets": budgets, "supply": listed}
+    text = json.dumps(canonical, sort_keys=True, separators=(",", ":"))
+    return hashlib.sha256(text.encode("ascii")).hexdigest()
+
+
+def value_of(instance: Instance, allocation: Allocation) -> Amount:
+    """Rules allocation.names and allocation.supply. Returns Σ min(budget, bids won)."""
+    left = instance.supply.copy()
+    value: Amount = 0
+    for agent, bundle in allocation.items():
+        if agent not in instance.budgets:
+            raise Rejected("allocation.names", f"agent {quote(agent)} is not in the instance")
+        bids = instance.bids[agent]
+        won: Amount = 0
+        for item, copies in bundle.items():
+            if item not in left:
+                raise Rejected("allocation.names", f"item {quote(item)} is not in the instance")
+            left[item] -= copies
+            won += bids.get(item, 0) * copies
+        value += min(instance.budgets[agent], won)
+    for item, copies in left.items():
+        if copies < 0:
+            supply = instance.supply[item]
+            message = f"{show(supply - copies)} copies are given, but the supply is {supply}"
+            raise Rejected("allocation.supply", f"item {quote(item)}: {message}")
+    return value

@@ -1,0 +1,146 @@
+"""From a file to JSON, and from JSON to values, refusing all that the format does not define."""
+
+import gzip
+import io
+import json
+import os
+import re
+import zlib
+from collections.abc import Callable, Set
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, NoReturn, TypeVar
+
+from checker.errors import Amount, Malformed, quote
+
+MAX_BYTES = 2 * 2**30
+# Past the free allowance, a compressed file may grow only so many times over.
+FREE_BYTES, MAX_EXPANSION = 64 * 2**20, 100
+MAX_DIGITS = 500_000
+MAX_COUNT = 10**100 - 1
+
+T = TypeVar("T")
+# The keys that lead to a value.
+Place = tuple[str | int, ...]
+AMOUNT = re.compile(r"(0|-?[1-9][0-9]*)(?:/([1-9][0-9]*))?")
+
+
+def read_file(path: str | os.PathLike[str]) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            if os.fstat(file.fileno()).st_size > MAX_BYTES:
+                raise Malformed("format.limit", f"the file has more than {MAX_BYTES:,} bytes")
+            return _read_all(file, lambda: MAX_BYTES)
+    except OSError as error:
+        raise Malformed("format.file", f"cannot be read: {error.strerror}") from None
+
+
+def parse(data: bytes) -> Any:
+    try:
+        if data.startswith(b"\x1f\x8b"):
+            packed = io.BytesIO(data)
+            data = _read_all(
+                gzip.GzipFile(fileobj=packed),
+                lambda: min(MAX_BYTES, max(FREE_BYTES, MAX_EXPANSION * packed.tell())),
+            )
+        return json.loads(data.decode("utf-8-sig"), object_pairs_hook=_object)
+    except RecursionError:
+        raise Malformed("format.limit", "the JSON is nested deeper than the format is") from None
+    except (OSError, EOFError, zlib.error, ValueError) as error:
+        raise Malformed("format.json", f"not a whole JSON file in UTF-8: {error}") from None
+
+
+def _read_all(stream: io.BufferedIOBase, limit: Callable[[], int]) -> bytes:
+    data = io.BytesIO()
+    while chunk := stream.read(2**20):
+        data.write(chunk)
+        if data.tell() > limit():
+            raise Malformed("format.limit", f"the content has more than {limit():,} bytes")
+    return data.getvalue()
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entries = dict(pairs)
+    if len(entries) < len(pairs):
+        repeated = next(key for key, _ in pairs if entries.pop(key, pairs) is pairs)
+        raise Malformed("format.repeat", f"the key {quote(repeated)} occurs twice in one object")
+    return entries
+
+
+def refuse(rule: str, place: Place, complaint: str) -> NoReturn:
+    path = "".join(f"[{quote(key) if isinstance(key, str) else key}]" for key in place)
+    raise Malformed(rule, f"{path or 'the certificate'} {complaint}")
+
+
+def typed(value: Any, kind: type[T], place: Place) -> T:
+    if type(value) is not kind:
+        name = {"dict": "an object", "list": "a list", "str": "a string"}[kind.__name__]
+        refuse("format.type", place, f"must be {name}")
+    return value
+
+
+def record(value: Any, place: Place, keys: Set[str], optional: str = "") -> dict[str, Any]:
+    """An object with exactly these keys, and perhaps the optional one."""
+    entries = typed(value, dict, place)
+    if entries.keys() != keys:
+        for key in sorted(keys - entries.keys()):
+            refuse("format.keys", place, f"lacks the key {quote(key)}")
+        for key in sorted(entries.keys() - keys - ({optional} if optional else set())):
+            refuse("format.keys", place, f"has the unknown key {quote(key)}")
+    return entries
+
+
+def table(value: Any, place: Place, read: Callable[[Any, Place], T]) -> dict[str, T]:
+    """An object from names to whatever `read` reads."""
+    return {name: read(entry, (*place, name)) for name, entry in typed(value, dict, place).items()}
+
+
+def count(value: Any, place: Place) -> int:
+    if type(value) is not int or not 0 <= value <= MAX_COUNT:
+        refuse("format.count", place, "must be an integer from 0, of at most 100 digits")
+    return value
+
+
+def counts(value: Any, place: Place) -> dict[str, int]:
+    return table(value, place, count)
+
+
+def amount(value: Any, place: Place) -> Amount:
+    try:
+        return _amount(value)
+    except (TypeError, ValueError):
+        form = (
+            f'a string like "7" or "22/7", in lowest terms, of at most {MAX_DIGITS:,} digits each'
+        )
+        refuse("format.amount", place, f"must be {form}")
+
+
+def amounts(value: Any, place: Place) -> dict[str, Amount]:
+    try:
+        return {name: _amount(text) for name, text in typed(value, dict, place).items()}
+    except (TypeError, ValueError):
+        return table(value, place, amount)  # slower, but it names the entry at fault
+
+
+@lru_cache(maxsize=2**16)
+def _amount(text: str) -> Amount:
+    match = AMOUNT.fullmatch(text)
+    if not match or max(map(len, match.groups(""))) > MAX_DIGITS:
+        raise ValueError
+    numerator = -_integer(match[1][1:]) if text[0] == "-" else _integer(match[1])
+    if not match[2]:
+        return numerator
+    denominator = _integer(match[2])
+    fraction = Fraction(numerator, denominator)
+    if denominator == 1 or fraction.denominator != denominator:
+        raise ValueError
+    return fraction
+
+
+def _integer(digits: str) -> int:
+    """Like `int`, but in pieces that are under every limit that Python can put on digits."""
+    if len(digits) <= 600:
+        return int(digits)
+    half = len(digits) // 2
+    shift: int = 10**half
+    return _integer(digits[:-half]) * shift + _integer(digits[-half:])

@@ -1,0 +1,65 @@
+"""Standard error: warnings, errors, and a line of progress when someone is watching."""
+
+import contextlib
+import os
+import sys
+import threading
+import time
+from collections.abc import Iterator
+
+from exact_mba.names import printable
+from exact_mba.progress import Progress, silent
+
+QUIET_SECONDS = 1.0
+REFRESH_SECONDS = 0.2
+
+
+def complain(message: str, kind: str = "error") -> None:
+    lines = "\n".join(map(printable, message.split("\n")))
+    print(f"{_erase()}exact_mba: {kind}: {lines}", file=sys.stderr)
+
+
+def show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    complain(str(message), "warning")
+
+
+@contextlib.contextmanager
+def progress_line() -> Iterator[Progress]:
+    """Show the latest stage, once the work has taken a second. Shows nothing in a pipe."""
+    if not sys.stderr.isatty():
+        yield silent
+        return
+    started, done = time.monotonic(), threading.Event()
+    latest = "starting"
+
+    def report(stage: str, detail: str) -> None:
+        nonlocal latest
+        latest = f"{stage}: {detail}" if detail else stage
+
+    def redraw() -> None:
+        if done.wait(QUIET_SECONDS):
+            return
+        while not done.is_set():
+            line = printable(f"[{time.monotonic() - started:.0f} s] {latest}")
+            print(_erase() + line[: _width()], end="", file=sys.stderr, flush=True)
+            done.wait(REFRESH_SECONDS)
+        print(_erase(), end="", file=sys.stderr, flush=True)
+
+    thread = threading.Thread(target=redraw, daemon=True)
+    thread.start()
+    try:
+        yield report
+    finally:
+        done.set()
+        thread.join()
+
+
+def _erase() -> str:
+    return f"\r{' ' * _width()}\r" if sys.stderr.isatty() else ""
+
+
+def _width() -> int:
+    try:
+        return (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1
+    except OSError:
+        return 79

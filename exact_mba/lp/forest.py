@@ -1,0 +1,193 @@
+"""A dual feasible basis, which is always a forest over agents and items.
+
+Each node has a *level*: an agent's weight w, or an item's price P. On a tree edge w·b = P.
+Each node has a *rest*: the budget or the supply that its children leave over. A node's rest
+flows to its parent, and a root's rest is its slack. So the basis is optimal when no rest is
+negative.
+
+A root stands at its limit, w = 1 or P = ε. A tree whose root does not is *floating*: its levels
+are feasible, but its scale is still free. The same code runs in doubles and in fmpq.
+"""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Generic, TypeVar
+
+import attrs
+from flint import fmpq
+
+Number = TypeVar("Number", float, fmpq)
+NONE = -1
+
+
+@attrs.frozen(eq=False)
+class Network(Generic[Number]):
+    """Nodes below `agents` are agents, the others items. Link `k` joins `left[k]`, `right[k]`."""
+
+    agents: int
+    capacity: list[Number]
+    left: list[int]
+    right: list[int]
+    bid: list[Number]
+    one: Number
+    reserve: Number
+    # In fmpq these are all 0 and exactly 1. In doubles they allow for rounding.
+    least_rest: list[Number]
+    tie: Number
+
+
+class Forest(Generic[Number]):
+    def __init__(
+        self,
+        network: Network[Number],
+        basic: Iterable[int],
+        roots: Iterable[int],
+        weights: list[Number],
+    ) -> None:
+        """Grow trees along the `basic` links from `roots`, then from agents at their `weights`.
+
+        Any links and roots will do: what is not dual feasible is cut loose and left floating.
+        """
+        nodes = len(network.capacity)
+        self.network: Network[Number] = network
+        self.level: list[Number] = weights + [network.reserve] * (nodes - network.agents)
+        self.rest: list[Number] = network.capacity.copy()
+        self.parent = [NONE] * nodes
+        self.uplink = [NONE] * nodes
+        self.children: list[dict[int, None]] = [{} for _ in range(nodes)]
+        order = self._grow(basic, roots)
+        self._repair()
+        for node in reversed(order):
+            if self.parent[node] != NONE:
+                self.rest[self.parent[node]] -= self._carried(node, self.rest[node])
+        # Every node whose rest is negative is among the suspects.
+        self.suspects = {v for v, rest in enumerate(self.rest) if rest < network.least_rest[v]}
+
+    @cached_property
+    def links(self) -> list[list[tuple[int, Number, int]]]:
+        """For each node, its (neighbour, bid, link)."""
+        net = self.network
+        links: list[list[tuple[int, Number, int]]] = [[] for _ in self.parent]
+        for link, (agent, item, bid) in enumerate(zip(net.left, net.right, net.bid, strict=True)):
+            links[agent].append((item, bid, link))
+            links[item].append((agent, bid, link))
+        return links
+
+    def limit(self, node: int) -> Number:
+        return self.network.one if node < self.network.agents else self.network.reserve
+
+    def floating(self) -> list[int]:
+        roots = [node for node, parent in enumerate(self.parent) if parent == NONE]
+        return [node for node in roots if self.level[node] != self.limit(node)]
+
+    def subtree(self, node: int) -> list[int]:
+        nodes, children = [node], self.children
+        for member in nodes:
+            nodes += children[member]
+        return nodes
+
+    def cut(self, node: int) -> None:
+        """Make `node` the root of its subtree."""
+        if self.parent[node] != NONE:
+            self._send_up(node, -self.rest[node])
+            self._unlink(node)
+
+    def hang(self, node: int, parent: int, link: int) -> int:
+        """Hang the root `node` under `parent`, which may be NONE. Returns the tree's root."""
+        if self.rest[node] < self.network.least_rest[node]:
+            self.suspects.add(node)
+        if parent == NONE:
+            self.level[node] = self.limit(node)
+            return node
+        self.parent[node], self.uplink[node] = parent, link
+        self.children[parent][node] = None
+        return self._send_up(node, self.rest[node])
+
+    def reroot(self, node: int) -> None:
+        parent, uplink, rest, children = self.parent, self.uplink, self.rest, self.children
+        path = []
+        while parent[node] != NONE:
+            path.append(node)
+            node = parent[node]
+        for child in reversed(path):
+            rest[node] += self._carried(child, rest[child])
+            parent[node], uplink[node] = child, uplink[child]
+            parent[child] = uplink[child] = NONE
+            del children[node][child]
+            children[child][node] = None
+            rest[child] -= self._carried(node, rest[node])
+            if rest[node] < self.network.least_rest[node]:
+                self.suspects.add(node)
+            node = child
+
+    def _carried(self, node: int, amount: Number) -> Number:
+        """An amount of `node`'s capacity, in the units of its parent's."""
+        bid = self.network.bid[self.uplink[node]]
+        return amount / bid if node < self.network.agents else amount * bid
+
+    def _send_up(self, node: int, amount: Number) -> int:
+        parent, uplink, rest = self.parent, self.uplink, self.rest
+        agents, bid, least_rest = self.network.agents, self.network.bid, self.network.least_rest
+        while (above := parent[node]) != NONE:
+            amount = -amount / bid[uplink[node]] if node < agents else -amount * bid[uplink[node]]
+            rest[above] += amount
+            if rest[above] < least_rest[above]:
+                self.suspects.add(above)
+            node = above
+        return node
+
+    def _unlink(self, node: int) -> None:
+        del self.children[self.parent[node]][node]
+        self.parent[node] = self.uplink[node] = NONE
+
+    def _grow(self, basic: Iterable[int], roots: Iterable[int]) -> list[int]:
+        """Set parents and levels. Returns the nodes, each after its parent."""
+        net, level = self.network, self.level
+        left, right, bid, agents = net.left, net.right, net.bid, net.agents
+        touching: list[list[int]] = [[] for _ in level]
+        for link in basic:
+            touching[left[link]].append(link)
+            touching[right[link]].append(link)
+        roots = list(roots)
+        for root in roots:
+            level[root] = self.limit(root)
+        reached = [False] * len(level)
+        order: list[int] = []
+        for root in [*roots, *range(len(level))]:
+            if reached[root]:
+                continue
+            reached[root] = True
+            tree = [root]
+            for node in tree:
+                for link in touching[node]:
+                    child = right[link] if node < agents else left[link]
+                    if not reached[child]:
+                        reached[child] = True
+                        self.parent[child], self.uplink[child] = node, link
+                        self.children[node][child] = None
+                        above = level[node]
+                        level[child] = above * bid[link] if node < agents else above / bid[link]
+                        tree.append(child)
+            order += tree
+        return order
+
+    def _repair(self) -> None:
+        """Lower weights to 1, and raise prices to the reserve and to every offer."""
+        net, uplink = self.network, self.uplink
+        level: list[Number] = self.level
+        highest, lowest = net.one * net.tie, net.reserve / net.tie
+        for node, own in enumerate(level):
+            if own > highest if node < net.agents else own < lowest:
+                self._isolate(node, self.limit(node))
+        for link, (agent, item) in enumerate(zip(net.left, net.right, strict=True)):
+            if uplink[agent] != link != uplink[item]:
+                offer = level[agent] * net.bid[link]
+                if offer > level[item] and offer > level[item] * net.tie:
+                    self._isolate(item, offer)
+
+    def _isolate(self, node: int, level: Number) -> None:
+        for child in list(self.children[node]):
+            self._unlink(child)
+        if self.parent[node] != NONE:
+            self._unlink(node)
+        self.level[node] = level

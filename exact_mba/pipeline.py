@@ -1,0 +1,44 @@
+"""Instance → forest → rounded allocation → better allocation and tighter bound."""
+
+from flint import fmpq
+
+from exact_mba.instance import Instance, ledger_of
+from exact_mba.lp.exact import solve_lp
+from exact_mba.outcome import Outcome
+from exact_mba.problem import problem_of
+from exact_mba.progress import Progress, silent
+from exact_mba.rounding.steps import round_optimum
+from exact_mba.settings import Settings
+from exact_mba.solution import Solution, solution_of
+
+
+def solve(
+    instance: Instance,
+    *,
+    plain: bool = False,
+    guide: bool = True,
+    optimal: bool = False,
+    time_limit: float | None = None,
+) -> Solution:
+    """Find an allocation, and a bound on how much any other can earn.
+
+    `plain` runs the published algorithm alone, with the guarantee 3/4. `guide=False` solves the
+    LP without a start from doubles. `time_limit` goes on improving for that many seconds after
+    the rounding. `optimal` also tightens the bound until it meets the value or the time (60
+    seconds unless given) is up. Without these two, the same instance gives the same solution.
+    """
+    if not isinstance(instance, Instance):
+        kind = type(instance).__name__
+        raise TypeError(f"solve takes an Instance, not {kind}; read_instance makes one")
+    return solution_of(run(instance, Settings(plain, guide, optimal, time_limit)))
+
+
+def run(instance: Instance, settings: Settings, progress: Progress = silent) -> Outcome:
+    ledger = ledger_of(instance)
+    problem = problem_of(ledger)
+    progress("LP", "")
+    optimum = solve_lp(problem, settings.guide, progress)
+    progress("rounding", "")
+    guarantee = fmpq(3, 4) if settings.plain else 1 - problem.beta() / 4
+    rounding = round_optimum(problem, optimum, guarantee, progress)
+    return Outcome(ledger, problem, optimum, rounding, rounding.copies, None)

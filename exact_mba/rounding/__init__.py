@@ -1,0 +1,1 @@
+"""Chakrabarty and Goel's iterative rounding, for items with many copies."""

@@ -1,0 +1,1 @@
+"""Better allocations and tighter bounds. Floats propose here; only integers decide."""
