@@ -11,12 +11,20 @@ from typing import NoReturn
 
 from checker import CheckError
 from exact_mba import __version__
-from exact_mba.cli import audit, batch, check, solve
+from exact_mba.cli import audit, batch, check, explain, export, report, solve
 from exact_mba.cli.terminal import complain, show_warning
 from exact_mba.errors import InputError, InputWarning, SelfCheckError
 from exact_mba.names import printable
 
-COMMANDS = {"solve": solve, "check": check, "audit": audit, "batch": batch}
+COMMANDS = {
+    "solve": solve,
+    "check": check,
+    "audit": audit,
+    "explain": explain,
+    "report": report,
+    "export": export,
+    "batch": batch,
+}
 INTERRUPTED, PIPE_CLOSED = 130, 141
 
 EPILOG = """\

@@ -1,0 +1,1 @@
+"""A verified certificate for other programs to read: MPS and VIPR."""

@@ -1,0 +1,1 @@
+"""A verified certificate for people to read: explanations and the HTML page."""
