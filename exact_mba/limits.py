@@ -14,6 +14,7 @@ MAX_SCALE_DIGITS = 100_000
 MAX_SCALED_DIGITS = 10**9
 
 # A workbook's XML costs far more to parse than text does, so its free allowance is smaller.
-FREE_WORKBOOK_BYTES = 8 * 2**20
+FREE_WORKBOOK_BYTES = 2**20
 # Rows times columns of a sheet's range, empty cells included.
 MAX_SHEET_CELLS = 20_000_000
+MAX_COLUMNS = 1_000_000

@@ -1,12 +1,13 @@
 """Reading an allocation that anyone may have made."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import count
 
 from exact_mba.amounts import to_count
 from exact_mba.errors import InputError
 from exact_mba.formats.allocation import FORMULA
-from exact_mba.formats.cell_numbers import is_number, read_numbers
+from exact_mba.formats.cell_numbers import amount_in, is_number, read_numbers
+from exact_mba.formats.cells import Cell
 from exact_mba.formats.context import Context, listed
 from exact_mba.formats.files import FilePath
 from exact_mba.formats.headers import find_columns, find_header, report_rows_above, role_of
@@ -16,14 +17,14 @@ from exact_mba.formats.options import Options
 from exact_mba.formats.sources import Json, open_source
 from exact_mba.formats.table import Table, check_widths, filled, names_in, text_of
 from exact_mba.formats.totals import mentions_total
-from exact_mba.names import quoted
+from exact_mba.names import counted, quoted
 
 _NAMES = ("agent", "item")
 _COUNTS = ("count", "units", "number", "n", "allocated", "won", "impressions")
 
 
 def allocation_in(path: FilePath, encoding: str | None) -> dict[str, dict[str, int]]:
-    context = Context(Options(encoding=encoding))
+    context = Context(Options(encoding=encoding), takes_options=False)
     source = open_source(path, context)
     if isinstance(source, Json):
         allocation = _from_json(source, context)
@@ -61,35 +62,46 @@ def _from_table(table: Table, context: Context) -> dict[str, dict[str, int]]:
     header, columns = _layout(table, context)
     start, copies_at = header + 1, columns.get("supply")
     agents, items = (names_in(table, columns[kind], start, context) for kind in _NAMES)
-    cells = table.column(copies_at, start)
+    cells: Sequence[Cell] = (
+        ["1"] * len(agents) if copies_at is None else table.column(copies_at, start)
+    )
     value_of = read_numbers(table, cells, [copies_at or 0], start, context)
     allocation: dict[str, dict[str, int]] = {}
+    unsold: list[int] = []
     for r, agent, item, cell in zip(count(start), agents, items, cells, strict=False):
-        value = 1 if copies_at is None else value_of[cell]
+        value = value_of[cell]
         if not (agent and item):
             # An item that nobody won, or an agent who won nothing, may be listed.
-            idle = copies_at is None or value in (None, 0)
-            if not idle and not any(mentions_total(text_of(c)) for c in table.rows[r]):
+            if value in (None, 0) or any(mentions_total(text_of(c)) for c in table.rows[r]):
+                continue
+            if copies_at is not None:
                 kind = "item" if agent else "agent"
                 context.fault(f"{table.place(r, columns[kind])}: the row has copies but no {kind}")
+            elif item:
+                unsold.append(r)
             continue
         if table.delimiter:
             agent, item = _unguarded(agent), _unguarded(item)
         try:
-            if value is None or isinstance(value, str):
-                raise InputError(value or "is empty")
             row = allocation.setdefault(agent, {})
-            row[item] = to_count(row.get(item, 0) + to_count(value))
+            row[item] = to_count(row.get(item, 0) + amount_in(cell, value, "copies"))
         except InputError as error:
             whose = f"agent {quoted(agent)}, item {quoted(item)}"
             context.fault(f"{table.place(r, copies_at or 0)}: copies {error} ({whose})")
+    if unsold:
+        context.warn(
+            f"{table.place(unsold[0], columns['agent'])}: an item without an agent is read as "
+            f"won by nobody ({counted(len(unsold), 'such row')})"
+        )
     return allocation
 
 
 def _layout(table: Table, context: Context) -> tuple[int, dict[str, int]]:
     header = find_header(table, _NAMES, {})
     if header is None:
-        first = next(table.filled_rows(), 0)
+        first = next(table.filled_rows(), None)
+        if first is None:
+            context.stop(f"{table.label} is empty")
         context.stop(
             f"{table.place(first)}: an allocation has the header agent,item,copies (or agent,item "
             f"for one copy a row), not {listed(filled(table.rows[first]))}"

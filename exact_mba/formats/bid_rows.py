@@ -1,17 +1,22 @@
 """A table with one bid a row."""
 
-from itertools import chain, count
+from itertools import chain
+from typing import Any, cast
 
 import attrs
+import numpy as np
 
 from exact_mba.amounts import Amount
+from exact_mba.arrays import Indices, Mask
 from exact_mba.errors import InputError
-from exact_mba.formats.cell_numbers import Value, is_number, read_numbers
+from exact_mba.formats.bulk import Bulk, Coded
+from exact_mba.formats.cell_numbers import Value, amount_in, is_number, read_numbers
+from exact_mba.formats.cells import Cell
 from exact_mba.formats.context import Context
-from exact_mba.formats.draft import OWNER, Draft, checked
+from exact_mba.formats.draft import OWNER, Draft
 from exact_mba.formats.headers import describe_columns, find_columns, role_of
 from exact_mba.formats.options import ROLES
-from exact_mba.formats.table import Table, filled, names_in, text_of
+from exact_mba.formats.table import Table, coded_names, filled, text_of
 from exact_mba.formats.totals import mentions_total
 from exact_mba.formats.units import see_currency, see_header
 from exact_mba.names import counted, quoted
@@ -28,12 +33,14 @@ def read_bid_rows(table: Table, header: int, context: Context) -> Draft:
             title = text_of(table.rows[header][columns[role]])
             see_header(title, table.place(header, columns[role]), context)
     start = header + 1
-    names = {role: names_in(table, columns[role], start, context) for role in ("agent", "item")}
-    cells = {role: table.column(columns.get(role), start) for role in _AMOUNTS}
-    used = [role for role in _AMOUNTS if role in columns]
-    distinct = chain.from_iterable(cells[role] for role in used)
-    value_of = read_numbers(table, distinct, [columns[role] for role in used], start, context)
-    values = {role: list(map(value_of.get, cells[role])) for role in _AMOUNTS}
+    names = {kind: coded_names(table, columns[kind], start, context) for kind in ("agent", "item")}
+    cells = {role: table.rows.column(columns[role], start) for role in _AMOUNTS if role in columns}
+    distinct = chain.from_iterable(column.distinct for column in cells.values())
+    value_of = read_numbers(table, distinct, [columns[role] for role in cells], start, context)
+    values = {
+        role: Coded(list(map(value_of.__getitem__, column.distinct)), column.codes)
+        for role, column in cells.items()
+    }
     return _Rows(table, start, columns, names, values, context).read()
 
 
@@ -44,33 +51,46 @@ class _Rows:
     table: Table
     start: int
     columns: dict[str, int]
-    names: dict[str, list[str]]
-    values: dict[str, list[Value]]
+    names: dict[str, Coded[str]]
+    values: dict[str, Coded[Value]]
     context: Context
     totals: list[int] = attrs.Factory(list)
     without_bid: list[int] = attrs.Factory(list)
 
     def read(self) -> Draft:
+        """Plain bids are taken in bulk. Only a row with something more to say is looked at."""
+        agent, item, bid = self.names["agent"], self.names["item"], self.values["bid"]
+        plain = bid.where([not isinstance(value, str | None) for value in bid.distinct])
+        for names in (agent, item):
+            plain &= names.where(list(map(bool, names.distinct)))
+        first_bid = _first_rows(agent, item, plain)
+        notable = ~plain | (first_bid != np.arange(len(plain)))
+        properties = [role for role in OWNER if role in self.values]
+        for role in properties:
+            notable[_first_rows(self.names[OWNER[role]], self.values[role], plain)] = True
+
         draft = Draft(self.table.label, "rows", self.first_place)
-        bids, budgets, supply = draft.bids, draft.budgets, draft.supply
-        rows = zip(count(), *self.names.values(), *self.values.values(), strict=False)
-        for k, agent, item, bid, budget, copies in rows:
-            if agent and item and bid is not None and type(bid) is not str:
-                row = bids.get(agent)
-                if row is None:
-                    row = bids[agent] = {}
-                if item in row:
-                    self.repeated_bid(k, agent, item)
-                row[item] = bid
-            elif not self.read_incomplete(draft, k, agent, item, bid):
-                continue
-            # Equal cells share one value, so identity spares most rows a comparison.
-            if budget is not None and budget is not budgets.get(agent):
-                self.set_property(budgets, "budget", k, agent, budget)
-            if copies is not None and copies is not supply.get(item):
-                self.set_property(supply, "supply", k, item, copies)
+        draft.bulk = Bulk(agent.only(plain), item.only(plain), cast(Coded[Amount], bid.only(plain)))
+        counts = plain.copy()
+        for k in np.flatnonzero(notable).tolist():
+            if not plain[k]:
+                counts[k] = self.read_incomplete(k, agent[k], item[k], bid[k])
+            elif first_bid[k] != k:
+                self.context.fault(
+                    f"{self.place(k, 'bid')}: agent {quoted(agent[k])} bids twice on item "
+                    f"{quoted(item[k])}, first at {self.spot(int(first_bid[k]), 'bid')}; "
+                    "keep one of the two rows"
+                )
+            for role in properties if counts[k] else ():
+                if (value := self.values[role][k]) is not None:
+                    self.set_property(draft.values(role), role, k, value)
+        draft.bids = {name: {} for name in agent.only(counts).distinct if name}
+        draft.items = dict.fromkeys(filter(None, item.only(counts).distinct))
         self.report_skipped()
         return draft
+
+    def cell(self, k: int, role: str) -> Cell:
+        return self.table.cell(self.start + k, self.columns[role])
 
     def place(self, k: int, role: str) -> str:
         return self.table.place(self.start + k, self.columns[role])
@@ -80,9 +100,11 @@ class _Rows:
 
     def first_place(self, kind: str, name: str) -> str:
         names = self.names[kind]
-        return self.place(names.index(name), kind) if name in names else self.table.label
+        if name not in names.distinct:
+            return self.table.label
+        return self.place(int(np.argmax(names.codes == names.distinct.index(name))), kind)
 
-    def read_incomplete(self, draft: Draft, k: int, agent: str, item: str, bid: Value) -> bool:
+    def read_incomplete(self, k: int, agent: str, item: str, bid: Value) -> bool:
         """Deal with a row that is not a plain bid. Tell whether its budget and supply count."""
         cells = self.table.rows[self.start + k]
         if not filled(cells):
@@ -108,40 +130,28 @@ class _Rows:
                 f"{self.place(k, 'bid')}: the row ends before its bid "
                 f"(agent {quoted(agent)}, item {quoted(item)})"
             )
-        elif (agent and item) or all(self.values[role][k] is None for role in OWNER):
+        elif (agent and item) or all(column[k] is None for column in self.values.values()):
             self.without_bid.append(k)
-        if agent:
-            draft.bids.setdefault(agent, {})
-        if item:
-            draft.items[item] = None
         return True
 
-    def repeated_bid(self, k: int, agent: str, item: str) -> None:
-        pairs = zip(self.names["agent"], self.names["item"], strict=True)
-        first = next(j for j, pair in enumerate(pairs) if pair == (agent, item))
-        self.context.fault(
-            f"{self.place(k, 'bid')}: agent {quoted(agent)} bids twice on item {quoted(item)}, "
-            f"first at {self.spot(first, 'bid')}; keep one of the two rows"
-        )
-
     def set_property(
-        self, known: dict[str, Amount], role: str, k: int, name: str, value: Amount | str
+        self, known: dict[str, Amount], role: str, k: int, value: Amount | str
     ) -> None:
         kind = OWNER[role]
+        name = self.names[kind][k]
         if not name:
             self.context.fault(f"{self.place(k, role)}: the row has a {role} but no {kind}")
             return
         try:
-            if isinstance(value, str):
-                raise InputError(value)
-            checked(role, value)
+            amount = amount_in(self.cell(k, role), value, role)
         except InputError as error:
             self.context.fault(f"{self.place(k, role)}: {role} {error} ({kind} {quoted(name)})")
             return
-        if known.setdefault(name, value) != value:
-            pairs = zip(self.names[kind], self.values[role], strict=True)
-            first = next(j for j, pair in enumerate(pairs) if pair == (name, known[name]))
-            here, there = (self.table.cell(self.start + j, self.columns[role]) for j in (k, first))
+        if known.setdefault(name, amount) != amount:
+            codes = self.names[kind].codes
+            own_rows = np.flatnonzero(codes == codes[k]).tolist()
+            first = next(j for j in own_rows if self.values[role][j] == known[name])
+            here, there = self.cell(k, role), self.cell(first, role)
             self.context.fault(
                 f"{self.place(k, role)}: {kind} {quoted(name)} has the {role} {quoted(here)}, but "
                 f"{quoted(there)} at {self.spot(first, role)}; keep one, or ignore the column "
@@ -157,6 +167,13 @@ class _Rows:
                 f"{self.place(self.without_bid[0], 'bid')}: an empty bid is read as no bid "
                 f"({counted(len(self.without_bid), 'such row')})"
             )
+
+
+def _first_rows(one: Coded[Any], other: Coded[Any], plain: Mask) -> Indices:
+    """For each plain row, the first plain row that has the same pair of codes."""
+    pairs = np.where(plain, one.codes * len(other.distinct) + other.codes, -1)
+    _, first, inverse = np.unique(pairs, return_index=True, return_inverse=True)
+    return first[inverse]
 
 
 def _check_other_columns(

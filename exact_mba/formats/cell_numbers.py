@@ -9,8 +9,10 @@ from typing import NamedTuple
 
 from exact_mba.amounts import Amount, parse_amount
 from exact_mba.errors import InputError
+from exact_mba.formats.cells import Cell, Stored
 from exact_mba.formats.context import Context
-from exact_mba.formats.table import Cell, Stored, Table
+from exact_mba.formats.draft import checked
+from exact_mba.formats.table import Table
 from exact_mba.formats.units import CURRENCY, see_currency
 from exact_mba.names import quoted
 
@@ -101,10 +103,19 @@ def read_numbers(
     return values
 
 
-def option_amount(text: str, context: Context) -> Value:
+def amount_in(cell: Cell, value: Value, role: str) -> Amount:
+    """A cell's value, checked for its role. Raises InputError, which starts with the cell."""
+    if value is None or isinstance(value, str):
+        raise InputError(value or "is empty")
+    return checked(role, value, cell)
+
+
+def option_amount(text: str, option: str, context: Context) -> Value:
     """One amount as it is typed after an option."""
     spelling = spelling_of(text) or Spelling(None, None)
-    point, comma, _ = spelling
+    point, comma, currency = spelling
+    if currency:
+        see_currency(currency, option, context)
     if not (point and comma):
         return _value(text, spelling, "comma" if comma else "point")
     if point != comma and "," in text and not context.options.decimal:
@@ -144,19 +155,19 @@ def _decimal_mark(
     sign = "," if "," in first else "."
     if sign not in first:
         return "point"
-    cell, spelling = first[sign], spelling_of(first[sign])
-    assert spelling is not None
+    cell, spelling = first[sign], spelling_of(first[sign]) or Spelling(None, None)
     # Where the decimal mark is a comma, programs separate cells with something else.
-    if sign == "." and not spelling.currency and (table.delimiter == "," or table.is_frame):
+    plain = sign == "." and not spelling.currency and (table.delimiter == "," or table.is_frame)
+    if plain and (context.decimal is None or context.decimal[0] == "point"):
         return "point"
-    if context.decimal:
+    if context.decimal and not plain:
         context.note(f"{table.label}: decimal {context.decimal[0]}, as in {context.decimal[1]}")
         return context.decimal[0]
     doubt = f"{places[sign]}: {quoted(cell)} could be {spelling.point} or {spelling.comma}"
-    if sign == "," or table.delimiter == ";" or spelling.currency not in ("", "$", "£"):
-        context.stop(
-            f"{doubt}, and no other cell shows which; use --decimal point for {spelling.point} "
-            f"or --decimal comma for {spelling.comma}"
-        )
-    context.warn(f"{doubt}, and is read as {spelling.point}; if that is wrong, use --decimal comma")
+    remedy = f"use --decimal point for {spelling.point} or --decimal comma for {spelling.comma}"
+    if not context.takes_options:
+        remedy = "write whole numbers with digits alone"
+    if plain or sign == "," or table.delimiter == ";" or spelling.currency not in ("", "$", "£"):
+        context.stop(f"{doubt}, and no other cell shows which; {remedy}")
+    context.warn(f"{doubt}, and is read as {spelling.point}; {remedy}")
     return "point"

@@ -8,7 +8,7 @@ import numpy as np
 
 from exact_mba.amounts import Amount, exact_text
 from exact_mba.errors import InputError
-from exact_mba.formats.cell_numbers import option_amount
+from exact_mba.formats.cell_numbers import amount_in, option_amount
 from exact_mba.formats.context import Context, listed
 from exact_mba.formats.draft import OPTION, OWNER, Draft, checked
 from exact_mba.formats.nested import named_values
@@ -58,8 +58,11 @@ def _side(value: object, role: str, known: Collection[str], context: Context) ->
         value = frame_table(value, label)
     if isinstance(value, Table):
         return read_side_table(value, role, known, context)
-    if is_pandas(value, "Series") and has_labels(value):
-        series: Any = value
+    series: Any = value
+    # The default index 0, 1, 2... gives an order, unless those are the very names.
+    if is_pandas(value, "Series") and (
+        has_labels(value) or set(map(str, series.index)) == {*known}
+    ):
         if not series.index.is_unique:
             context.stop(f"{label}: the series has a name twice in its index")
         value = dict(zip(series.index, series.to_numpy(), strict=True))
@@ -97,9 +100,10 @@ def _for_each(draft: Draft, role: str, value: object, context: Context) -> dict[
         in_order = dict(zip(names, value, strict=True))
         return named_values(in_order, role, (), lambda keys: label, context)
     try:
-        if isinstance(value, str) and isinstance(value := option_amount(value, context), str):
-            raise InputError(value)
-        amount = checked(role, value)
+        if isinstance(value, str):
+            amount = amount_in(value, option_amount(value, option, context), role)
+        else:
+            amount = checked(role, value)
     except InputError as error:
         context.stop(f"{option}: {role} {error}")
     context.note(f"every {kind} has the {role} {shortened(exact_text(amount))}")

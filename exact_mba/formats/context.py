@@ -20,6 +20,8 @@ _MAX_FAULTS = 10
 class Context:
     options: Options
     files: Mapping[str, bytes] | None = None
+    # Whether a message may offer an input option as its remedy. An allocation has none.
+    takes_options: bool = True
     notes: list[str] = attrs.Factory(list)
     faults: list[str] = attrs.Factory(list)
     # The decimal mark that an earlier table showed, and where.

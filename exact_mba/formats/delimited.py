@@ -8,9 +8,11 @@ from functools import cache
 from itertools import islice
 from typing import Any
 
+from exact_mba.formats.cells import Rows
 from exact_mba.formats.context import Context
 from exact_mba.formats.headers import HEADER_ROWS, roles_in
-from exact_mba.formats.table import Row, Table
+from exact_mba.formats.table import Table
+from exact_mba.limits import MAX_COLUMNS
 from exact_mba.names import quoted
 
 # In the order that settles a tie: a comma is the likeliest to be part of a cell.
@@ -28,11 +30,11 @@ def delimited_table(text: str, label: str, context: Context) -> Table:
         fit = {delimiter: _fit(sample, delimiter) for delimiter in _DELIMITERS}
         delimiter = max(fit, key=fit.__getitem__) if any(map(any, fit.values())) else ","
     try:
-        rows = _rows(text, delimiter)
+        rows = Rows(_reader(text, delimiter))
     except csv.Error:
         text = _without_padding(text, delimiter)
         try:
-            rows = _rows(text, delimiter)
+            rows = Rows(_reader(text, delimiter))
         except csv.Error as error:
             cause = (
                 f"a cell has more than {csv.field_size_limit():,} characters, the limit; "
@@ -41,6 +43,8 @@ def delimited_table(text: str, label: str, context: Context) -> Table:
                 else 'a quotation mark is left open, or text follows it; inside quotes, write ""'
             )
             context.stop(f"{label}, line {_first_lines(text, delimiter)[-1]}: {cause}")
+    if rows.widths.max(initial=0) > MAX_COLUMNS:
+        context.stop(f"{label}: a row has more than {MAX_COLUMNS:,} cells, the limit")
     lines = cache(lambda: _first_lines(text, delimiter))
 
     def spot(row: int, column: int) -> str:
@@ -57,11 +61,6 @@ def delimiter_name(delimiter: str) -> str:
 def _reader(text: str, delimiter: str, strict: bool = True) -> Any:
     lines = io.StringIO(text, newline="")
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
-
-
-def _rows(text: str, delimiter: str) -> list[Row]:
-    # The garbage collector stops visiting a tuple of strings, but not a list.
-    return list(map(tuple, _reader(text, delimiter)))
 
 
 def _first_lines(text: str, delimiter: str) -> list[int]:

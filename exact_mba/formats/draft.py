@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Callable, Collection
 from itertools import chain
+from typing import TYPE_CHECKING
 
 import attrs
 
@@ -11,6 +12,9 @@ from exact_mba.errors import InputError
 from exact_mba.formats.context import Context, listed
 from exact_mba.instance import Instance
 from exact_mba.names import counted, quoted
+
+if TYPE_CHECKING:
+    from exact_mba.formats.bulk import Bulk
 
 # Whose property each of the two is, and the option that gives it.
 OWNER = {"budget": "agent", "supply": "item"}
@@ -28,8 +32,15 @@ class Draft:
     bids: dict[str, dict[str, Amount]] = attrs.Factory(dict)
     budgets: dict[str, Amount] = attrs.Factory(dict)
     supply: dict[str, Amount] = attrs.Factory(dict)
-    # Items that are named apart from any bid, as in a matrix's header.
+    # The items that a table names, with or without bids, in its order.
     items: dict[str, None] = attrs.Factory(dict)
+    # Bids that are not in `bids` until they are spread. Their agents and items are listed above.
+    bulk: "Bulk | None" = None
+
+    def spread(self) -> None:
+        if self.bulk is not None:
+            self.bulk.add_to(self.bids)
+            self.bulk = None
 
     def names(self, kind: str) -> dict[str, None]:
         """The agents or the items, in the order of the input."""
@@ -41,14 +52,14 @@ class Draft:
         return self.budgets if role == "budget" else self.supply
 
 
-def checked(role: str, value: object) -> Amount:
-    """`value` as a bid, a budget, a supply or copies. A message starts with the text at fault."""
-    if role in ("supply", "copies"):
-        return to_count(value)
+def checked(role: str, value: object, written: object = None) -> Amount:
+    """`value` as a bid, a budget, a supply or copies. A message quotes it as it was `written`."""
     amount = to_amount(value)
-    if role == "budget" and amount < 0:
-        raise InputError(f"{quoted(exact_text(amount))} is negative")
-    return amount
+    if role != "bid" and (amount < 0 or (role != "budget" and amount.denominator != 1)):
+        text = written or (value if isinstance(value, str | float) else exact_text(amount))
+        cause = "is negative" if amount < 0 else "is not a whole number"
+        raise InputError(f"{quoted(str(text).strip())} {cause}")
+    return to_count(amount) if role in ("supply", "copies") else amount
 
 
 def to_instance(draft: Draft, context: Context) -> Instance:
@@ -66,8 +77,12 @@ def to_instance(draft: Draft, context: Context) -> Instance:
         context.fault(f"{draft.place('agent', agent)}: agent {quoted(agent)} has no budget{hint}")
     context.stop_at_faults()
     budgets = {agent: draft.budgets[agent] for agent in draft.names("agent")}
+    supply = dict.fromkeys(draft.items, 1) | draft.supply
+    if draft.bulk is not None and (instance := draft.bulk.instance(budgets, supply)) is not None:
+        return instance
+    draft.spread()
     try:
-        return Instance(budgets, draft.bids, dict.fromkeys(draft.items, 1) | draft.supply)
+        return Instance(budgets, draft.bids, supply)
     except InputError as error:
         context.stop(f"{draft.label}: {error}")
 
@@ -75,6 +90,7 @@ def to_instance(draft: Draft, context: Context) -> Instance:
 def warn_of_lookalikes(names: Collection[str], kind: str, label: str, context: Context) -> None:
     joined = "".join(names)
     plain = joined.isascii() and joined.isprintable() and "  " not in joined
+    plain = plain and ".\n" not in "\n".join([*names, ""])
     keys = list(map(str.lower if plain else _likeness, names))
     if len(set(keys)) == len(keys):
         return
@@ -82,11 +98,11 @@ def warn_of_lookalikes(names: Collection[str], kind: str, label: str, context: C
     pairs = [(first[k], n) for k, n in zip(keys, names, strict=True) if first.setdefault(k, n) != n]
     more = f" (and {counted(len(pairs) - 1, 'more such pair')})" if len(pairs) > 1 else ""
     context.warn(
-        f"{label}: {quoted(pairs[0][0])} and {quoted(pairs[0][1])} differ only in case or spacing, "
-        f"and are read as two {kind}s{more}"
+        f"{label}: {quoted(pairs[0][0])} and {quoted(pairs[0][1])} differ only in case, spacing "
+        f"or a full stop, and are read as two {kind}s{more}"
     )
 
 
 def _likeness(name: str) -> str:
-    words = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    words = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
     return words if words.isprintable() else "".join(filter(str.isprintable, words))

@@ -7,8 +7,9 @@ from functools import lru_cache
 from itertools import islice
 
 from exact_mba.formats.cell_numbers import is_number
+from exact_mba.formats.cells import Row
 from exact_mba.formats.context import Context, listed
-from exact_mba.formats.table import Row, Table, filled, text_of
+from exact_mba.formats.table import Table, filled, text_of
 from exact_mba.formats.units import CURRENCY
 from exact_mba.names import counted, quoted
 
@@ -97,7 +98,8 @@ def find_columns(
             context.fault(
                 f"{table.place(header, found[1])}: the columns "
                 f"{listed([text_of(row[c]) for c in found])} could each be the {role}; "
-                f"rename one, or choose with --columns {role}=HEADER"
+                "rename one"
+                + (f", or use --columns {role}=HEADER" if context.takes_options else "")
             )
         if found:
             columns[role] = found[0]

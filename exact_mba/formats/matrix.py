@@ -5,9 +5,9 @@ from itertools import chain
 
 from exact_mba.amounts import Amount
 from exact_mba.errors import InputError
-from exact_mba.formats.cell_numbers import read_numbers
+from exact_mba.formats.cell_numbers import amount_in, read_numbers
 from exact_mba.formats.context import Context
-from exact_mba.formats.draft import Draft, checked
+from exact_mba.formats.draft import Draft
 from exact_mba.formats.headers import role_of
 from exact_mba.formats.matrix_layout import Layout, matrix_layout
 from exact_mba.formats.table import Table, name_of, names_in, text_of
@@ -18,7 +18,9 @@ from exact_mba.names import counted, quoted
 def read_matrix(table: Table, header: int, context: Context) -> Draft:
     layout = matrix_layout(table, header, context)
     start = header + 1
-    rows = list(table.filled_rows(start))
+    # A frame has no stray rows, so an empty one is an agent without bids.
+    is_whole = table.is_frame and layout.names is None
+    rows = list(range(start, len(table.rows)) if is_whole else table.filled_rows(start))
     across = _header_names(table, header, layout, context)
     if layout.names is None:
         down = {r: str(number) for number, r in enumerate(rows, 1)}
@@ -39,9 +41,7 @@ def read_matrix(table: Table, header: int, context: Context) -> Draft:
 
     def amount(role: str, r: int, c: int, value: Amount | str, whose: str) -> Amount:
         try:
-            if isinstance(value, str):
-                raise InputError(value)
-            return checked(role, value)
+            return amount_in(table.cell(r, c), value, role)
         except InputError as error:
             context.fault(f"{table.place(r, c)}: {role} {error} ({whose})")
             return 0
@@ -142,12 +142,21 @@ def _warn_of_shape(
     context: Context,
 ) -> None:
     width = max(layout.bids, default=0) + 1
-    short = [r for r in rows if len(table.rows[r]) < width] if table.delimiter else []
+    short = [r for r in rows if table.rows.widths[r] < width] if table.delimiter else []
     if short:
         context.warn(
             f"{table.place(short[0])}: the row has fewer cells than the header; the missing ones "
             f"are read as no bid ({counted(len(short), 'such row')})"
         )
+    if layout.names is None and not table.is_frame and rows:
+        # Numbered by position, every later row takes its name from how such a row is counted.
+        gaps = [r for r in set(range(rows[0], rows[-1])) - set(rows) if table.rows.widths[r] > 1]
+        dashes = [r for r, line in zip(rows, lines.values(), strict=True) if not line]
+        if gaps or (dashes and layout.extra is None):
+            context.warn(
+                f"{table.place(min(gaps or dashes))}: this row holds no number, and is "
+                f"{'not ' if gaps else ''}counted in numbering the {layout.down}s"
+            )
     if layout.names is None and len(lines) > 3:
         *others, last = lines.values()
         sums = ((bid, sum(line.get(name, 0) for line in others)) for name, bid in last.items())

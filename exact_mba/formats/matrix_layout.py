@@ -6,9 +6,10 @@ from itertools import islice, pairwise
 import attrs
 
 from exact_mba.formats.cell_numbers import is_number, spelling_of
+from exact_mba.formats.cells import Cell, Row
 from exact_mba.formats.context import Context, listed
 from exact_mba.formats.headers import HEADER_ROWS, find_columns, role_of, roles_in
-from exact_mba.formats.table import Cell, Row, Table, filled, text_of
+from exact_mba.formats.table import Table, filled, text_of
 from exact_mba.formats.totals import mentions_total
 from exact_mba.formats.units import multiple_in
 from exact_mba.names import quoted
@@ -68,7 +69,7 @@ def matrix_layout(table: Table, header: int, context: Context) -> Layout:
     )
     row, named = table.rows[header], dict(options.columns)
     body: dict[int, list[Cell]] = {c: [] for c, cell in enumerate(row) if text_of(cell)}
-    for cells in table.rows[header + 1 :]:
+    for cells in table.rows.below(header + 1):
         for c, cell in enumerate(cells):
             if cell and text_of(cell):
                 body.setdefault(c, []).append(cell)
@@ -76,18 +77,20 @@ def matrix_layout(table: Table, header: int, context: Context) -> Layout:
     if not options.matrix:
         _check_headers(table, header, first, down, row_role, context)
     title = text_of(table.cell(header, first))
+    is_labels = table.has_index or not title or bool(_NAME_HEADER.fullmatch(title))
     if down not in named and role_of(title) == down:
         named[down] = title
     columns = find_columns(table, header, (down, column_role), named, context)
     names, extra = columns.get(down), columns.get(column_role)
     if names not in (None, first) and down not in named and all(map(is_number, body[names])):
         # Among items, "player" or "slot" is more likely one of them than the header of the names.
-        names = None if title and not _NAME_HEADER.fullmatch(title) else names
-    if names is None and down not in named and first != extra:
-        names = first if _holds_names(table, header, first, body[first], down, context) else None
+        names = names if is_labels else None
+    is_open = names is None and down not in named and first != extra
+    if is_open and (is_labels or _holds_names(table, header, first, body[first], down, context)):
+        names = first
     ignored = [c for c in body if c not in (names, extra) and _is_remark(body[c])]
-    if names not in (None, first) and first != extra and first not in ignored:
-        ignored += [first] if not title or _NAME_HEADER.fullmatch(title) else []
+    if is_labels and names is not None and first not in (names, extra, *ignored):
+        ignored.append(first)
     if named.get(column_role) == "":
         ignored += [c for c in body if role_of(table.cell(header, c)) == column_role]
     bids = sorted(body.keys() - {names, extra, *ignored})
@@ -137,7 +140,7 @@ def _holds_names(
 ) -> bool:
     """Whether the first column holds names, though its header does not say whose."""
     title = text_of(table.cell(header, column))
-    if not title or _NAME_HEADER.fullmatch(title) or role_of(title) in ("agent", "item"):
+    if role_of(title) in ("agent", "item"):
         return True
     cells = [cell for cell in cells if spelling_of(cell) and not mentions_total(text_of(cell))]
     texts = list(map(text_of, cells))
@@ -196,7 +199,8 @@ def _describe(
         return quoted(text) if text else str(column + 1)
 
     names = "numbered from 1" if layout.names is None else f"in column {title(layout.names)}"
-    note = f"a matrix; {layout.down}s down, {names}; {layout.across}s across"
+    note = f"a matrix; {layout.down}s down, {names}; {layout.across}s across: "
+    note += listed([text_of(table.cell(header, c)) for c in layout.bids], 3)
     if layout.extra is not None:
         note += f"; {layout.column_role} = {title(layout.extra)}"
         text = text_of(table.cell(header, layout.extra))

@@ -60,6 +60,8 @@ def named_values(
     values: dict[str, Amount] = {}
     for name, path, value in named_entries(mapping, keys, locate, context):
         try:
+            if value is None:
+                raise InputError("is null, not a number")
             values[name] = checked(role, value)
         except InputError as error:
             values[name] = 0

@@ -4,6 +4,7 @@ Whoever holds a frame or a graph has imported its library, so neither is importe
 """
 
 import sys
+from itertools import chain
 from numbers import Real
 from typing import Any
 
@@ -11,10 +12,11 @@ import numpy as np
 
 from exact_mba.amounts import exact_text, to_amount
 from exact_mba.errors import InputError
+from exact_mba.formats.cells import Cell, Rows, Stored
 from exact_mba.formats.context import Context
 from exact_mba.formats.draft import Draft
 from exact_mba.formats.nested import nested_draft
-from exact_mba.formats.table import Cell, Stored, Table
+from exact_mba.formats.table import Table
 from exact_mba.names import quoted
 
 
@@ -46,8 +48,8 @@ def frame_table(frame: Any, label: str) -> Table:
     def spot(row: int, column: int) -> str:
         return f"row {quoted(frame.index[row - 1])}" if row else "its column names"
 
-    rows = [header, *zip(*map(_cells, columns), strict=True)]
-    return Table(label, rows, spot, is_frame=True)
+    rows = Rows(chain([header], zip(*map(_cells, columns), strict=True)))
+    return Table(label, rows, spot, is_frame=True, has_index=len(titles) > frame.shape[1])
 
 
 def array_draft(array: Any, context: Context) -> Draft:

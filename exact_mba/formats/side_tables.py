@@ -10,10 +10,10 @@ import attrs
 
 from exact_mba.amounts import Amount
 from exact_mba.errors import InputError
-from exact_mba.formats.cell_numbers import is_number, read_numbers
+from exact_mba.formats.cell_numbers import amount_in, is_number, read_numbers
 from exact_mba.formats.context import Context
 from exact_mba.formats.delimited import delimited_table
-from exact_mba.formats.draft import OWNER, checked
+from exact_mba.formats.draft import OWNER
 from exact_mba.formats.files import is_workbook, label_of
 from exact_mba.formats.headers import (
     HEADER_ROWS,
@@ -67,11 +67,9 @@ def read_side_table(table: Table, role: str, known: Collection[str], context: Co
         if not name and value is None:
             continue
         try:
-            if not name or value is None:
-                raise InputError("is empty" if name else f"{quoted(cell)} has no {kind}")
-            if isinstance(value, str):
-                raise InputError(value)
-            amount = checked(role, value)
+            if not name:
+                raise InputError(f"{quoted(cell)} has no {kind}")
+            amount = amount_in(cell, value, role)
         except InputError as error:
             whose = f" ({kind} {quoted(name)})" if name else ""
             context.fault(f"{table.place(r, values_at)}: {role} {error}{whose}")
@@ -119,8 +117,10 @@ def _two_columns(
     kind = OWNER[role]
     rows = list(islice(table.filled_rows(), HEADER_ROWS))
     first = find_header(table, [role], {})
+    if not rows:
+        context.stop(f"{table.label} is empty")
     if first is None:
-        first = next((r for r in rows if filled(table.rows[r][1:])), rows[0] if rows else 0)
+        first = next((r for r in rows if filled(table.rows[r][1:])), rows[0])
     used = sorted(
         {c for r in rows if r >= first for c, cell in enumerate(table.rows[r]) if text_of(cell)}
     )
@@ -192,7 +192,7 @@ def _query_column(table: Table, items: Collection[str], context: Context) -> Cou
         context.note(f"{table.label}: {describe_columns(table.rows[header], columns)}")
         start, column = header + 1, columns["item"]
     else:
-        used = {c for row in table.rows for c, cell in enumerate(row) if text_of(cell)}
+        used = {c for row in table.rows.below(0) for c, cell in enumerate(row) if text_of(cell)}
         if len(used) != 1:
             context.stop(
                 f"{table.place(first)}: a query log has one item name a line, or a column "

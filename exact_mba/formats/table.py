@@ -1,58 +1,38 @@
 """Rows of cells, whether from delimited text, a sheet or a data frame."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from operator import itemgetter
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator
 
 import attrs
+import numpy as np
 
 from exact_mba.errors import InputError
+from exact_mba.formats.bulk import Coded, coded
+from exact_mba.formats.cells import Cell, Row, Rows, Stored
 from exact_mba.formats.context import Context
 from exact_mba.names import quoted, to_name
-
-
-class Stored(NamedTuple):
-    """A cell that is not text: a number, free of any convention, or else one with a `fault`."""
-
-    text: str
-    currency: str = ""
-    fault: str = ""
-
-    def __str__(self) -> str:
-        return self.text
-
-
-Cell = str | Stored
-Row = tuple[Cell, ...]
 
 
 @attrs.frozen
 class Table:
     label: str
-    rows: Sequence[Row]
+    rows: Rows
     # "line 4" or "cell C4", from the indices of a row and a column.
     spot: Callable[[int, int], str]
     # Empty unless the table came from text.
     delimiter: str = ""
     # A data frame's first row is its header for certain.
     is_frame: bool = False
+    # Whether its first column is a frame's index, which holds labels whatever it is called.
+    has_index: bool = False
 
     def place(self, row: int, column: int = 0) -> str:
         return f"{self.label}, {self.spot(row, column)}"
 
     def cell(self, row: int, column: int) -> Cell:
-        cells = self.rows[row]
-        return cells[column] if column < len(cells) else ""
+        return self.rows.cell(row, column)
 
-    def column(self, column: int | None, start: int) -> list[Cell]:
-        """The cells from row `start` down. Short rows, and a column that is absent, are blank."""
-        rows = self.rows[start:]
-        if column is None:
-            return [""] * len(rows)
-        try:
-            return list(map(itemgetter(column), rows))
-        except IndexError:
-            return [row[column] if column < len(row) else "" for row in rows]
+    def column(self, column: int, start: int) -> list[Cell]:
+        return self.rows.column(column, start).entries()
 
     def filled_rows(self, start: int = 0) -> Iterator[int]:
         return (r for r in range(start, len(self.rows)) if any(map(text_of, self.rows[r])))
@@ -62,8 +42,7 @@ class Table:
         wanted = set(columns)
         return next(
             self.place(r, c)
-            for r in range(start, len(self.rows))
-            if cell in self.rows[r]
+            for r in self.rows.rows_with(cell, start)
             for c, other in enumerate(self.rows[r])
             if other == cell and c in wanted
         )
@@ -84,17 +63,23 @@ def name_of(cell: Cell) -> str:
     return to_name(str(cell)) if text_of(cell) else ""
 
 
-def names_in(table: Table, column: int | None, start: int, context: Context) -> list[str]:
+def names_in(table: Table, column: int, start: int, context: Context) -> list[str]:
     """A column's names, from row `start` down."""
-    cells = table.column(column, start)
-    names: dict[Cell, str] = {}
-    for cell in dict.fromkeys(cells):
+    return coded_names(table, column, start, context).entries()
+
+
+def coded_names(table: Table, column: int, start: int, context: Context) -> Coded[str]:
+    cells = table.rows.column(column, start)
+    names = []
+    for cell in cells.distinct:
         try:
-            names[cell] = name_of(cell)
+            names.append(name_of(cell))
         except InputError as error:
-            names[cell] = str(cell)
-            context.fault(f"{table.place(start + cells.index(cell), column or 0)}: {error}")
-    return list(map(names.__getitem__, cells))
+            names.append(str(cell))
+            context.fault(f"{table.find(cell, [column], start)}: {error}")
+    # Cells that differ only in padding or in Unicode form hold one name.
+    merged = coded(names)
+    return Coded(merged.distinct, merged.codes[cells.codes])
 
 
 def check_widths(table: Table, header: int, context: Context) -> None:
@@ -103,11 +88,12 @@ def check_widths(table: Table, header: int, context: Context) -> None:
         return
     cells = table.rows[header]
     named = max(c for c, cell in enumerate(cells) if text_of(cell)) + 1
-    widths = set(map(len, table.rows[header + 1 :])) - {0}
-    if max(widths, default=0) <= named:
-        return
-    for r in range(header + 1, len(table.rows)):
+    below = table.rows.widths[header + 1 :]
+    widths = set(np.unique(below).tolist()) - {0}
+    for r in (header + 1 + np.flatnonzero(below > named)).tolist():
         row = table.rows[r]
+        if len(widths) == 1 and not any(row[named:]):
+            continue
         beyond = any(map(text_of, row[len(cells) :]))
         # 1,5 without quotes may also push a blank off the end, or digits under a blank header.
         if not beyond and table.delimiter == "," and _splits_a_number(row):

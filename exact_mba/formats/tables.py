@@ -60,7 +60,7 @@ def workbook_tables(book: "Workbook", context: Context) -> tuple[Table, dict[str
     given = {"budget": options.budgets, "supply": options.queries or options.supply}
     sides = {}
     for role in OWNER:
-        titles = [t for t in named[role] if t != title and any(book.table(t).filled_rows(1))]
+        titles = [t for t in named[role] if t != title and book.holds_anything(t)]
         if titles and given[role] is None:
             sides[role] = book.choose(titles, has_numbers, f"keep one sheet of {role}")
     taken = ", ".join(f"{role} on {quoted(t)}" for role, t in {"bids": title, **sides}.items())

@@ -15,19 +15,20 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "UTF-16",
     codecs.BOM_UTF16_BE: "UTF-16",
 }
-_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+_CODE_PAGES = [f"cp{page}" for page in (1250, 1251, *range(1253, 1259), 874, 932, 936, 949, 950)]
 _SAMPLE_WORDS = 2000
 
-_LETTER = "A-Za-zÀ-ÖØ-öø-ÿŠšŽžŒœŸ"
-_ODD_SIGN = "ƒ†‡ˆ‰˜¤¦¨¬¯±¶¸¹¼½¾÷"
+_LETTER = "A-Za-zÀ-ÖØ-öø-ÿŠšŽžŒœ"
+_ODD_SIGN = "Ÿƒ†‡ˆ‰˜¤¦¨¬¯±¶¸¹¼½¾÷"
+_SIGN_IN_WORD = f"[{_LETTER}][{_ODD_SIGN}¿¡‹]|[{_ODD_SIGN}£¥³‚][{_LETTER}]|[{_LETTER}]{{2}}³"
 # What other code pages look like when they are read as Windows-1252.
 _NOT_WESTERN = (
-    "\ufffd"
-    "|[À-ÿ]{4}"
+    f"{_SIGN_IN_WORD}|[À-ÿ]{{4}}"
     f"|(?<![{_LETTER}])[À-ÿ]{{2,}}(?![{_LETTER}])"
-    f"|[{_LETTER}][{_ODD_SIGN}¿¡]|[{_ODD_SIGN}£¥³‚][{_LETTER}]|[{_LETTER}]{{2}}³"
     f"|[{_ODD_SIGN}][^\x00-\x7f\xa0]|[^\x00-\x7f\xa0][{_ODD_SIGN}]"
 )
+# Possible in Windows-1252, but likelier to be Turkish, Czech or Hungarian letters.
+_RARELY_WESTERN = "[ðþýÐÞÝ]|õ(?!e)|ø[áí]|ì[a-z]|\\b[Èè][a-z]{2}"
 
 
 def decode(data: bytes, label: str, context: Context) -> tuple[str, str]:
@@ -79,7 +80,9 @@ def _from_code_page(data: bytes, where: str, context: Context) -> tuple[str, str
             "retype the character, or name the file's encoding with --encoding"
         )
     sample = b"\n".join(words)
-    western = not re.search(_NOT_WESTERN, sample.decode("cp1252", "replace"))
+    readings = [word.decode("cp1252", "replace") for word in words]
+    odd = sum(bool(re.search(_NOT_WESTERN, reading)) for reading in readings)
+    western = 5 * odd < len(words) and "\ufffd" not in "".join(readings)
     page = "cp1252" if western else _likeliest_page(sample)
     try:
         text = data.decode(page) if page else None
@@ -90,8 +93,10 @@ def _from_code_page(data: bytes, where: str, context: Context) -> tuple[str, str
             f"{where}: the text is not UTF-8, and its code page is unclear; save it as UTF-8, or "
             "name the code page, as in --encoding cp1250 (cp1251, cp1252, shift_jis, gbk...)"
         )
-    example = quoted(words[0].decode(page, "replace"))
-    if not western:
+    doubt = f"{_NOT_WESTERN}|{_RARELY_WESTERN}"
+    doubtful = [w for w, reading in zip(words, readings, strict=True) if re.search(doubt, reading)]
+    example = quoted((doubtful or words)[0].decode(page, "replace"))
+    if doubtful or not western:
         context.warn(
             f"{where}: the text is not UTF-8, and was read as {page}, which gives {example}; "
             "if that is wrong, name the code page with --encoding"
@@ -108,5 +113,6 @@ def _likeliest_page(sample: bytes) -> str | None:
 
     # The detector tells languages apart only in a text of some length.
     repeated = b"\n".join([sample] * (1 + 200 // len(sample)))
-    best = from_bytes(repeated, cp_isolation=_CODE_PAGES).best()
+    pages = [p for p in _CODE_PAGES if not re.search(_SIGN_IN_WORD, sample.decode(p, "replace"))]
+    best = from_bytes(repeated, cp_isolation=pages).best() if pages else None
     return best.encoding if best else None

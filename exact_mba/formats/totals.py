@@ -39,12 +39,15 @@ def drop_totals(draft: Draft, trusted: Mapping[str, Collection[str]], context: C
     """Remove the agents and items that are sums of the others, except `trusted` names."""
     if context.options.totals == "keep":
         return
+    # Any other name with the word in it, such as Total Wine, is suspect only in a matrix.
+    is_suspect = _MENTION.search if draft.form == "matrix" else _LABEL.fullmatch
     suspects = {
-        kind: [n for n in draft.names(kind) if mentions_total(n) and n not in trusted[kind]]
+        kind: [name for name in filter(is_suspect, draft.names(kind)) if name not in trusted[kind]]
         for kind in ("agent", "item")
     }
     if not any(suspects.values()):
         return
+    draft.spread()
     labels = {kind: set(filter(_LABEL.fullmatch, names)) for kind, names in suspects.items()}
     dropped = [
         (kind, name)
@@ -54,8 +57,13 @@ def drop_totals(draft: Draft, trusted: Mapping[str, Collection[str]], context: C
     ]
     for kind, name in dropped:
         if kind == "agent":
-            draft.bids.pop(name, None)
+            own = draft.bids.pop(name, {})
             draft.budgets.pop(name, None)
+            # The second word of `Total,all,17` is no item.
+            for item in own if draft.form == "rows" else ():
+                if not any(item in row for row in draft.bids.values()):
+                    draft.items.pop(item, None)
+                    draft.supply.pop(item, None)
         else:
             draft.items.pop(name, None)
             draft.supply.pop(name, None)
@@ -70,9 +78,6 @@ def _is_total(
     if is_label and context.options.totals == "skip":
         context.note(f"skipped the totals {quoted(name)}")
         return True
-    # Any other name with the word in it, such as Total Wine, is suspect only in a matrix.
-    if not is_label and draft.form != "matrix":
-        return False
     bids = _bid_entries(draft, kind, name, labels)
     known = draft.budgets if kind == "agent" else draft.supply
     entries = list(bids)

@@ -15,9 +15,10 @@ from openpyxl.cell.read_only import EMPTY_CELL
 from openpyxl.utils import get_column_letter
 
 from exact_mba.errors import InputError
+from exact_mba.formats.cells import Cell, Rows, Stored
 from exact_mba.formats.context import Context, listed
 from exact_mba.formats.files import check_expansion
-from exact_mba.formats.table import Cell, Stored, Table
+from exact_mba.formats.table import Table
 from exact_mba.formats.units import currency_in
 from exact_mba.limits import FREE_WORKBOOK_BYTES, MAX_SHEET_CELLS
 from exact_mba.names import quoted, shortened
@@ -56,13 +57,17 @@ class Workbook:
         if title not in self._tables:
             label = f"{self.label}, sheet {quoted(title)}"
             with self._reading():
-                rows = [tuple(row) for row in self._cells(title, label)]
+                cells = self._cells(title, label)
+            rows = Rows(cells.get(r, ()) for r in range(max(cells, default=-1) + 1))
             self._tables[title] = Table(label, rows, _spot)
         return self._tables[title]
 
+    def holds_anything(self, title: str) -> bool:
+        return next(self.table(title).filled_rows(), None) is not None
+
     def choose(self, titles: list[str], fits: Callable[[Table], bool], remedy: str) -> str:
         """The only one of these sheets that holds anything, or else the only one that `fits`."""
-        used = [t for t in titles if next(self.table(t).filled_rows(), None) is not None]
+        used = list(filter(self.holds_anything, titles))
         if not used:
             self._context.stop(f"{self.label} is empty, or has no sheet for this; {remedy}")
         fitting = used if len(used) == 1 else [t for t in used if fits(self.table(t))]
@@ -90,34 +95,35 @@ class Workbook:
             cause = shortened(str(error) or type(error).__name__, 100)
             self._context.stop(f"{self.label} is a damaged or cut-off workbook ({cause})")
 
-    def _cells(self, title: str, label: str) -> list[list[Cell]]:
+    def _cells(self, title: str, label: str) -> dict[int, list[Cell]]:
         sheet = self._values[title]
         self._check_range(sheet.max_row or 0, sheet.max_column or 0, label)
-        rows: list[list[Cell]] = []
+        rows: dict[int, list[Cell]] = {}
         unsure = set()
-        for r, row in enumerate(self._rows(sheet, label)):
-            rows.append(["" if cell is EMPTY_CELL else _cell(cell) for cell in row])
+        for r, row in self._rows(sheet, label):
+            rows[r] = ["" if cell is EMPTY_CELL else _cell(cell) for cell in row]
             for c, cell in enumerate(row):
                 numeric = cell is not EMPTY_CELL and cell.data_type == "n"
                 if numeric and (cell.value is None or (self._uncalculated and cell.value == 0)):
                     unsure.add((r, c))
         # openpyxl shows either values or formulas, so a second pass tells blanks from formulas.
         if unsure:
-            for r, row in enumerate(self._rows(self._open(data_only=False)[title], label)):
+            for r, row in self._rows(self._open(data_only=False)[title], label):
                 for c, cell in enumerate(row):
                     if cell.data_type == "f" and (r, c) in unsure:
                         formula = cell.value if isinstance(cell.value, str) else "=..."
                         rows[r][c] = Stored(formula, fault=_NO_VALUE)
         return rows
 
-    def _rows(self, sheet: Any, label: str) -> Iterator[Any]:
+    def _rows(self, sheet: Any, label: str) -> Iterator[tuple[int, Any]]:
         # Some programs declare too small a range, and cells outside it would be lost.
         sheet.reset_dimensions()
         width = 0
-        for count, row in enumerate(sheet.iter_rows(), 1):
-            width = max(width, len(row))
-            self._check_range(count, width, label)
-            yield row
+        for r, row in enumerate(sheet.iter_rows()):
+            if row or r >= SHEET_ROWS:
+                width = max(width, len(row))
+                self._check_range(r + 1, width, label)
+                yield r, row
 
     def _check_range(self, rows: int, columns: int, label: str) -> None:
         if rows > SHEET_ROWS or rows * columns > MAX_SHEET_CELLS:
