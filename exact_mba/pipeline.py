@@ -1,13 +1,17 @@
 """Instance → forest → rounded allocation → better allocation and tighter bound."""
 
+from fractions import Fraction
+
 from flint import fmpq
 
+from exact_mba.decimals import rounded_down, rounded_up
 from exact_mba.instance import Instance, ledger_of
 from exact_mba.lp.exact import solve_lp
 from exact_mba.outcome import Outcome
 from exact_mba.problem import problem_of
 from exact_mba.progress import Progress, silent
 from exact_mba.rounding.steps import round_optimum
+from exact_mba.search.driver import search
 from exact_mba.settings import Settings
 from exact_mba.solution import Solution, solution_of
 
@@ -41,4 +45,12 @@ def run(instance: Instance, settings: Settings, progress: Progress = silent) -> 
     progress("rounding", "")
     guarantee = fmpq(3, 4) if settings.plain else 1 - problem.beta() / 4
     rounding = round_optimum(problem, optimum, guarantee, progress)
-    return Outcome(ledger, problem, optimum, rounding, rounding.copies, None)
+    if settings.plain:
+        return Outcome(ledger, problem, optimum, rounding, rounding.copies, None)
+
+    def report(value: int, bound: int) -> None:
+        low, high = Fraction(value, ledger.scale), Fraction(bound, ledger.scale)
+        progress("searching", f"value {rounded_down(low)}, bound {rounded_up(high)}")
+
+    copies, proof = search(problem, optimum, rounding.copies, settings, report)
+    return Outcome(ledger, problem, optimum, rounding, copies, proof)

@@ -54,7 +54,7 @@ class Problem:
 def problem_of(ledger: Ledger) -> Problem:
     largest = max(int(ledger.budget.max(initial=1)), int(ledger.bid.max(initial=1)))
     most = int(ledger.supply.max(initial=1))
-    fits = largest * most * (len(ledger.bid) + len(ledger.budget) + 1) < 2**62
+    fits = largest * most * (len(ledger.bid) + len(ledger.budget) + 64) < 2**62
     budget, supply, bid = (
         column.astype(np.int64 if fits else object)
         for column in (ledger.budget, ledger.supply, ledger.bid)

@@ -32,6 +32,8 @@ class Optimum:
     whole: Indices
     x: dict[int, fmpq]
     value: fmpq
+    # What x leaves of each budget that it does not use up.
+    slack: dict[int, fmpq]
     # Each agent's 1 − α in phase 1, and in phase 2 at the reserve price ε.
     weights: list[fmpq]
     reserve_weights: list[fmpq]
@@ -44,7 +46,8 @@ def solve_lp(
     """`start`, if given, takes the guide's place. It covers the edges of items with a supply."""
     usable = np.flatnonzero(problem.supply[problem.item] > 0)
     if not len(usable):
-        return Optimum(usable, {}, ZERO, [ONE] * problem.agents, [ONE] * problem.agents, ONE)
+        slack, weights = dict(enumerate(map(fmpq, problem.budget.tolist()))), [ONE] * problem.agents
+        return Optimum(usable, {}, ZERO, slack, weights, weights, ONE)
     market = Market(**attrs.asdict(problem.with_edges(usable), recurse=False))
     magnitude = fmpq(10) ** (len(str(fmpz(int(market.bid.min())))) - 1)
     shrink = fmpq(1, 10**6)
@@ -147,18 +150,18 @@ def _optimum(
 ) -> Optimum:
     net, edges = forest.network, usable[part.edges].tolist()
     x = {}
-    slack = []
+    slack = {}
     for node, (link, rest) in enumerate(zip(forest.uplink, forest.rest, strict=True)):
-        if link == NONE:
-            if node < net.agents:
-                slack.append(rest)
-        elif rest != 0:
+        if rest and link != NONE:
             x[edges[link]] = rest / net.bid[link] if node < net.agents else rest
+        elif rest and node < net.agents:
+            slack[node] = rest
     weights = forest.level[: net.agents]
     return Optimum(
         whole=usable[part.folded],
         x=dict(sorted(x.items())),
-        value=int(market.budget.sum()) - sum(slack, ZERO),
+        value=int(market.budget.sum()) - sum(slack.values(), ZERO),
+        slack=slack,
         weights=[ZERO if gone else w for w, gone in zip(weights, vanishing.tolist(), strict=True)],
         reserve_weights=weights,
         reserve=net.reserve,

@@ -37,6 +37,9 @@ class Network(Generic[Number]):
 
 
 class Forest(Generic[Number]):
+    level: list[Number]
+    rest: list[Number]
+
     def __init__(
         self,
         network: Network[Number],
@@ -50,8 +53,8 @@ class Forest(Generic[Number]):
         """
         nodes = len(network.capacity)
         self.network: Network[Number] = network
-        self.level: list[Number] = weights + [network.reserve] * (nodes - network.agents)
-        self.rest: list[Number] = network.capacity.copy()
+        self.level = weights + [network.reserve] * (nodes - network.agents)
+        self.rest = network.capacity.copy()
         self.parent = [NONE] * nodes
         self.uplink = [NONE] * nodes
         self.children: list[dict[int, None]] = [{} for _ in range(nodes)]
@@ -173,8 +176,7 @@ class Forest(Generic[Number]):
 
     def _repair(self) -> None:
         """Lower weights to 1, and raise prices to the reserve and to every offer."""
-        net, uplink = self.network, self.uplink
-        level: list[Number] = self.level
+        net, level, uplink = self.network, self.level, self.uplink
         highest, lowest = net.one * net.tie, net.reserve / net.tie
         for node, own in enumerate(level):
             if own > highest if node < net.agents else own < lowest:
