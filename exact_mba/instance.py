@@ -71,6 +71,13 @@ def ledger_of(instance: Instance) -> Ledger:
     return instance._ledger
 
 
+def instance_of(ledger: Ledger) -> Instance:
+    """The instance of columns that are known to be valid."""
+    instance = object.__new__(Instance)
+    object.__setattr__(instance, "_ledger", ledger)
+    return instance
+
+
 def dimensions(ledger: Ledger) -> str:
     sizes = {"agent": len(ledger.agents), "item": len(ledger.items), "bid": len(ledger.bid)}
     return ", ".join(counted(size, noun) for noun, size in sizes.items())

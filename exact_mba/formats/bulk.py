@@ -13,7 +13,7 @@ import numpy as np
 from exact_mba.amounts import Amount
 from exact_mba.arrays import Indices, Mask, integers
 from exact_mba.errors import InputWarning
-from exact_mba.instance import Instance
+from exact_mba.instance import Instance, instance_of
 from exact_mba.ledger import Ledger
 from exact_mba.names import counted
 
@@ -106,9 +106,7 @@ class Bulk:
             item=_renumbered(self.item, list(copies))[kept],
             bid=bid[bid > 0],
         )
-        instance = object.__new__(Instance)
-        object.__setattr__(instance, "_ledger", ledger)
-        return instance
+        return instance_of(ledger)
 
 
 def _renumbered(column: Coded[str], names: list[str]) -> Indices:

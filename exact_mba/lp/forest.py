@@ -11,6 +11,7 @@ are feasible, but its scale is still free. The same code runs in doubles and in 
 
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import chain
 from typing import Generic, TypeVar
 
 import attrs
@@ -37,14 +38,11 @@ class Network(Generic[Number]):
 
 
 class Forest(Generic[Number]):
-    level: list[Number]
-    rest: list[Number]
-
     def __init__(
         self,
         network: Network[Number],
         basic: Iterable[int],
-        roots: Iterable[int],
+        roots: list[int],
         weights: list[Number],
     ) -> None:
         """Grow trees along the `basic` links from `roots`, then from agents at their `weights`.
@@ -53,8 +51,8 @@ class Forest(Generic[Number]):
         """
         nodes = len(network.capacity)
         self.network: Network[Number] = network
-        self.level = weights + [network.reserve] * (nodes - network.agents)
-        self.rest = network.capacity.copy()
+        self.level: list[Number] = weights + [network.reserve] * (nodes - network.agents)
+        self.rest: list[Number] = network.capacity.copy()
         self.parent = [NONE] * nodes
         self.uplink = [NONE] * nodes
         self.children: list[dict[int, None]] = [{} for _ in range(nodes)]
@@ -143,7 +141,7 @@ class Forest(Generic[Number]):
         del self.children[self.parent[node]][node]
         self.parent[node] = self.uplink[node] = NONE
 
-    def _grow(self, basic: Iterable[int], roots: Iterable[int]) -> list[int]:
+    def _grow(self, basic: Iterable[int], roots: list[int]) -> list[int]:
         """Set parents and levels. Returns the nodes, each after its parent."""
         net, level = self.network, self.level
         left, right, bid, agents = net.left, net.right, net.bid, net.agents
@@ -151,12 +149,11 @@ class Forest(Generic[Number]):
         for link in basic:
             touching[left[link]].append(link)
             touching[right[link]].append(link)
-        roots = list(roots)
         for root in roots:
             level[root] = self.limit(root)
         reached = [False] * len(level)
         order: list[int] = []
-        for root in [*roots, *range(len(level))]:
+        for root in chain(roots, range(len(reached))):
             if reached[root]:
                 continue
             reached[root] = True

@@ -172,7 +172,7 @@ class Prover:
         node.split = branch, left, right
 
     def _choose(self, limits: Limits, x: dict[int, float]) -> Branch | None:
-        """The edge with the most money in doubt. If doubles see none, any edge that is not fixed."""
+        """The edge with the most money in doubt, or else any edge that is not fixed."""
         market = self.market
 
         def doubt(edge: int) -> tuple[int, bool]:

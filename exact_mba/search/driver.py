@@ -5,16 +5,14 @@ import math
 import time
 from collections.abc import Callable
 
-import numpy as np
-
 from exact_mba.arrays import Integers
 from exact_mba.lp.exact import Optimum
-from exact_mba.lp.pricing import approximate
 from exact_mba.problem import Problem
 from exact_mba.search.components import Components
 from exact_mba.search.improve import LocalSearch
 from exact_mba.search.knapsack import OutOfTime
 from exact_mba.search.proofs import Proof
+from exact_mba.search.styles import Style, style_of
 from exact_mba.search.tidy import tidied
 from exact_mba.search.tightening import Tightening
 from exact_mba.settings import Settings
@@ -26,13 +24,8 @@ Report = Callable[[int, int], None]
 BASE_WORK, WORK_PER_BID = 400_000_000, 2_500
 SWEEP_WORK, CHOICE_WORK, EDGE_WORK, OFFER_WORK = 150_000, 130, 100, 2_000
 # The default gives up after this many rounds without a gain.
-PATIENCE = 5
-SWEEPS = 150
-WIDTHS = 5, 10
-# The most entries of all tables together, as long as the least width allows it.
-TABLE_ENTRIES = 2**20
-# With time to spare, rounds take turns at (more width, a multiple of the sweeps).
-VARIETY = (0, 2.0), (-2, 0.5), (2, 1.0), (0, 0.5), (-1, 4.0)
+PATIENCE = 8
+LEAST_SWEEPS = 10
 
 
 def search(
@@ -57,7 +50,7 @@ def search(
             tightening = Tightening(components, optimum.weights, state.copies, deadline)
             state.tighten(tightening)
         while not state.is_over():
-            state.do_varied_round()
+            state.do_round()
     return tidied(problem, state.copies), tightening.proof() if tightening else lattice
 
 
@@ -73,11 +66,8 @@ class _Search:
     ) -> None:
         self.problem, self.deadline, self.report = problem, deadline, report
         self.copies, self.value, self.bound = copies, problem.value(copies), bound
-        self.local = LocalSearch(problem, np.array([approximate(w) for w in optimum.weights]))
-        self.width = max(
-            WIDTHS[0], min(WIDTHS[1], (TABLE_ENTRIES // problem.agents).bit_length() - 1)
-        )
-        self.sweeps = min(SWEEPS, 10 + 3 * problem.agents)
+        self.local = LocalSearch(problem, optimum)
+        self.rounds = 0
         self.rounds_without_gain = 0
         report(self.value, bound)
 
@@ -89,18 +79,20 @@ class _Search:
 
     def do_fixed_work(self) -> None:
         agents, edges = self.problem.agents, len(self.problem.bid)
-        choices = min(agents * self.width, edges)
-        setup = EDGE_WORK * edges + OFFER_WORK * choices
-        sweep = SWEEP_WORK + (agents << self.width) + CHOICE_WORK * choices
         work = BASE_WORK + WORK_PER_BID * edges
-        while work > setup and self.rounds_without_gain < PATIENCE and not self.is_over():
-            sweeps = min(self.sweeps, (work - setup) // sweep + 1)
-            self._round(self.width, sweeps)
-            work -= setup + sweeps * sweep
+        while self.rounds_without_gain < PATIENCE and not self.is_over():
+            style = style_of(self.rounds, agents)
+            choices = min(agents * style.width, edges * style.depth)
+            work -= EDGE_WORK * edges + OFFER_WORK * choices
+            sweep = SWEEP_WORK + (agents << style.width) + CHOICE_WORK * choices
+            sweeps = min(style.sweeps, work // sweep)
+            if sweeps < LEAST_SWEEPS:
+                return
+            self._round(style._replace(sweeps=sweeps))
+            work -= sweeps * sweep
 
-    def do_varied_round(self) -> None:
-        wider, longer = VARIETY[self.local.rounds % len(VARIETY)]
-        self._round(self.width + wider, int(self.sweeps * longer))
+    def do_round(self) -> None:
+        self._round(style_of(self.rounds, self.problem.agents))
 
     def tighten(self, tightening: Tightening) -> None:
         """Local search gets half the time while it gains, and less and less while it does not."""
@@ -113,12 +105,13 @@ class _Search:
                 self.value = self.problem.value(self.copies)
                 if self.is_over():
                     return
-                self.do_varied_round()
+                self.do_round()
                 ended = time.monotonic()
                 next_round = ended + (ended - started) * min(1 + self.rounds_without_gain, 8)
 
-    def _round(self, width: int, sweeps: int) -> None:
-        self.copies = self.local.improved(self.copies, width, sweeps, self.is_late)
+    def _round(self, style: Style) -> None:
+        self.rounds += 1
+        self.copies = self.local.improved(self.copies, style, self.rounds, self.is_late)
         before, self.value = self.value, self.problem.value(self.copies)
         self.rounds_without_gain = 0 if self.value > before else self.rounds_without_gain + 1
         self.report(self.value, self.bound)

@@ -7,30 +7,35 @@ belief is fed back with growing force so that the messages settle.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from exact_mba.arrays import Floats, Indices, Mask
+from exact_mba.search.styles import Style
 
 Singles = NDArray[np.float32]
-# The share of its old price that a choice keeps, and of its belief that is fed back at the end.
+# The share of its old price that a choice keeps in each sweep.
 DAMPING = 0.3
-FEEDBACK = 0.15
+
+
+class Choices(NamedTuple):
+    """One entry for each choice. `price` is a first guess, and `bonus` is added to its worth."""
+
+    agent: Indices
+    item: Indices
+    slot: Indices
+    bid: Floats
+    price: Floats
+    bonus: Floats
 
 
 def best_choices(
-    agent: Indices,
-    item: Indices,
-    slot: Indices,
-    bid: Floats,
-    price: Floats,
-    room: Floats,
-    available: Indices,
-    sweeps: int,
-    stop: Callable[[], bool],
+    choices: Choices, room: Floats, available: Indices, style: Style, stop: Callable[[], bool]
 ) -> Mask:
     """Which choices to make. `room` is what each agent has left without any of its choices."""
+    agent, item, slot, bid, price, bonus = choices
     width, agents = int(slot.max()) + 1, len(room)
     place = slot * agents + agent
     grid = np.zeros((width, agents), dtype=np.float32)
@@ -48,8 +53,8 @@ def best_choices(
 
     price, feedback, asked = price.copy(), np.zeros(len(item)), np.zeros(len(item))
     best, best_value = np.zeros(len(item), dtype=bool), -1.0
-    for sweep in range(sweeps):
-        grid.flat[place] = feedback - price
+    for sweep in range(style.sweeps):
+        grid.flat[place] = bonus + feedback - price
         _subset_sums(grid, table)
         table += earnings
         belief = _margins(table, width).ravel()[place]
@@ -58,7 +63,7 @@ def best_choices(
         ranked[:-1] = np.maximum(worth[order], 0)
         asked[order] = ranked[rival]
         price += (1 - DAMPING) * (asked - price)
-        feedback = FEEDBACK * (sweep / sweeps) ** 2 * (worth - price)
+        feedback = style.feedback * (sweep / style.sweeps) ** 2 * (worth - price)
 
         chosen = order[wins]
         value = float(np.minimum(np.bincount(agent[chosen], bid[chosen], agents), room).sum())

@@ -9,12 +9,13 @@ import numpy as np
 
 from exact_mba.arrays import Floats, Indices, Integers, Mask, scattered
 from exact_mba.problem import Problem
+from exact_mba.search.styles import Style
 from exact_mba.search.tidy import spare_copies
 
-# How many more copies of one item an agent may be offered at once.
-DEPTH = 3
+# How many copies of one item an agent may be asked to release at once.
+RELEASES = 3
 # Reduced costs are scaled by chance, by between this and 1 more, so that rounds differ.
-LEAST_FACTOR = 0.3
+LEAST_FACTOR = 0.1
 
 
 @attrs.frozen(eq=False)
@@ -29,11 +30,11 @@ class Neighbourhood:
 
 
 def choose_neighbourhood(
-    problem: Problem, copies: Integers, reduced_cost: Floats, width: int, seed: int
+    problem: Problem, copies: Integers, reduced_cost: Floats, style: Style, seed: int
 ) -> Neighbourhood:
-    """Offer copies in a noisy order of reduced cost, until each agent has `width` choices."""
-    unheld = np.minimum(problem.supply[problem.item] - copies, DEPTH).astype(np.intp)
-    offers = np.concatenate([np.flatnonzero(unheld > depth) for depth in range(DEPTH)])
+    """Offer copies in a noisy order of reduced cost, until each agent has enough choices."""
+    width = style.width
+    offers = _repeated(problem.supply[problem.item] - copies, style.depth)
     score = reduced_cost[offers] * (LEAST_FACTOR + scattered(len(offers), seed))
     considered = 2 * width * problem.agents
     if len(offers) > considered:
@@ -42,8 +43,7 @@ def choose_neighbourhood(
     offers = offers[np.argsort(score, kind="stable")]
 
     # The copies that can be released, item by item, in a random order.
-    held = np.minimum(copies, DEPTH).astype(np.intp)
-    holders = np.concatenate([np.flatnonzero(held > depth) for depth in range(DEPTH)])
+    holders = _repeated(copies, RELEASES)
     holders = holders[
         np.argsort(problem.item[holders] + scattered(len(holders), ~seed), kind="stable")
     ]
@@ -74,3 +74,8 @@ def choose_neighbourhood(
             used[agent] += 1
     table = np.array(choices, dtype=np.intp).reshape(-1, 3)
     return Neighbourhood(table[:, 0], table[:, 1], table[:, 2] == 1, np.array(available))
+
+
+def _repeated(counts: Integers, most: int) -> Indices:
+    """Each edge as often as its count, but at most `most` times."""
+    return np.concatenate([np.flatnonzero(counts > times) for times in range(most)])
