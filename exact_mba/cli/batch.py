@@ -83,9 +83,7 @@ def run(args: argparse.Namespace) -> int:
                 *(("warning", w) for w in result.warnings),
             ]:
                 if message:
-                    complain(
-                        message if source in message else f"{source}: {message}", kind
-                    )
+                    complain(message if source in message else f"{source}: {message}", kind)
             outcome = claims_json(result.claims) if result.claims else {"error": result.error}
             named = {key: row[key] for key in ("input", "status", "certificate") if key in row}
             lines.append(json.dumps(named | outcome))

@@ -20,17 +20,19 @@ from exact_mba.report.verified import Verified
 
 # Every bid has a multiplier, as long as the duals are: that may be thousands of digits.
 MAX_MULTIPLIER_BYTES = 2**29
+# viprchk refuses a problem without variables, so an instance without agents gets one y ≤ 0.
+NO_AGENTS = ["VAR 1", "y0", "INT 0", "OBJ max", "1 0 1", "CON 1 1", "budget0 L 0 1 0 1"]
 
 
 def vipr(verified: Verified) -> tuple[bytes, str]:
     """The file, and what to tell the user of it."""
     claims, program = verified.claims, Program(verified.instance)
     value, lp_bound = exact_text(claims.value), exact_text(claims.lp_bound)
-    derivation = _sparse(_multipliers(program, verified))
+    derivation = _sparse(_multipliers(program, verified) if program.agents else [(0, 1)])
     lines = chain(
         ["% Maximum budgeted allocation, written by exact_mba. The instance's SHA-256:"],
         [f"% {claims.fingerprint}", "VER 1.0"],
-        _problem(program),
+        _problem(program) if program.agents else NO_AGENTS,
         [f"RTP range {value} {lp_bound}"],
         ["SOL 1", f"allocation {_sparse(_solution(program, verified))}"],
         ["DER 1", f"lp_bound L {lp_bound} OBJ {{ lin {derivation} }} -1"],

@@ -14,7 +14,7 @@ WIDTH, MARGIN, CHARACTER_WIDTH = 860, 12, 6.6
 # A forest with more edges is drawn without its leaf items.
 ALL_EDGES = 60
 # A tree that needs more rows or columns is drawn small, without names.
-NAMED_ROWS, NAMED_COLUMNS = 16, 8
+NAMED_ROWS, NAMED_COLUMNS = 15, 8
 # Of one tree, no more is drawn than this. Trees are drawn until they fill this height.
 MAX_ROWS, MAX_COLUMNS, TOTAL_HEIGHT = 80, 70, 1100
 
@@ -73,7 +73,7 @@ class Drawing:
         row = _rows(children, root)
         rows, columns = max(row.values()) + 1, max(column.values()) + 1
         named = rows <= NAMED_ROWS and columns <= NAMED_COLUMNS
-        down = 54 if named else min(16, 640 / rows)
+        down = (64 if self.leaves else 54) if named else min(16, 640 / rows)
         across = (WIDTH - 2 * MARGIN) / max(columns, 3)
         letters = int((across - 10) / CHARACTER_WIDTH)
 

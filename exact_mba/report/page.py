@@ -18,7 +18,7 @@ from exact_mba.report.verified import Verified
 from exact_mba.report.wording import label
 
 # Up to this many agents are all listed. Of more, each table lists only a few.
-ALL_AGENTS, FEW_AGENTS = 300, 30
+ALL_AGENTS, FEW_AGENTS = 300, 20
 # The allocation's table has at most this many entries, shared evenly among its rows.
 ENTRIES = 6000
 POINTS = 500
@@ -61,7 +61,7 @@ def page(verified: Verified) -> str:
     environment.filters["share"] = _share
     template = environment.from_string((files(__package__) / "page.html").read_text("utf-8"))
 
-    instance = verified.instance
+    instance, stated = verified.instance, verified.document["instance"]["bids"]
     spends = [Spend(a, verified.pays(a), budget) for a, budget in instance.budgets.items()]
     winners = [spend for spend in spends if spend.agent in verified.allocation]
     listed, listed_winners = spends, winners
@@ -81,7 +81,7 @@ def page(verified: Verified) -> str:
         verified=verified,
         claims=verified.claims,
         instance=instance,
-        bid_count=sum(map(len, instance.bids.values())),
+        bid_count=sum(text[0] not in "-0" for row in stated.values() for text in row.values()),
         spends=listed,
         bands=_bands(spends) if len(spends) > FEW_AGENTS else {},
         potential=_potential(verified),
