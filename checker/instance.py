@@ -30,8 +30,7 @@ def read_instance(section: Any) -> Instance:
     record(section, ("instance",), {"budgets", "bids", "supply"})
     budgets = amounts(section["budgets"], ("instance", "budgets"))
     stated = table(section["bids"], ("instance", "bids"), amounts)
-    supply = dict.fromkeys(chain.from_iterable(stated.values()), 1)
-    supply |= counts(section["supply"], ("instance", "supply"))
+    listed = counts(section["supply"], ("instance", "supply"))
     for agent in sorted(stated.keys() - budgets.keys()):
         refuse("instance.budget", ("instance", "bids", agent), "belongs to no agent with a budget")
 
@@ -41,6 +40,7 @@ def read_instance(section: Any) -> Instance:
             refuse("instance.budget", ("instance", "budgets", agent), "is negative")
         row, texts = stated.get(agent, {}), section["bids"].get(agent)
         if row and min(row.values()) <= 0:
+            listed |= {item: listed.get(item, 1) for item in row}
             row = {item: bid for item, bid in row.items() if bid > 0}
             texts = {item: texts[item] for item in row}
         if row:
@@ -51,15 +51,15 @@ def read_instance(section: Any) -> Instance:
             tops.add((min(top, budget), budget))
         bids[agent] = row
     beta = max((Fraction(top, budget) for top, budget in tops if budget > 0), default=0)
-    return Instance(budgets, bids, supply, beta, fingerprint(section["budgets"], positive, supply))
+    bid_on = dict.fromkeys(chain.from_iterable(positive.values()), 1)
+    notable = {item: copies for item, copies in listed.items() if copies != bid_on.get(item)}
+    canonical = {"bids": positive, "budgets": section["budgets"], "supply": notable}
+    return Instance(budgets, bids, bid_on | notable, beta, fingerprint(canonical))
 
 
-def fingerprint(budgets: dict[str, str], bids: dict[str, Any], supply: dict[str, int]) -> str:
-    """SHA-256 of the canonical instance, in which order and bids of nothing play no part."""
-    bid_on = set(chain.from_iterable(bids.values()))
-    listed = {item: copies for item, copies in supply.items() if copies != 1 or item not in bid_on}
-    canonical = {"bids": bids, "budgets": budgets, "supply": listed}
-    text = json.dumps(canonical, sort_keys=True, separators=(",", ":"))
+def fingerprint(canonical: dict[str, Any]) -> str:
+    """SHA-256 of an instance in which order and bids of nothing play no part."""
+    text = json.dumps(canonical, sort_keys=True, separators=(",", ":"), check_circular=False)
     return hashlib.sha256(text.encode("ascii")).hexdigest()
 
 

@@ -14,7 +14,7 @@ from checker.reading import amount, amounts, record, table
 
 # For each item, the agent with the highest positive offer (1 − α) b.
 Leaders = dict[str, str]
-PRECISION = 96
+PRECISION = 80
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def feasible(instance: Instance, stated: Table) -> Forest:
             raise Rejected("forest.edge", f"x has agent {quote(agent)}, who is not in the instance")
         bids = instance.bids[agent]
         for item, x in row.items():
-            if item not in bids or x < 0:
+            if item not in bids or x.numerator < 0:
                 place = f"x is {show(x)} for agent {quote(agent)} and item {quote(item)}"
                 raise Rejected("forest.edge", f"{place}, but needs a bid and must not be negative")
             forest.slack[agent] -= x * bids[item]
@@ -72,7 +72,9 @@ def feasible(instance: Instance, stated: Table) -> Forest:
         forest.x[agent] = {item: x for item, x in row.items() if x}
     for kind, unused in ("agent", forest.slack), ("item", forest.spare):
         for name, rest in unused.items():
-            if rest < 0:
+            if not rest:
+                unused[name] = 0  # as an int, which is quicker than a Fraction from here on
+            elif rest < 0:
                 message = f"{kind} {quote(name)}: x leaves it {show(rest)}, which is below 0"
                 raise Rejected("forest.feasible", message)
     return forest
@@ -90,27 +92,23 @@ def weights_of(instance: Instance, alpha: dict[str, Amount]) -> dict[str, Amount
 def leaders_of(instance: Instance, weights: dict[str, Amount]) -> Leaders:
     """A weight may have thousands of digits, so offers are first compared by short bounds.
 
-    With floor = ⌊w · 2^PRECISION⌋, an offer times 2^PRECISION lies in [floor·b, floor·b + b).
+    With floor = ⌊w · 2^PRECISION⌋, an offer times 2^PRECISION lies in [floor·b, (floor + 1)·b).
     Only where two such intervals overlap are the offers themselves compared.
     """
     leaders: Leaders = {}
-    lows: dict[str, Amount] = {}
+    lows: dict[str, Amount] = dict.fromkeys(instance.supply, 0)
     for agent, weight in weights.items():
-        if weight == 0:
-            continue
         floor = (weight.numerator << PRECISION) // weight.denominator
-        for item, bid in instance.bids[agent].items():
-            low, leading = floor * bid, lows.get(item)
-            if leading is not None:
-                if low + bid <= leading:
+        ceiling = floor + 1
+        for item, bid in instance.bids[agent].items() if weight else ():
+            if ceiling * bid <= lows[item]:
+                continue
+            if (leader := leaders.get(item)) is not None:
+                other = instance.bids[leader][item]
+                overlap = floor * bid < lows[item] + other
+                if overlap and _excess(weight, bid, weights[leader], other) <= 0:
                     continue
-                rival = instance.bids[leaders[item]][item]
-                if (
-                    low < leading + rival
-                    and _excess(weight, bid, weights[leaders[item]], rival) <= 0
-                ):
-                    continue
-            leaders[item], lows[item] = agent, low
+            leaders[item], lows[item] = agent, floor * bid
     return leaders
 
 
@@ -140,16 +138,16 @@ def duality_gap(
             gap += max(weights[leader] * bids[leader][item] - epsilon, 0) * spare
     for agent, row in forest.x.items():
         weight, own = weights[agent], bids[agent]
-        # Whether no offer on this agent's edges is under the reserve price ε.
-        clears = (
-            not (row and epsilon)
-            or _excess(weight, min(map(own.__getitem__, row)), epsilon, 1) >= 0
-        )
+        least = min(map(own.__getitem__, row), default=0)
+        # Whether every offer on this agent's edges reaches the reserve price ε.
+        clears = _excess(weight, least, epsilon, 1) >= 0
         for item, x in row.items():
             leader = leaders.get(item, agent)
-            top = weights[leader], bids[leader][item]
-            if not clears or (leader != agent and _excess(*top, weight, own[item]) != 0):
-                gap += (max(top[0] * top[1], epsilon) - weight * own[item]) * x
+            if clears and leader == agent:
+                continue
+            lead, bid = weights[leader], bids[leader][item]
+            if not clears or _excess(lead, bid, weight, own[item]) != 0:
+                gap += (max(lead * bid, epsilon) - weight * own[item]) * x
     return gap
 
 

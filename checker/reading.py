@@ -22,7 +22,8 @@ MAX_COUNT = 10**100 - 1
 T = TypeVar("T")
 # The keys that lead to a value.
 Place = tuple[str | int, ...]
-AMOUNT = re.compile(r"(0|-?[1-9][0-9]*)(?:/([1-9][0-9]*))?")
+POSITIVE = f"[1-9][0-9]{{0,{MAX_DIGITS - 1}}}"
+AMOUNT = re.compile(f"(0|-?{POSITIVE})(?:/({POSITIVE}))?")
 
 
 def read_file(path: str | os.PathLike[str]) -> bytes:
@@ -43,7 +44,7 @@ def parse(data: bytes) -> Any:
                 gzip.GzipFile(fileobj=packed),
                 lambda: min(MAX_BYTES, max(FREE_BYTES, MAX_EXPANSION * packed.tell())),
             )
-        return json.loads(data.decode("utf-8-sig"), object_pairs_hook=_object)
+        return _load(data.decode("utf-8-sig"))
     except RecursionError:
         raise Malformed("format.limit", "the JSON is nested deeper than the format is") from None
     except (OSError, EOFError, zlib.error, ValueError) as error:
@@ -57,6 +58,20 @@ def _read_all(stream: io.BufferedIOBase, limit: Callable[[], int]) -> bytes:
         if data.tell() > limit():
             raise Malformed("format.limit", f"the content has more than {limit():,} bytes")
     return data.getvalue()
+
+
+def _load(text: str) -> Any:
+    sizes = []
+
+    def measure(entries: dict[str, Any]) -> dict[str, Any]:
+        sizes.append(len(entries))
+        return entries
+
+    # Every key has a colon. So if as many keys are kept as there are colons, none was repeated.
+    document = json.loads(text, object_hook=measure)
+    return (
+        document if sum(sizes) == text.count(":") else json.loads(text, object_pairs_hook=_object)
+    )
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -102,7 +117,9 @@ def count(value: Any, place: Place) -> int:
 
 
 def counts(value: Any, place: Place) -> dict[str, int]:
-    return table(value, place, count)
+    for name, entry in typed(value, dict, place).items():
+        count(entry, (*place, name))
+    return dict(value)
 
 
 def amount(value: Any, place: Place) -> Amount:
@@ -125,7 +142,7 @@ def amounts(value: Any, place: Place) -> dict[str, Amount]:
 @lru_cache(maxsize=2**16)
 def _amount(text: str) -> Amount:
     match = AMOUNT.fullmatch(text)
-    if not match or max(map(len, match.groups(""))) > MAX_DIGITS:
+    if not match:
         raise ValueError
     numerator = -_integer(match[1][1:]) if text[0] == "-" else _integer(match[1])
     if not match[2]:

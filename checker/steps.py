@@ -45,7 +45,7 @@ class Replay:
         agent = self.agent
         shared = self.quasi_leaf()
         budget, bids = self.instance.budgets[agent], self.instance.bids[agent]
-        spend_before = self.budgets[agent] - self.slack[agent]
+        spend = self.budgets[agent] - self.slack[agent]
         fraction = self.copies(shared, counts(step["copies"], (*place, "copies")))
         if ("lie" in step) != bool(fraction):
             has = "has a lie" if "lie" in step else "has no lie"
@@ -53,13 +53,15 @@ class Replay:
         if shared is not None and fraction:
             owed = fraction * bids[shared]
             credit = budget - owed
-            value_change = self.lie(step["lie"], (*place, "lie"), shared, owed) - spend_before
+            value_change = self.lie(step["lie"], (*place, "lie"), shared, owed) - spend
         else:
             won = sum(bids[item] * copies for item, copies in self.given[agent].items())
-            credit, value_change = min(budget, won), -spend_before
-        delta = (credit - self.credit.get(agent, 0)) / self.guarantee + value_change
+            credit, value_change = min(budget, won), -spend
+        gained = credit - self.credit[agent] if agent in self.credit else credit
         self.credit[agent] = credit
-        self.potential(amount(step["phi_delta"], (*place, "phi_delta")), delta)
+        self.potential(
+            amount(step["phi_delta"], (*place, "phi_delta")), gained / self.guarantee + value_change
+        )
 
     def quasi_leaf(self) -> str | None:
         """Returns the agent's shared item, if it has one."""
@@ -114,15 +116,17 @@ class Replay:
         if not path:
             self.fail("steps.path", "a shift has an empty path")
         copies = amount(shift["amount"], (*place, "amount"))
-        gain = self.change(self.agent, path[0], copies)
+        gain = copies * self.bid(self.agent, path[0])
+        self.change(self.agent, path[0], copies)
         self.use(self.slack, "agent", self.agent, gain)
         for k in range(1, len(path), 2):
-            agent = path[k]
-            loss = -self.change(agent, path[k - 1], -copies)
+            agent, bid = path[k], self.bid(path[k], path[k - 1])
+            self.change(agent, path[k - 1], -copies)
             if k + 1 == len(path):
+                loss = copies * bid
                 self.use(self.slack, "agent", agent, -loss)
                 return gain - loss
-            copies = loss / Fraction(self.bid(agent, path[k + 1]))
+            copies = Fraction(bid, self.bid(agent, path[k + 1])) * copies
             self.change(agent, path[k + 1], copies)
         self.use(self.spare, "item", path[-1], copies)
         return gain
@@ -132,16 +136,13 @@ class Replay:
             self.fail("steps.path", f"agent {quote(agent)} has no edge to item {quote(item)}")
         return self.bids[agent][item]
 
-    def change(self, agent: str, item: str, copies: Amount) -> Amount:
-        """Add to one edge's x, and return what that adds to the agent's spending."""
-        bid = self.bid(agent, item)
+    def change(self, agent: str, item: str, copies: Amount) -> None:
         self.x[agent][item] = x = self.x[agent][item] + copies
         if x.numerator < 0:
             edge = f"agent {quote(agent)} and item {quote(item)}"
             self.fail("steps.feasible", f"x becomes {show(x)} for {edge}, which is below 0")
         if not x:
             self.drop(agent, item)
-        return copies * bid
 
     def use(self, unused: dict[str, Amount], kind: str, name: str, more: Amount) -> None:
         unused[name] = rest = unused[name] - more

@@ -12,6 +12,7 @@ from checker import CheckError, Claims, Malformed
 from checker.certificate import verify
 from checker.instance import fingerprint
 from checker.reading import MAX_BYTES, parse
+from exact_mba.arrays import runs
 from exact_mba.errors import InputError, SelfCheckError
 from exact_mba.ledger import Ledger
 from exact_mba.outcome import Allocation, Outcome
@@ -20,6 +21,13 @@ from exact_mba.search.proofs import Branch, Leaf, Node, Proof
 Json = dict[str, Any]
 # The rules under which the checker refuses a certificate that is true, but too large.
 _LIMIT_RULES = ("format.limit", "format.amount")
+
+_dump = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+_quote = json.encoder.encode_basestring_ascii
+
+
+class _Text(str):
+    """A section that is JSON already."""
 
 
 def solve_certificate(outcome: Outcome) -> Json:
@@ -33,8 +41,10 @@ def audit_certificate(outcome: Outcome, claims: dict[str, str], allocation: Allo
 
 def encoded(document: Json, path: Path) -> bytes:
     """One section a line. A name that ends in .gz is compressed."""
-    dump = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
-    sections = ",\n".join(f'"{key}":{dump(section)}' for key, section in document.items())
+    texts = {
+        key: part if isinstance(part, _Text) else _dump(part) for key, part in document.items()
+    }
+    sections = ",\n".join(f'"{key}":{text}' for key, text in texts.items())
     data = f"{{{sections}}}\n".encode("ascii")
     if len(data) > MAX_BYTES:
         raise InputError(f"the certificate would have more than {MAX_BYTES:,} bytes, the limit")
@@ -54,19 +64,34 @@ def self_check(data: bytes) -> Claims:
 
 
 def fingerprint_of(ledger: Ledger) -> str:
-    section = instance_section(ledger)
-    return fingerprint(section["budgets"], section["bids"], section["supply"])
+    return fingerprint(instance_section(ledger))
 
 
 def instance_section(ledger: Ledger) -> Json:
-    def text(amount: int, scale: int) -> str:
-        return str(fmpq(amount, scale))
+    """The instance in canonical form, but for its order."""
+    section: Json = json.loads(_instance_text(ledger))
+    return section
 
-    return {
-        "budgets": dict(zip(ledger.agents, ledger.converted(ledger.budget, text), strict=True)),
-        "bids": ledger.by_agent(ledger.agent, ledger.item, ledger.converted(ledger.bid, text)),
-        "supply": ledger.listed_supply(),
-    }
+
+def _instance_text(ledger: Ledger) -> _Text:
+    """The bids are most of a certificate, so they are joined as text and never put in dicts."""
+
+    def text(amount: int, scale: int) -> str:
+        return str(amount if scale == 1 and amount < 10**100 else fmpq(amount, scale))
+
+    keys = np.array([f"{_quote(item)}:" for item in ledger.items], dtype=object)
+    tokens = [""] * (2 * len(ledger.bid))
+    tokens[::2] = keys[ledger.item].tolist()
+    tokens[1::2] = ledger.converted(ledger.bid, lambda bid, scale: f'"{text(bid, scale)}",')
+    rows = ",".join(
+        f"{_quote(agent)}:{{{''.join(tokens[2 * run.start : 2 * run.stop])[:-1]}}}"
+        for agent, run in zip(ledger.agents, runs(ledger.agent, len(ledger.agents)), strict=True)
+        if run.start < run.stop
+    )
+    budgets = _dump(dict(zip(ledger.agents, ledger.converted(ledger.budget, text), strict=True)))
+    return _Text(
+        f'{{"budgets":{budgets},"bids":{{{rows}}},"supply":{_dump(ledger.listed_supply())}}}'
+    )
 
 
 def _certificate(outcome: Outcome, kind: str, claims: Json, allocation: Allocation) -> Json:
@@ -77,7 +102,7 @@ def _certificate(outcome: Outcome, kind: str, claims: Json, allocation: Allocati
         "version": 1,
         "kind": kind,
         "claims": claims,
-        "instance": instance_section(ledger),
+        "instance": _instance_text(ledger),
         "allocation": allocation,
         "dual": {agent: str(1 - weight) for agent, weight, _ in duals if weight != 1},
         "forest": {
@@ -89,12 +114,13 @@ def _certificate(outcome: Outcome, kind: str, claims: Json, allocation: Allocati
 
 
 def _x(outcome: Outcome) -> dict[str, dict[str, str]]:
-    problem, whole = outcome.problem, outcome.optimum.whole
-    text = dict(zip(whole.tolist(), map(str, problem.supply[problem.item[whole]].tolist())))  # noqa: B905
-    text |= {edge: str(x) for edge, x in outcome.optimum.x.items()}
-    edges = np.array(sorted(text), dtype=np.intp)
-    values = list(map(text.__getitem__, edges.tolist()))
-    return outcome.ledger.by_agent(problem.agent[edges], problem.item[edges], values)
+    """Each agent's whole edges come first, so that the checker adds integers while it can."""
+    problem, whole, shares = outcome.problem, outcome.optimum.whole, outcome.optimum.x
+    texts = list(map(str, [*problem.supply[problem.item[whole]].tolist(), *shares.values()]))
+    edges = np.concatenate([whole, np.array(list(shares), dtype=np.intp)])
+    order = np.argsort(problem.agent[edges], kind="stable")
+    edges, texts = edges[order], list(map(texts.__getitem__, order.tolist()))
+    return outcome.ledger.by_agent(problem.agent[edges], problem.item[edges], texts)
 
 
 def _steps(outcome: Outcome) -> list[Json]:

@@ -2,9 +2,10 @@
 
 import math
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
-from itertools import chain, count
+from itertools import chain, count, filterfalse
 from typing import Any, TypeVar
 
 import attrs
@@ -69,11 +70,12 @@ def build_ledger(budgets: object, bids: object, supply: object) -> Ledger:
         if type(row) is not dict:
             row_of[agent] = _named(row, ("bids", agent))
     rows = [row_of.get(agent, {}) for agent in budget_of]
-    items = dict.fromkeys(chain.from_iterable(rows))
-    if not _are_names(items):
+    number, item = _numbered(rows)
+    if not _are_names(number):
         rows = [_named(row_of.get(agent, {}), ("bids", agent)) for agent in budget_of]
-        items = dict.fromkeys(chain.from_iterable(rows))
-    number = dict(zip(items | supply_of, count()))
+        number, item = _numbered(rows)
+    for name in supply_of:
+        number.setdefault(name, len(number))
 
     budget = [_entry(_to_budget, value, ("budgets", agent)) for agent, value in budget_of.items()]
     copies = [1] * len(number)
@@ -92,7 +94,6 @@ def build_ledger(budgets: object, bids: object, supply: object) -> Ledger:
     if negative := int((amounts < 0).sum()):
         warnings.warn(f"left out {counted(negative, 'negative bid')}", InputWarning, stacklevel=3)
     kept = amounts > 0
-    item = np.fromiter(map(number.__getitem__, chain.from_iterable(rows)), np.intp, len(bid))
     return Ledger(
         agents=list(budget_of),
         items=list(number),
@@ -105,9 +106,19 @@ def build_ledger(budgets: object, bids: object, supply: object) -> Ledger:
     )
 
 
-def _are_names(keys: Collection[object]) -> bool:
+def _numbered(rows: list[dict[Any, Any]]) -> tuple[dict[str, int], Indices]:
+    """A number for each key, in order of first use, and the number of each entry's key."""
+    number: defaultdict[str, int] = defaultdict(count().__next__)
+    keys = chain.from_iterable(rows)
+    return number, np.fromiter(map(number.__getitem__, keys), np.intp, sum(map(len, rows)))
+
+
+def _are_names(keys: Collection[Any]) -> bool:
+    """Whether `to_name` would leave every key as it is."""
+    if set(map(type, keys)) - {str} or "" in keys or list(map(str.strip, keys)) != list(keys):
+        return False
     try:
-        return all(type(key) is str and to_name(key) == key for key in keys)
+        return all(to_name(key) == key for key in filterfalse(str.isascii, keys))
     except InputError:
         return False
 
@@ -118,6 +129,8 @@ def _named(mapping: object, keys: Keys) -> dict[str, Any]:
     if not isinstance(mapping, Mapping):
         kind = type(mapping).__name__
         raise EntryError(f"{place} must be a mapping from names, not {kind}", keys)
+    if _are_names(mapping):
+        return dict(mapping)
     named: dict[str, Any] = {}
     for key, value in mapping.items():
         try:
@@ -154,9 +167,7 @@ def _to_budget(value: object) -> Amount:
 
 def _amounts(values: list[Any]) -> list[Amount]:
     types = set(map(type, values))
-    if types == {int}:
-        to_amount(max(values))
-        to_amount(min(values))
+    if types == {int} and sum(map(abs, values)) < TOO_LARGE:
         return values
     # Equal values of these types are the same amount. Others, such as 0.1 and the Fraction of
     # its binary value, may not be, so they are told apart by identity.

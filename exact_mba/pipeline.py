@@ -11,7 +11,6 @@ from exact_mba.outcome import Outcome
 from exact_mba.problem import problem_of
 from exact_mba.progress import Progress, silent
 from exact_mba.rounding.steps import round_optimum
-from exact_mba.search.driver import search
 from exact_mba.settings import Settings
 from exact_mba.solution import Solution, solution_of
 
@@ -47,6 +46,8 @@ def run(instance: Instance, settings: Settings, progress: Progress = silent) -> 
     rounding = round_optimum(problem, optimum, guarantee, progress)
     if settings.plain:
         return Outcome(ledger, problem, optimum, rounding, rounding.copies, None)
+
+    from exact_mba.search.driver import search
 
     def report(value: int, bound: int) -> None:
         low, high = Fraction(value, ledger.scale), Fraction(bound, ledger.scale)

@@ -15,7 +15,7 @@ from exact_mba.lp.working_set import Market
 
 FIRST_TEMPERATURE = 0.1
 LAST_TEMPERATURE = 1e-11
-COOLING = 3.0
+COOLING, FAST_COOLING = 3.0, 10.0
 # An offer this many temperatures under the price gets a share too small to matter.
 REACH = 10.0
 # One Newton step moves a weight by at most this many temperatures.
@@ -30,21 +30,21 @@ TOLERANCE = 0.02
 def smoothed_weights(market: Market, reserve: float) -> Floats:
     agents = len(market.budget)
     log_bid, log_reserve = np.log(market.bid), math.log(reserve)
+    enough = RIVALS * agents + 50
     u = previous = np.zeros(agents)
-    temperature = FIRST_TEMPERATURE
-    while temperature > LAST_TEMPERATURE:
+    rivals, temperature, fall = _rivals(market.item), FIRST_TEMPERATURE, math.inf
+    while rivals > enough and temperature > LAST_TEMPERATURE:
         contest = _Contest(market, log_bid, log_reserve, u, temperature)
-        if temperature == FIRST_TEMPERATURE and _rivals(market.item) <= RIVALS * agents:
-            break
         balanced = contest.balance(u)
-        if contest.rivals <= RIVALS * agents:
-            return np.exp(balanced)
+        # While cooling settles no contest, the rivals are ties, and little happens.
+        tied = contest.rivals > 0.95 * rivals and temperature < FIRST_TEMPERATURE / COOLING
+        cooler = temperature / (FAST_COOLING if tied else COOLING)
         # The weights are nearly linear in τ, apart from leaps of the whole scale.
-        trend = balanced - previous
-        if temperature == FIRST_TEMPERATURE or np.abs(trend).max() > 4 * REACH * temperature:
+        trend = (balanced - previous) / fall
+        if np.abs(trend).max() > 2 * REACH:
             trend = np.zeros(agents)
-        previous, u = balanced, np.minimum(balanced + trend / COOLING, 0)
-        temperature /= COOLING
+        rivals, temperature, fall = contest.rivals, cooler, temperature - cooler
+        previous, u = balanced, np.minimum(balanced + trend * fall, 0)
     return np.exp(previous)
 
 
