@@ -7,7 +7,7 @@ from typing import Any
 
 from checker.bounds import proved_bound
 from checker.errors import Amount, Malformed, Rejected, show
-from checker.instance import Instance, read_instance, value_of
+from checker.instance import Instance, fingerprint, read_instance, value_of
 from checker.lp import check_lp
 from checker.reading import amounts, counts, parse, read_file, record, table, typed
 from checker.steps import check_steps
@@ -50,10 +50,17 @@ def load(path: str | os.PathLike[str]) -> tuple[dict[str, Any], Claims]:
 
 
 def verify(document: Any) -> Claims:
-    kind = check_header(document)
-    claims = amounts(document["claims"], ("claims",))
+    check_header(document)
     instance = read_instance(document["instance"])
+    claims = verify_sections(document, instance)
+    value, lp_bound, bound = (Fraction(claims[key]) for key in ("value", "lp_bound", "bound"))
+    guarantee = Fraction(claims["guarantee"]) if "guarantee" in claims else None
+    return Claims(document["kind"], value, lp_bound, bound, guarantee, fingerprint(instance))
 
+
+def verify_sections(document: dict[str, Any], instance: Instance) -> dict[str, Amount]:
+    """Returns the claims, each of them proved."""
+    claims = amounts(document["claims"], ("claims",))
     value = value_of(instance, table(document["allocation"], ("allocation",), counts))
     if value != claims["value"]:
         message = f"claims.value is {show(claims['value'])}, but the allocation earns {show(value)}"
@@ -67,18 +74,15 @@ def verify(document: Any) -> Claims:
         message = f"claims.bound is {show(claims['bound'])}, but what is proved is {show(bound)}"
         raise Rejected("conclusion.bound", message)
 
-    guarantee = None
-    if kind == "solve":
+    if document["kind"] == "solve":
         guarantee = Fraction(claims["guarantee"])
         check_guarantee(instance, guarantee)
         rounded = value_of(instance, check_steps(instance, forest, document["steps"], guarantee))
         check_floor(value, rounded, guarantee * lp_bound)
-    value, lp_bound, bound = Fraction(value), Fraction(lp_bound), Fraction(bound)
-    return Claims(kind, value, lp_bound, bound, guarantee, instance.fingerprint)
+    return claims
 
 
-def check_header(document: Any) -> str:
-    """Returns the kind."""
+def check_header(document: Any) -> None:
     if typed(document, dict, ()).get("format") != "exact-mba-certificate":
         raise Malformed(
             "format.header", 'not a certificate: "format" is not "exact-mba-certificate"'
@@ -87,10 +91,9 @@ def check_header(document: Any) -> str:
         raise Malformed("format.header", '"version" is not 1, the only one that this checker knows')
     if document.get("kind") not in ("solve", "audit"):
         raise Malformed("format.header", '"kind" is neither "solve" nor "audit"')
-    kind: str = document["kind"]
-    record(document, (), SECTIONS | {"steps"} if kind == "solve" else SECTIONS, optional="proof")
-    record(document["claims"], ("claims",), CLAIMS | {"guarantee"} if kind == "solve" else CLAIMS)
-    return kind
+    solved = document["kind"] == "solve"
+    record(document, (), SECTIONS | {"steps"} if solved else SECTIONS, optional="proof")
+    record(document["claims"], ("claims",), CLAIMS | {"guarantee"} if solved else CLAIMS)
 
 
 def check_guarantee(instance: Instance, guarantee: Fraction) -> None:

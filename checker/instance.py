@@ -23,7 +23,8 @@ class Instance:
     # Every item's copies.
     supply: dict[str, int]
     beta: Amount
-    fingerprint: str
+    # The section as stated, in a form in which bids of nothing play no part.
+    canonical: dict[str, Any]
 
 
 def read_instance(section: Any) -> Instance:
@@ -54,12 +55,11 @@ def read_instance(section: Any) -> Instance:
     bid_on = dict.fromkeys(chain.from_iterable(positive.values()), 1)
     notable = {item: copies for item, copies in listed.items() if copies != bid_on.get(item)}
     canonical = {"bids": positive, "budgets": section["budgets"], "supply": notable}
-    return Instance(budgets, bids, bid_on | notable, beta, fingerprint(canonical))
+    return Instance(budgets, bids, bid_on | notable, beta, canonical)
 
 
-def fingerprint(canonical: dict[str, Any]) -> str:
-    """SHA-256 of an instance in which order and bids of nothing play no part."""
-    text = json.dumps(canonical, sort_keys=True, separators=(",", ":"), check_circular=False)
+def fingerprint(instance: Instance) -> str:
+    text = json.dumps(instance.canonical, sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(text.encode("ascii")).hexdigest()
 
 

@@ -8,7 +8,6 @@ import re
 import zlib
 from collections.abc import Callable, Set
 from fractions import Fraction
-from functools import lru_cache
 from typing import Any, NoReturn, TypeVar
 
 from checker.errors import Amount, Malformed, quote
@@ -38,17 +37,19 @@ def read_file(path: str | os.PathLike[str]) -> bytes:
 
 def parse(data: bytes) -> Any:
     try:
-        if data.startswith(b"\x1f\x8b"):
-            packed = io.BytesIO(data)
-            data = _read_all(
-                gzip.GzipFile(fileobj=packed),
-                lambda: min(MAX_BYTES, max(FREE_BYTES, MAX_EXPANSION * packed.tell())),
-            )
-        return _load(data.decode("utf-8-sig"))
+        return _load(unzipped(data).decode("utf-8-sig"))
     except RecursionError:
         raise Malformed("format.limit", "the JSON is nested deeper than the format is") from None
     except (OSError, EOFError, zlib.error, ValueError) as error:
         raise Malformed("format.json", f"not a whole JSON file in UTF-8: {error}") from None
+
+
+def unzipped(data: bytes) -> bytes:
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    packed = io.BytesIO(data)
+    stream = gzip.GzipFile(fileobj=packed)
+    return _read_all(stream, lambda: min(MAX_BYTES, max(FREE_BYTES, MAX_EXPANSION * packed.tell())))
 
 
 def _read_all(stream: io.BufferedIOBase, limit: Callable[[], int]) -> bytes:
@@ -117,9 +118,9 @@ def count(value: Any, place: Place) -> int:
 
 
 def counts(value: Any, place: Place) -> dict[str, int]:
-    for name, entry in typed(value, dict, place).items():
-        count(entry, (*place, name))
-    return dict(value)
+    numbers = typed(value, dict, place).values()
+    quick = all(type(number) is int and 0 <= number <= MAX_COUNT for number in numbers)
+    return dict(value) if quick else table(value, place, count)
 
 
 def amount(value: Any, place: Place) -> Amount:
@@ -133,14 +134,28 @@ def amount(value: Any, place: Place) -> Amount:
 
 
 def amounts(value: Any, place: Place) -> dict[str, Amount]:
+    entries = typed(value, dict, place).copy()
     try:
-        return {name: _amount(text) for name, text in typed(value, dict, place).items()}
+        entries.update(zip(value, map(_amount, value.values()), strict=True))
+        return entries
     except (TypeError, ValueError):
         return table(value, place, amount)  # slower, but it names the entry at fault
 
 
-@lru_cache(maxsize=2**16)
-def _amount(text: str) -> Amount:
+class _Known(dict[str, Amount]):
+    """The amounts of the texts seen lately, since most bids occur many times."""
+
+    def __missing__(self, text: str) -> Amount:
+        if len(self) > 2**16:
+            self.clear()
+        self[text] = number = _parse_amount(text)
+        return number
+
+
+_amount = _Known().__getitem__
+
+
+def _parse_amount(text: str) -> Amount:
     match = AMOUNT.fullmatch(text)
     if not match:
         raise ValueError

@@ -10,11 +10,13 @@ from checker import CheckError, Claims
 from checker.certificate import verify
 from checker.reading import parse
 from exact_mba import pipeline
-from exact_mba.certificate import encoded, fingerprint_of, self_check, solve_certificate
+from exact_mba.certificate import encoded, solve_certificate
 from exact_mba.errors import InputError, InputWarning, SelfCheckError
 from exact_mba.formats.options import Options
 from exact_mba.formats.reading import load
 from exact_mba.instance import ledger_of
+from exact_mba.instance_text import fingerprint_of
+from exact_mba.self_check import self_check
 from exact_mba.settings import Settings
 
 # A cluster's worker may run many tasks in threads, and the warning filters are shared.

@@ -8,35 +8,29 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
-from checker import CheckError, Claims, Malformed
-from checker.certificate import verify
-from checker.instance import fingerprint
-from checker.reading import MAX_BYTES, parse
-from exact_mba.arrays import runs
-from exact_mba.errors import InputError, SelfCheckError
-from exact_mba.ledger import Ledger
+from checker.reading import MAX_BYTES
+from exact_mba.errors import InputError
+from exact_mba.instance_text import instance_text
 from exact_mba.outcome import Allocation, Outcome
 from exact_mba.search.proofs import Branch, Leaf, Node, Proof
 
 Json = dict[str, Any]
-# The rules under which the checker refuses a certificate that is true, but too large.
-_LIMIT_RULES = ("format.limit", "format.amount")
 
 _dump = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
-_quote = json.encoder.encode_basestring_ascii
 
 
 class _Text(str):
     """A section that is JSON already."""
 
 
-def solve_certificate(outcome: Outcome) -> Json:
-    document = _certificate(outcome, "solve", outcome.claims(), outcome.allocation)
+def solve_certificate(outcome: Outcome, instance: str = "") -> Json:
+    """`instance` is the instance's text, if that is at hand."""
+    document = _certificate(outcome, "solve", outcome.claims(), outcome.allocation, instance)
     return document | {"steps": _steps(outcome)} | _proof(outcome, outcome.proof)
 
 
 def audit_certificate(outcome: Outcome, claims: dict[str, str], allocation: Allocation) -> Json:
-    return _certificate(outcome, "audit", claims, allocation) | _proof(outcome, outcome.proof)
+    return _certificate(outcome, "audit", claims, allocation, "") | _proof(outcome, outcome.proof)
 
 
 def encoded(document: Json, path: Path) -> bytes:
@@ -53,48 +47,9 @@ def encoded(document: Json, path: Path) -> bytes:
     return data
 
 
-def self_check(data: bytes) -> Claims:
-    """Run the checker on the very bytes that are to be written."""
-    try:
-        return verify(parse(data))
-    except CheckError as error:
-        if isinstance(error, Malformed) and error.rule in _LIMIT_RULES:
-            raise InputError(f"the certificate would be past a limit: {error}") from None
-        raise SelfCheckError(f"the checker refused our own certificate: {error}") from None
-
-
-def fingerprint_of(ledger: Ledger) -> str:
-    return fingerprint(instance_section(ledger))
-
-
-def instance_section(ledger: Ledger) -> Json:
-    """The instance in canonical form, but for its order."""
-    section: Json = json.loads(_instance_text(ledger))
-    return section
-
-
-def _instance_text(ledger: Ledger) -> _Text:
-    """The bids are most of a certificate, so they are joined as text and never put in dicts."""
-
-    def text(amount: int, scale: int) -> str:
-        return str(amount if scale == 1 and amount < 10**100 else fmpq(amount, scale))
-
-    keys = np.array([f"{_quote(item)}:" for item in ledger.items], dtype=object)
-    tokens = [""] * (2 * len(ledger.bid))
-    tokens[::2] = keys[ledger.item].tolist()
-    tokens[1::2] = ledger.converted(ledger.bid, lambda bid, scale: f'"{text(bid, scale)}",')
-    rows = ",".join(
-        f"{_quote(agent)}:{{{''.join(tokens[2 * run.start : 2 * run.stop])[:-1]}}}"
-        for agent, run in zip(ledger.agents, runs(ledger.agent, len(ledger.agents)), strict=True)
-        if run.start < run.stop
-    )
-    budgets = _dump(dict(zip(ledger.agents, ledger.converted(ledger.budget, text), strict=True)))
-    return _Text(
-        f'{{"budgets":{budgets},"bids":{{{rows}}},"supply":{_dump(ledger.listed_supply())}}}'
-    )
-
-
-def _certificate(outcome: Outcome, kind: str, claims: Json, allocation: Allocation) -> Json:
+def _certificate(
+    outcome: Outcome, kind: str, claims: Json, allocation: Allocation, instance: str
+) -> Json:
     ledger, optimum = outcome.ledger, outcome.optimum
     duals = list(zip(ledger.agents, optimum.weights, optimum.reserve_weights, strict=True))
     return {
@@ -102,7 +57,7 @@ def _certificate(outcome: Outcome, kind: str, claims: Json, allocation: Allocati
         "version": 1,
         "kind": kind,
         "claims": claims,
-        "instance": _instance_text(ledger),
+        "instance": _Text(instance or instance_text(ledger)),
         "allocation": allocation,
         "dual": {agent: str(1 - weight) for agent, weight, _ in duals if weight != 1},
         "forest": {

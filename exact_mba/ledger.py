@@ -38,10 +38,15 @@ class Ledger:
     bid: Integers
 
     def converted(self, amounts: Integers, convert: Callable[[int, int], T]) -> list[T]:
-        """`convert(amount, scale)` for each amount, worked out once for each distinct one."""
-        values = amounts.tolist()
-        distinct = {value: convert(value, self.scale) for value in set(values)}
-        return list(map(distinct.__getitem__, values))
+        """`convert(amount, scale)` for each amount, worked out once for equal ones."""
+        if amounts.dtype != object and amounts.max(initial=0) < len(amounts):
+            values, index = np.arange(amounts.max() + 1), amounts
+        else:
+            values, index = np.unique(amounts, return_inverse=True)
+        distinct = np.empty(len(values), dtype=object)
+        distinct[:] = [convert(value, self.scale) for value in values.tolist()]
+        results: list[T] = distinct[index].tolist()
+        return results
 
     def by_agent(self, agent: Indices, item: Indices, values: list[T]) -> dict[str, dict[str, T]]:
         """Entries that are sorted by agent, as {agent: {item: value}}."""

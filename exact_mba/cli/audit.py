@@ -30,12 +30,14 @@ def run(args: argparse.Namespace) -> int:
     from exact_mba import pipeline
     from exact_mba.amounts import exact_text, to_fraction
     from exact_mba.auditing import appraise, violations
-    from exact_mba.certificate import audit_certificate, encoded, fingerprint_of, self_check
+    from exact_mba.certificate import audit_certificate, encoded
     from exact_mba.cli import summary
     from exact_mba.decimals import rounded_down
     from exact_mba.formats.allocation import read_allocation
     from exact_mba.formats.reading import load
     from exact_mba.instance import ledger_of
+    from exact_mba.instance_text import fingerprint_of
+    from exact_mba.self_check import self_check
 
     if args.input == args.allocation == "-":
         raise InputError("standard input can give the bids or the allocation, but not both")

@@ -85,14 +85,14 @@ def _records(args: argparse.Namespace, progress: Progress) -> tuple[Records, lis
     options = options_from(args)
     instance, allocation, notes = None, None, []
     if args.against is not None:
-        from exact_mba.certificate import instance_section
         from exact_mba.cli.summary import reading_lines
         from exact_mba.formats import reading
         from exact_mba.instance import ledger_of
+        from exact_mba.instance_text import instance_text
 
         progress("reading", "")
         read = reading.load(args.against, options)
-        instance = instance_section(ledger_of(read.instance))
+        instance = json.loads(instance_text(ledger_of(read.instance)))
         notes = reading_lines(args.against, read)
     elif options != Options(encoding=None if args.allocation is None else options.encoding):
         raise InputError("the input options describe the file of --against, which is not given")

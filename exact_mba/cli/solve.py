@@ -39,11 +39,14 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(NO_INPUT)
     from exact_mba import pipeline
     from exact_mba.amounts import to_fraction
-    from exact_mba.certificate import encoded, fingerprint_of, self_check, solve_certificate
+    from exact_mba.certificate import encoded, solve_certificate
     from exact_mba.cli import summary
     from exact_mba.decimals import percent_down
     from exact_mba.formats.allocation import ALLOCATION_SUFFIXES, allocation_bytes
     from exact_mba.formats.reading import load
+    from exact_mba.instance import ledger_of
+    from exact_mba.instance_text import fingerprint_of, instance_text
+    from exact_mba.self_check import head_start
 
     options, settings = options_from(args), arguments.settings_from(args)
     certificate = arguments.certificate_path(args)
@@ -57,14 +60,18 @@ def run(args: argparse.Namespace) -> int:
     with progress_line() as progress:
         progress("reading", "")
         reading = load(args.input, options)
-        outcome = pipeline.run(reading.instance, settings, progress)
-        allocation = outcome.allocation
-        contents, fingerprint = {}, None
-        if certificate:
-            progress("writing the certificate", "")
-            contents[certificate] = encoded(solve_certificate(outcome), certificate)
-            progress("checking the certificate", "")
-            fingerprint = self_check(contents[certificate]).fingerprint
+        ledger, contents = ledger_of(reading.instance), {}
+        text = instance_text(ledger) if certificate else ""
+        with head_start(text) as checker:
+            outcome = pipeline.run(reading.instance, settings, progress)
+            if certificate:
+                progress("writing the certificate", "")
+                contents[certificate] = encoded(solve_certificate(outcome, text), certificate)
+                progress("checking the certificate", "")
+                checker.submit(contents[certificate])
+            allocation, fingerprint = outcome.allocation, fingerprint_of(ledger)
+            if certificate:
+                checker.wait()
         if args.output:
             progress("writing the allocation", "")
             contents[args.output] = allocation_bytes(allocation, args.output.suffix)
@@ -77,7 +84,7 @@ def run(args: argparse.Namespace) -> int:
     guarantee = percent_down(to_fraction(outcome.rounding.guarantee))
     rows = summary.quality_rows(to_fraction(outcome.value), outcome)
     rows.append(("Guarantee", f"{guarantee} of the LP bound"))
-    rows.append(("Fingerprint", fingerprint or fingerprint_of(outcome.ledger)))
+    rows.append(("Fingerprint", fingerprint))
     if certificate:
         rows.append(summary.certificate_row(certificate))
     if args.output:

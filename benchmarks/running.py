@@ -1,0 +1,60 @@
+"""What the benchmarks share: instance files, timed processes and tables."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+HERE = Path(__file__).parent
+EXACT_MBA = [sys.executable, "-m", "exact_mba"]
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    # None if the process was stopped at its time limit.
+    output: str | None
+
+
+def run(*command: object, limit: float = 3600) -> Run:
+    """The wall time and peak memory of a whole process, which must succeed."""
+    # As for a user, Python may keep its bytecode.
+    env = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+    with tempfile.TemporaryFile("w+") as output:
+        started = time.perf_counter()
+        process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=output, env=env)
+        timer = threading.Timer(limit, process.kill)
+        timer.start()
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+        timer.cancel()
+        process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        text = output.read()
+    if process.returncode and seconds < limit:
+        raise SystemExit(f"{command} failed:\n{text[-2000:]}")
+    return Run(seconds, usage.ru_maxrss / 1000, None if process.returncode else text)
+
+
+def instance_file(folder: Path, name: str, seed: int, form: str = "json") -> Path:
+    """`name` is a family and a size, such as "uniform M"."""
+    path = folder / f"{name.replace(' ', '-')}-{seed}.{'json' if form == 'json' else 'lp'}"
+    command = [sys.executable, HERE / "make_instance.py", *name.split(), "--seed", str(seed)]
+    with path.open("w") as file:
+        subprocess.run([*command, "--as", form], stdout=file, check=True)
+    return path
+
+
+def print_heading(*cells: str) -> None:
+    print()
+    print_row(*cells)
+    print("|---" * len(cells) + "|")
+
+
+def print_row(*cells: object) -> None:
+    texts = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells)
+    print("|", " | ".join(texts), "|", flush=True)
