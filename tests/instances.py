@@ -36,3 +36,15 @@ def market(seed, agents, items, degree=4):
             bids[agent][item] = price + rng.randint(0, spread)
     budgets = {a: 1 + int(wealth * total / agents * rng.uniform(0.5, 1.5)) for a in bids}
     return budgets, bids, supply
+
+
+def lumpy(seed, agents=40):
+    """A budget holds about two bids, so no allocation comes near the LP bound."""
+    rng = random.Random(seed)
+    budgets = {f"a{i}": rng.randint(1000, 2000) for i in range(agents)}
+    items = [f"i{j}" for j in range(2 * agents)]
+    return (
+        budgets,
+        {a: {j: rng.randint(1, 999) for j in rng.sample(items, 12)} for a in budgets},
+        {},
+    )
