@@ -1,5 +1,6 @@
 """What the benchmarks share: instance files, timed processes and tables."""
 
+import contextlib
 import os
 import subprocess
 import sys
@@ -29,15 +30,28 @@ def run(*command: object, limit: float = 3600) -> Run:
         process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=output, env=env)
         timer = threading.Timer(limit, process.kill)
         timer.start()
+        ended, samples = threading.Event(), [0]
+        threading.Thread(target=_sample_memory, args=(process.pid, ended, samples)).start()
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started
         timer.cancel()
+        ended.set()
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
         text = output.read()
     if process.returncode and seconds < limit:
         raise SystemExit(f"{command} failed:\n{text[-2000:]}")
-    return Run(seconds, usage.ru_maxrss / 1000, None if process.returncode else text)
+    peak = max(usage.ru_maxrss * 1024, *samples)
+    return Run(seconds, peak / 1e6, None if process.returncode else text)
+
+
+def _sample_memory(pid: int, ended: threading.Event, samples: list[int]) -> None:
+    """Linux reports the peak of each process alone, so sample the sum with its children."""
+    while not ended.wait(0.05):
+        with contextlib.suppress(OSError):
+            family = [pid, *Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
+            pages = sum(int(Path(f"/proc/{p}/statm").read_text().split()[1]) for p in family)
+            samples.append(pages * os.sysconf("SC_PAGE_SIZE"))
 
 
 def instance_file(folder: Path, name: str, seed: int, form: str = "json") -> Path:
