@@ -1,0 +1,35 @@
+"""Certificates of every released format verify, byte for byte as they were written."""
+
+import hashlib
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+import checker
+from exact_mba.cli.main import main
+
+FOLDER = Path(__file__).parents[1] / "certificates"
+# The start of the file's SHA-256, its input, its value and its bound.
+RELEASED = {
+    "v1/ad-sale.audit.json": ("6e5ba465e7798940", "ad-sale.csv", "41187.25", "42900"),
+    "v1/ad-sale.json": ("ed42b60e3f2bc054", "ad-sale.csv", "42447.5", "42900"),
+    "v1/ad-sale.optimal.json": ("c1ad8654c98bbf90", "ad-sale.csv", "42800", "42800"),
+    "v1/spectrum.json.gz": ("27fd46cd4841af50", "spectrum.csv", "2074.5", "2074.5"),
+    "v1/two-agents.optimal.json": ("18eb3c22fcb379b9", "two-agents.json", "3", "3"),
+    "v1/two-agents.plain.json": ("8d13305bba9eb02b", "two-agents.json", "3", "4"),
+}
+
+
+def test_every_file_is_listed():
+    assert {path.relative_to(FOLDER).as_posix() for path in FOLDER.glob("v*/*")} == set(RELEASED)
+
+
+@pytest.mark.parametrize("name", RELEASED)
+def test_it_verifies_against_its_input(name, tmp_path):
+    path, (digest, source, value, bound) = FOLDER / name, RELEASED[name]
+    assert hashlib.sha256(path.read_bytes()).hexdigest().startswith(digest)
+    claims = checker.check(path)
+    assert (claims.value, claims.bound) == (Fraction(value), Fraction(bound))
+    assert main(["check", str(path), "--against", str(FOLDER / source)]) == 0
+    assert main(["report", str(path), "-o", str(tmp_path / "report.html")]) == 0
