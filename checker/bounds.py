@@ -11,11 +11,12 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NoReturn
 
 from checker.errors import Amount, Malformed, Rejected, quote, show
 from checker.instance import Instance
-from checker.reading import Place, amount, amounts, count, record, typed
+from checker.reading import Place, amount, amounts, bounded, count, record, total, typed
 
 MAX_WORK = 20_000_000
 MAX_STATES = 500_000
@@ -41,9 +42,11 @@ class Work:
 
     def __init__(self) -> None:
         self.done = 0
+        # What one unit counts for in the component at hand: long numbers cost more.
+        self.weight = 1
 
     def add(self, work: int) -> None:
-        self.done += work
+        self.done += work * self.weight
         if self.done > MAX_WORK:
             raise Malformed("proof.work", f"the proof takes more than {MAX_WORK:,} units of work")
 
@@ -54,7 +57,7 @@ def proved_bound(instance: Instance, slack: dict[str, Amount], section: Any) -> 
     components = components_of(instance)
     # With no duality gap in all, there is none in any component: x's value there is a bound.
     bounds = [
-        part.rounded_down(sum(instance.budgets[agent] - slack[agent] for agent in part.agents))
+        part.rounded_down(total(instance.budgets[agent] - slack[agent] for agent in part.agents))
         for part in components
     ]
     number = {agent: k for k, part in enumerate(components) for agent in part.agents}
@@ -71,7 +74,7 @@ def proved_bound(instance: Instance, slack: dict[str, Amount], section: Any) -> 
         bound = amount(entry["bound"], (*place, "bound"))
         Tree(instance, components[k], agent, work).check(entry["tree"], (*place, "tree"), bound)
         bounds[k] = min(bounds[k], bound)
-    return sum(bounds)
+    return total(bounds)
 
 
 def components_of(instance: Instance) -> list[Component]:
@@ -84,10 +87,9 @@ def components_of(instance: Instance) -> list[Component]:
         if first in seen or not bids:
             continue
         seen.add(first)
-        agents, items, values = [first], set(), set()
+        agents, items, values = [first], set(), []
         for agent in agents:
-            values.add(instance.budgets[agent])
-            values.update(instance.bids[agent].values())
+            values += [instance.budgets[agent], *instance.bids[agent].values()]
             for item in instance.bids[agent]:
                 if item not in items:
                     items.add(item)
@@ -97,9 +99,11 @@ def components_of(instance: Instance) -> list[Component]:
     return components
 
 
-def gcd_of(values: set[Amount]) -> Amount:
-    numerator = math.gcd(*(value.numerator for value in values))
-    denominator = math.lcm(*(value.denominator for value in values))
+def gcd_of(values: list[Amount]) -> Amount:
+    numerator, denominator = math.gcd(*[value.numerator for value in values]), 1
+    for value in values:
+        if denominator % value.denominator:
+            denominator = bounded(Fraction(1, math.lcm(denominator, value.denominator))).denominator
     return numerator if denominator == 1 else Fraction(numerator, denominator)
 
 
@@ -110,6 +114,17 @@ class Tree:
         self.instance, self.component, self.name, self.work = instance, component, name, work
         self.agents = set(component.agents)
         self.index = 0
+        largest = max(instance.budgets[agent] for agent in component.agents) // component.unit
+        work.weight = 1 + (largest.bit_length() // 1024) ** 2
+
+    @cached_property
+    def in_units(self) -> dict[str, tuple[int, dict[str, int]]]:
+        """Each agent's budget and bids, as whole numbers of the unit."""
+        budgets, bids, unit = self.instance.budgets, self.instance.bids, self.component.unit
+        return {
+            agent: (budgets[agent] // unit, {item: b // unit for item, b in bids[agent].items()})
+            for agent in self.component.agents
+        }
 
     def fail(self, rule: str, message: str) -> NoReturn:
         place = f"the component of agent {quote(self.name)}, node {self.index + 1}"
@@ -165,38 +180,37 @@ class Tree:
             if scale > MAX_PRICE_DENOMINATOR:
                 raise Malformed("proof.work", "the prices of one leaf are too finely divided")
 
+        self.work.add(sum(len(instance.bids[agent]) for agent in self.agents))
         # From here on amounts are whole numbers of unit / scale.
         price_of = {item: price * scale // unit for item, price in prices.items()}
-        total = sum(price * instance.supply[item] for item, price in price_of.items())
-        for agent in self.component.agents:
-            self.work.add(len(instance.bids[agent]))
-            room, offers = instance.budgets[agent] * scale // unit, []
-            for item, amount_bid in instance.bids[agent].items():
-                bid, cost = amount_bid * scale // unit, price_of.get(item, 0)
+        most = sum(price * instance.supply[item] for item, price in price_of.items())
+        for agent, (budget, bids) in self.in_units.items():
+            room, offers = budget * scale, []
+            for item, units in bids.items():
+                bid, cost = units * scale, price_of.get(item, 0)
                 low, high = limits.get((agent, item), (0, instance.supply[item]))
                 earned = min(room, bid * low)
                 room -= earned
-                total += earned - cost * low
+                most += earned - cost * low
                 offers.append((bid, cost, high - low))
-            total += knapsack(room, offers, self.work)
-        derived = total // scale * unit
-        if derived > bound:
-            self.fail(
-                "proof.leaf", f"the bound is {show(bound)}, but the prices give {show(derived)}"
-            )
+            most += knapsack(room, offers, self.work)
+        if (gives := most // scale * unit) > bound:
+            self.fail("proof.leaf", f"the bound is {show(bound)}, but prices give {show(gives)}")
 
 
 def knapsack(room: int, offers: Iterable[tuple[int, int, int]], work: Work) -> int:
     """The largest min(room, bids) − prices, over up to `copies` of each (bid, price, copies)."""
     pieces = []
     for bid, price, copies in offers:
+        if price >= bid:
+            continue
         # Pieces of 1, 2, 4, ... copies make up every count that can be of use.
-        left, size = min(copies, -(-room // bid)) if price < bid else 0, 1
+        left, size, ratio = min(copies, -(-room // bid)), 1, Fraction(price, bid)
+        work.add(left.bit_length())  # the number of pieces
         while left:
             size = min(size, left)
-            pieces.append((Fraction(price, bid), bid * size, price * size))
+            pieces.append((ratio, bid * size, price * size))
             left, size = left - size, 2 * size
-    work.add(len(pieces))
 
     # A state is (room left, profit). No state has both less room and less profit than another.
     best, states = 0, [(room, 0)]
@@ -204,8 +218,8 @@ def knapsack(room: int, offers: Iterable[tuple[int, int, int]], work: Work) -> i
         # No later piece makes more profit from a unit of room than this one: (bid − price) / bid.
         states = [(r, profit) for r, profit in states if r * (bid - price) > (best - profit) * bid]
         work.add(len(states))
-        if len(states) > MAX_STATES:
-            raise Malformed("proof.work", f"a knapsack has more than {MAX_STATES:,} states")
+        if len(states) > (allowed := MAX_STATES // work.weight):
+            raise Malformed("proof.work", f"a knapsack has more than {allowed:,} states")
         taken = [(max(r - bid, 0), profit + min(r, bid) - price) for r, profit in states]
         merged, states = sorted(states + taken, reverse=True), []
         for state in merged:

@@ -1,7 +1,6 @@
 """The two ways to fail, and how a failure shows names and numbers."""
 
 import json
-from decimal import Decimal
 from fractions import Fraction
 
 # Whole amounts stay `int`, which is quicker. Never divide one `int` by another: that gives a float.
@@ -39,16 +38,16 @@ def printable(text: str) -> str:
 
 
 def quote(name: str) -> str:
-    return printable(json.dumps(_abridged(name), ensure_ascii=False))
+    abridged = name if len(name) <= 80 else f"{name[:40]}...{name[-20:]}"
+    return printable(json.dumps(abridged, ensure_ascii=False))
 
 
 def show(amount: Amount) -> str:
-    # Decimal prints integers past Python's limit of 4,300 digits.
-    text = _abridged(str(Decimal(amount.numerator)))
-    if amount.denominator == 1:
-        return text
-    return f"{text}/{_abridged(str(Decimal(amount.denominator)))}"
+    text = f"{_digits(abs(amount.numerator))}/{_digits(amount.denominator)}".removesuffix("/1")
+    return f"-{text}" if amount < 0 else text
 
 
-def _abridged(text: str) -> str:
-    return text if len(text) <= 80 else f"{text[:40]}...{text[-20:]}"
+def _digits(number: int) -> str:
+    """Of a long number, only the two ends are worked out: the middle takes quadratic time."""
+    skipped = number.bit_length() * 30103 // 100000 - 40
+    return str(number) if number < 10**80 else f"{number // 10**skipped}...{number % 10**20:020}"

@@ -8,7 +8,7 @@ from itertools import chain
 from typing import Any
 
 from checker.errors import Amount, Rejected, quote, show
-from checker.reading import amounts, counts, record, refuse, table
+from checker.reading import amounts, bounded, counts, record, refuse, table
 
 # Both are {agent: {item: ...}}.
 Table = dict[str, dict[str, Amount]]
@@ -35,7 +35,8 @@ def read_instance(section: Any) -> Instance:
     for agent in sorted(stated.keys() - budgets.keys()):
         refuse("instance.budget", ("instance", "bids", agent), "belongs to no agent with a budget")
 
-    bids, positive, tops = {}, {}, set()
+    bids, positive = {}, {}
+    steepest: tuple[Amount, Amount] = 0, 1  # the bid and the budget that give β
     for agent, budget in budgets.items():
         if budget < 0:
             refuse("instance.budget", ("instance", "budgets", agent), "is negative")
@@ -49,13 +50,13 @@ def read_instance(section: Any) -> Instance:
             top = max(row.values())
             if top > budget:
                 row = {item: min(bid, budget) for item, bid in row.items() if budget > 0}
-            tops.add((min(top, budget), budget))
+            if budget > 0 and top * steepest[1] > steepest[0] * budget:
+                steepest = min(top, budget), budget
         bids[agent] = row
-    beta = max((Fraction(top, budget) for top, budget in tops if budget > 0), default=0)
     bid_on = dict.fromkeys(chain.from_iterable(positive.values()), 1)
     notable = {item: copies for item, copies in listed.items() if copies != bid_on.get(item)}
     canonical = {"bids": positive, "budgets": section["budgets"], "supply": notable}
-    return Instance(budgets, bids, bid_on | notable, beta, canonical)
+    return Instance(budgets, bids, bid_on | notable, Fraction(*steepest), canonical)
 
 
 def fingerprint(instance: Instance) -> str:
@@ -76,8 +77,8 @@ def value_of(instance: Instance, allocation: Allocation) -> Amount:
             if item not in left:
                 raise Rejected("allocation.names", f"item {quote(item)} is not in the instance")
             left[item] -= copies
-            won += bids.get(item, 0) * copies
-        value += min(instance.budgets[agent], won)
+            won = bounded(won + bids.get(item, 0) * copies)
+        value = bounded(value + min(instance.budgets[agent], won))
     for item, copies in left.items():
         if copies < 0:
             supply = instance.supply[item]

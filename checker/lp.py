@@ -10,7 +10,7 @@ from typing import Any
 
 from checker.errors import Amount, Rejected, quote, show
 from checker.instance import Instance, Table
-from checker.reading import amount, amounts, record, table
+from checker.reading import amount, amounts, bounded, record, table, total
 
 # For each item, the agent with the highest positive offer (1 − α) b.
 Leaders = dict[str, str]
@@ -32,7 +32,7 @@ def check_lp(instance: Instance, dual: Any, section: Any, lp_bound: Amount) -> F
     changed = amounts(section["dual"], ("forest", "dual"))
     epsilon = amount(section["epsilon"], ("forest", "epsilon"))
     forest = feasible(instance, table(section["x"], ("forest", "x"), amounts))
-    value = sum(instance.budgets.values()) - sum(forest.slack.values())
+    value = total(instance.budgets.values()) - total(filter(None, forest.slack.values()))
 
     weights = dict.fromkeys(instance.budgets, 1) | weights_of(instance, alpha)
     leaders = leaders_of(instance, weights)
@@ -59,6 +59,7 @@ def check_lp(instance: Instance, dual: Any, section: Any, lp_bound: Amount) -> F
 def feasible(instance: Instance, stated: Table) -> Forest:
     """Rules forest.edge and forest.feasible."""
     forest = Forest({}, instance.budgets.copy(), dict(instance.supply))
+    slack, spare = forest.slack, forest.spare
     for agent, row in stated.items():
         if agent not in instance.bids:
             raise Rejected("forest.edge", f"x has agent {quote(agent)}, who is not in the instance")
@@ -67,10 +68,10 @@ def feasible(instance: Instance, stated: Table) -> Forest:
             if item not in bids or x.numerator < 0:
                 place = f"x is {show(x)} for agent {quote(agent)} and item {quote(item)}"
                 raise Rejected("forest.edge", f"{place}, but needs a bid and must not be negative")
-            forest.slack[agent] -= x * bids[item]
-            forest.spare[item] -= x
+            slack[agent] = bounded(slack[agent] - x * bids[item])
+            spare[item] = bounded(spare[item] - x)
         forest.x[agent] = {item: x for item, x in row.items() if x}
-    for kind, unused in ("agent", forest.slack), ("item", forest.spare):
+    for kind, unused in ("agent", slack), ("item", spare):
         for name, rest in unused.items():
             if not rest:
                 unused[name] = 0  # as an int, which is quicker than a Fraction from here on
@@ -132,10 +133,10 @@ def duality_gap(
     Terms that are 0 are skipped, so a true certificate never makes us add long fractions.
     """
     bids = instance.bids
-    gap = sum((1 - weights[agent]) * slack for agent, slack in forest.slack.items() if slack)
+    gap = total((1 - weights[agent]) * slack for agent, slack in forest.slack.items() if slack)
     for item, leader in leaders.items():
         if spare := forest.spare[item]:
-            gap += max(weights[leader] * bids[leader][item] - epsilon, 0) * spare
+            gap = bounded(gap + max(weights[leader] * bids[leader][item] - epsilon, 0) * spare)
     for agent, row in forest.x.items():
         weight, own = weights[agent], bids[agent]
         least = min(map(own.__getitem__, row), default=0)
@@ -147,7 +148,7 @@ def duality_gap(
                 continue
             lead, bid = weights[leader], bids[leader][item]
             if not clears or _excess(lead, bid, weight, own[item]) != 0:
-                gap += (max(lead * bid, epsilon) - weight * own[item]) * x
+                gap = bounded(gap + (max(lead * bid, epsilon) - weight * own[item]) * x)
     return gap
 
 

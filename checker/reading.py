@@ -6,17 +6,19 @@ import json
 import os
 import re
 import zlib
-from collections.abc import Callable, Set
+from collections.abc import Callable, Iterable, Set
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NoReturn, TypeVar
 
 from checker.errors import Amount, Malformed, quote
 
 MAX_BYTES = 2 * 2**30
 # Past the free allowance, a compressed file may grow only so many times over.
-FREE_BYTES, MAX_EXPANSION = 64 * 2**20, 100
+FREE_BYTES, MAX_EXPANSION = 16 * 2**20, 100
 MAX_DIGITS = 500_000
 MAX_COUNT = 10**100 - 1
+MAX_DENOMINATOR = 1 << 1_700_000  # of a sum; a little over MAX_DIGITS digits
 
 T = TypeVar("T")
 # The keys that lead to a value.
@@ -31,8 +33,9 @@ def read_file(path: str | os.PathLike[str]) -> bytes:
             if os.fstat(file.fileno()).st_size > MAX_BYTES:
                 raise Malformed("format.limit", f"the file has more than {MAX_BYTES:,} bytes")
             return _read_all(file, lambda: MAX_BYTES)
-    except OSError as error:
-        raise Malformed("format.file", f"cannot be read: {error.strerror}") from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", error)
+        raise Malformed("format.file", f"cannot be read: {reason}") from None
 
 
 def parse(data: bytes) -> Any:
@@ -69,18 +72,24 @@ def _load(text: str) -> Any:
         return entries
 
     # Every key has a colon. So if as many keys are kept as there are colons, none was repeated.
-    document = json.loads(text, object_hook=measure)
-    return (
-        document if sum(sizes) == text.count(":") else json.loads(text, object_pairs_hook=_object)
-    )
+    document = json.loads(text, object_hook=measure, parse_int=_json_integer)
+    if sum(sizes) != text.count(":"):
+        json.loads(text, object_pairs_hook=_refuse_repeats, parse_int=_json_integer)
+    return document
 
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    entries = dict(pairs)
-    if len(entries) < len(pairs):
-        repeated = next(key for key, _ in pairs if entries.pop(key, pairs) is pairs)
-        raise Malformed("format.repeat", f"the key {quote(repeated)} occurs twice in one object")
-    return entries
+@lru_cache(maxsize=2**10)
+def _json_integer(text: str) -> int | None:
+    """What cannot be a count is not converted. `count` refuses it where it stands."""
+    return int(text) if len(text) <= 100 and text[0] != "-" else None
+
+
+def _refuse_repeats(pairs: list[tuple[str, Any]]) -> None:
+    seen = set()
+    for key, _ in pairs:
+        if key in seen:
+            raise Malformed("format.repeat", f"the key {quote(key)} occurs twice in one object")
+        seen.add(key)
 
 
 def refuse(rule: str, place: Place, complaint: str) -> NoReturn:
@@ -127,10 +136,8 @@ def amount(value: Any, place: Place) -> Amount:
     try:
         return _amount(value)
     except (TypeError, ValueError):
-        form = (
-            f'a string like "7" or "22/7", in lowest terms, of at most {MAX_DIGITS:,} digits each'
-        )
-        refuse("format.amount", place, f"must be {form}")
+        form = f"in lowest terms, of at most {MAX_DIGITS:,} digits each"
+        refuse("format.amount", place, f'must be a string like "7" or "22/7", {form}')
 
 
 def amounts(value: Any, place: Place) -> dict[str, Amount]:
@@ -176,3 +183,17 @@ def _integer(digits: str) -> int:
     half = len(digits) // 2
     shift: int = 10**half
     return _integer(digits[:-half]) * shift + _integer(digits[-half:])
+
+
+def bounded(number: Amount) -> Amount:
+    """Every running sum passes through here, since its denominator can grow with each term."""
+    if number.denominator > MAX_DENOMINATOR:
+        raise Malformed("format.limit", f"a sum's denominator has more than {MAX_DIGITS:,} digits")
+    return number
+
+
+def total(terms: Iterable[Amount]) -> Amount:
+    result: Amount = 0
+    for term in terms:
+        result = bounded(result + term)
+    return result

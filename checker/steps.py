@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 from checker.errors import Amount, Rejected, quote, show
 from checker.instance import Allocation, Instance
 from checker.lp import Forest
-from checker.reading import Place, amount, counts, record, typed
+from checker.reading import Place, amount, bounded, counts, record, total, typed
 
 
 def check_steps(instance: Instance, forest: Forest, section: Any, guarantee: Amount) -> Allocation:
@@ -55,13 +55,12 @@ class Replay:
             credit = budget - owed
             value_change = self.lie(step["lie"], (*place, "lie"), shared, owed) - spend
         else:
-            won = sum(bids[item] * copies for item, copies in self.given[agent].items())
+            won = total(bids[item] * copies for item, copies in self.given[agent].items())
             credit, value_change = min(budget, won), -spend
         gained = credit - self.credit[agent] if agent in self.credit else credit
         self.credit[agent] = credit
-        self.potential(
-            amount(step["phi_delta"], (*place, "phi_delta")), gained / self.guarantee + value_change
-        )
+        stated = amount(step["phi_delta"], (*place, "phi_delta"))
+        self.potential(stated, gained / self.guarantee + value_change)
 
     def quasi_leaf(self) -> str | None:
         """Returns the agent's shared item, if it has one."""
@@ -106,15 +105,16 @@ class Replay:
         self.bids[self.agent], self.budgets[self.agent] = {item: bid}, bid
         self.slack[self.agent] = bid - value
         for index, shift in enumerate(typed(lie["shifts"], list, (*place, "shifts"))):
-            value += self.shift(shift, (*place, "shifts", index))
+            value = bounded(value + self.shift(shift, (*place, "shifts", index)))
         return value
 
     def shift(self, shift: Any, place: Place) -> Amount:
         """Move x along a path, inside which no load changes. Returns the change of Σ b x."""
         record(shift, place, {"path", "amount"})
-        path = [typed(name, str, (*place, "path")) for name in typed(shift["path"], list, place)]
-        if not path:
-            self.fail("steps.path", "a shift has an empty path")
+        here = (*place, "path")
+        path = [typed(name, str, here) for name in typed(shift["path"], list, here)]
+        if not path or len(set(path[1::2])) < len(path) // 2:
+            self.fail("steps.path", "a shift's path is empty, or has an agent twice")
         copies = amount(shift["amount"], (*place, "amount"))
         gain = copies * self.bid(self.agent, path[0])
         self.change(self.agent, path[0], copies)
@@ -137,7 +137,7 @@ class Replay:
         return self.bids[agent][item]
 
     def change(self, agent: str, item: str, copies: Amount) -> None:
-        self.x[agent][item] = x = self.x[agent][item] + copies
+        self.x[agent][item] = x = bounded(self.x[agent][item] + copies)
         if x.numerator < 0:
             edge = f"agent {quote(agent)} and item {quote(item)}"
             self.fail("steps.feasible", f"x becomes {show(x)} for {edge}, which is below 0")
@@ -145,7 +145,7 @@ class Replay:
             self.drop(agent, item)
 
     def use(self, unused: dict[str, Amount], kind: str, name: str, more: Amount) -> None:
-        unused[name] = rest = unused[name] - more
+        unused[name] = rest = bounded(unused[name] - more)
         if rest.numerator < 0:
             message = f"x leaves {kind} {quote(name)} {show(rest)}, which is below 0"
             self.fail("steps.feasible", message)
