@@ -1,0 +1,40 @@
+import re
+
+import pytest
+
+from checker import CheckError, Malformed, Rejected, check
+from tests.checking.support import FORGERIES, ROOT, SPECIFICATION
+
+RULES = re.findall(r"^\| `([a-z]+\.[a-z0-9-]+)` \|", SPECIFICATION, re.MULTILINE)
+FILES = sorted(path.name for path in FORGERIES.iterdir() if path.name != "README.md")
+
+
+def rule_of(name):
+    (rule,) = (rule for rule in RULES if name.startswith((f"{rule}.json", f"{rule}-")))
+    return rule
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_a_forgery_fails_on_its_rule(name):
+    rule = rule_of(name)
+    malformed = rule.startswith(("format.", "instance.")) or rule == "proof.work"
+    with pytest.raises(CheckError) as caught:
+        check(FORGERIES / name)
+    error = caught.value
+    assert error.rule == rule
+    assert (type(error), error.status) == ((Malformed, 2) if malformed else (Rejected, 1))
+    assert str(error).endswith(f" [rule {rule}]")
+
+
+def test_every_rule_has_a_forgery():
+    assert set(map(rule_of, FILES)) == set(RULES)
+
+
+def test_the_checker_and_the_specification_name_the_same_rules():
+    source = "".join(path.read_text("utf-8") for path in (ROOT / "checker").glob("*.py"))
+    assert set(re.findall(r'\(\s*"([a-z]+\.[a-z0-9-]+)",', source)) == set(RULES)
+
+
+def test_every_forgery_is_described():
+    table = (FORGERIES / "README.md").read_text("utf-8")
+    assert sorted(re.findall(r"^\| `([^`/]+)/?` \|", table, re.MULTILINE)) == FILES

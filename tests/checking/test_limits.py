@@ -1,0 +1,155 @@
+"""Limits on size and cost. Most tests lower the limit, so that a small file reaches it."""
+
+import gzip
+import json
+import random
+import sys
+from fractions import Fraction
+
+import pytest
+
+from checker import Malformed, bounds, certificate, check, reading
+from checker.errors import show
+from tests.checking.support import audit, example, refusal, replaced, verified, with_tree
+
+TEXT = json.dumps(example()).encode()
+PRIMES = [1009, 1013, 1019, 1021]
+
+
+def test_the_size_of_a_file(tmp_path, monkeypatch):
+    (tmp_path / "plain").write_bytes(TEXT)
+    (tmp_path / "packed").write_bytes(gzip.compress(TEXT))
+    for name, complaint in ("plain", "the file has more"), ("packed", "the content has more"):
+        monkeypatch.setattr(reading, "MAX_BYTES", len(TEXT))
+        assert check(tmp_path / name).value == 3
+        monkeypatch.setattr(reading, "MAX_BYTES", len(TEXT) - 1)
+        with pytest.raises(Malformed, match=rf"{complaint}.*format\.limit"):
+            check(tmp_path / name)
+
+
+def test_past_the_free_allowance_expansion_is_limited(monkeypatch):
+    padded = gzip.compress(TEXT + b" " * 2**18)
+    assert verified(padded).value == 3
+    monkeypatch.setattr(reading, "FREE_BYTES", 100)
+    assert verified(gzip.compress(TEXT)).value == 3
+    assert refusal(padded).rule == "format.limit"
+
+
+@pytest.mark.parametrize("opening", [b"[", b'{"a":'])
+def test_deep_nesting(opening):
+    assert refusal(opening * 10**6).rule == "format.limit"
+
+
+def test_running_out_of_memory_is_a_refusal(tmp_path, monkeypatch):
+    def exhausted(document):
+        raise MemoryError
+
+    (tmp_path / "file").write_bytes(TEXT)
+    monkeypatch.setattr(certificate, "verify", exhausted)
+    with pytest.raises(Malformed, match=r"format\.limit"):
+        check(tmp_path / "file")
+
+
+def test_the_digits_of_an_amount():
+    longest = "9" * reading.MAX_DIGITS
+    assert reading.AMOUNT.fullmatch(f"-{longest}/{longest}")
+    for text in f"1{longest}", f"1/1{longest}":
+        assert refusal(replaced(example(), ("claims", "value"), text)).rule == "format.amount"
+    assert reading.MAX_DENOMINATOR.bit_length() > 3.33 * reading.MAX_DIGITS
+
+
+def test_numbers_past_pythons_limit_on_digits():
+    before = sys.get_int_max_str_digits()
+    bid = f"1{'0' * 5000}/{'3' * 4999}"
+    document = audit({"ann": "99"}, {"ann": {"lamp": bid}}, {"ann": {"lamp": "1"}}, bid)
+    assert verified(document).lp_bound == Fraction(10**5000, 10**4999 // 3)
+    error = refusal(replaced(document, ("claims", "value"), bid))
+    assert (error.rule, len(error.message) < 200) == ("allocation.value", True)
+    assert sys.get_int_max_str_digits() == before
+
+
+def test_a_message_shows_the_ends_of_a_long_number():
+    assert show(Fraction(-(10**80 - 1), 10)) == f"-{'9' * 80}/10"
+    assert show(0) == "0"
+    head, tail = show(12345 * 10**9000 + 678).split("...")
+    assert (head.rstrip("0"), len(head) // 10, tail) == ("12345", 4, f"{678:020}")
+
+
+def test_a_message_abridges_a_name_and_spells_out_its_controls():
+    name = "\x1b[2J\u202eé" + "n" * 10**5
+    message = refusal(replaced(example(), ("allocation", name), {})).message
+    assert message.startswith(r'agent "\u001b[2J\u202eénnn')
+    assert len(message) < 120
+
+
+def growing_sums():
+    """Certificates that make the checker add up terms with coprime denominators."""
+    parts = {f"n{p}": f"1/{p}" for p in PRIMES}
+    ones, rich = dict.fromkeys(parts, "1"), dict.fromkeys(parts, 1)
+    own = {name: {name: "1"} for name in parts}
+    fine = {name: {name: part} for name, part in parts.items()}
+    alone = audit({"ann": "9"}, {"ann": parts}, {}, "0")
+    yield "bundle", alone | {"allocation": {"ann": rich}}
+    yield "value", audit(ones, fine, {}, "0") | {"allocation": {n: {n: 1} for n in parts}}
+    yield "budgets", audit(parts, {}, {}, "0")
+    yield "slack", audit({"ann": "9"}, {"ann": ones}, {"ann": parts}, "0")
+    yield "slacks", audit(ones, own, fine, "0")
+    yield "gap of agents", audit(ones, {}, {}, "0", dual=parts)
+    yield "gap of items", alone
+    wide = {name: {name: "1", "spare": "1"} for name in parts}
+    yield "spare", audit(ones, wide, {name: {"spare": parts[name]} for name in parts}, "0")
+    unsold = audit({"ann": "9"}, {"ann": parts}, {}, "0", dict.fromkeys(parts, 0))
+    yield "unit", unsold | {"proof": {"components": []}}
+    shifts = [{"path": ["lamp", "ann"], "amount": part} for part in parts.values()]
+    yield "shifts", replaced(example(), ("steps", 1, "lie", "shifts"), shifts)
+
+
+@pytest.mark.parametrize("name", dict(growing_sums()))
+def test_a_sum_cannot_grow_without_end(name, monkeypatch):
+    monkeypatch.setattr(reading, "MAX_DENOMINATOR", 10**10)
+    assert verified(example(proof=True)).optimal
+    assert refusal(dict(growing_sums())[name]).rule == "format.limit"
+
+
+def test_work_is_counted_as_specified(monkeypatch):
+    tree = [{"agent": "ann", "item": "lamp", "at": 1}, {"prices": {"lamp": "1"}}, {"empty": "lamp"}]
+    document = with_tree(example(), "ann", "3", tree)
+    # 3 nodes, 2 of them under a branch, and 4 bids. Each agent has 2 pieces, and 1 state at each.
+    work = 3 + 2 + 4 + 2 * (2 + 2)
+    monkeypatch.setattr(bounds, "MAX_WORK", work)
+    assert verified(document).optimal
+    monkeypatch.setattr(bounds, "MAX_WORK", work - 1)
+    assert refusal(document).rule == "proof.work"
+
+
+def subset_sum(bits, items=8):
+    """A true proof whose knapsack keeps every subset of the bids. The budget has `bits` bits."""
+    rng, budget = random.Random(1), 2 ** (bits - 1)
+    bids = {f"i{j}": str(budget // 16 + rng.randrange(budget // 64)) for j in range(items)}
+    value = str(sum(map(int, bids.values())))
+    document = audit({"ann": str(budget)}, {"ann": bids}, {"ann": dict.fromkeys(bids, "1")}, value)
+    return with_tree(document, "ann", value, [{"prices": {}}])
+
+
+@pytest.mark.parametrize(("bits", "weight"), [(1023, 1), (1024, 2), (3072, 10)])
+@pytest.mark.parametrize(("limit", "needed"), [("MAX_STATES", 128), ("MAX_WORK", 1 + 8 + 8 + 255)])
+def test_long_numbers_count_for_more(bits, weight, limit, needed, monkeypatch):
+    monkeypatch.setattr(bounds, limit, needed * weight)
+    assert verified(subset_sum(bits)).kind == "audit"
+    monkeypatch.setattr(bounds, limit, needed * weight - 1)
+    assert refusal(subset_sum(bits)).rule == "proof.work"
+
+
+def test_the_common_denominator_of_prices():
+    def priced(**prices):
+        return with_tree(example(), "ann", "3", [{"prices": {"lamp": "1"} | prices}])
+
+    assert verified(priced(pen=f"1/{2**30}", mug=f"1/{5**30}")).optimal
+    assert refusal(priced(pen=f"1/{2**31}", mug=f"1/{5**30}")).rule == "proof.work"
+
+
+def test_a_deep_tree_needs_no_recursion():
+    depth = 5000
+    branches = [{"agent": "ann", "item": "lamp", "at": 1}] * depth
+    tree = [*branches, {"prices": {"lamp": "1"}}, *[{"empty": "lamp"}] * depth]
+    assert verified(with_tree(example(), "ann", "3", tree)).optimal

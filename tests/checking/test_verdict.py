@@ -1,0 +1,64 @@
+from fractions import Fraction
+
+import pytest
+
+from checker import Claims
+from checker.verdict import verdict
+from tests.checking.support import audit, example, verified
+
+
+def lines(value, bound, lp_bound=None, guarantee=None):
+    numbers = map(Fraction, (value, lp_bound or bound, bound))
+    return verdict(Claims("audit", *numbers, guarantee, "f00d"))
+
+
+def test_the_wording_for_a_solve():
+    claims = verified(example())
+    assert verdict(claims) == [
+        "The allocation is feasible and earns 3. No allocation earns more than 4.",
+        "So it earns at least 75% of the optimum.",
+        "The LP bound is 4. The rounding is guaranteed 75% of that.",
+        f"Fingerprint of the instance (SHA-256): {claims.fingerprint}",
+    ]
+
+
+def test_an_audit_mentions_no_guarantee():
+    assert lines(3, 3, 4)[1:3] == ["So it is optimal.", "The LP bound is 4."]
+
+
+def test_nothing_to_sell_is_optimal():
+    assert verdict(verified(audit({}, {}, {}, "0")))[:2] == [
+        "The allocation is feasible and earns 0. No allocation earns more than 0.",
+        "So it is optimal.",
+    ]
+
+
+def test_earnings_round_down_and_bounds_round_up():
+    assert lines("2/9", "1/3", "4/9", Fraction(11, 12))[:3] == [
+        "The allocation is feasible and earns 0.222222222222222. "
+        "No allocation earns more than 0.333333333333334.",
+        "So it earns at least 66.6666% of the optimum.",
+        "The LP bound is 0.444444444444445. The rounding is guaranteed 91.6666% of that.",
+    ]
+
+
+def test_a_hair_under_the_bound_is_not_called_optimal():
+    first, second, *_ = lines(1 - Fraction(1, 10**30), 1)
+    assert "earns 0.999999999999999. " in first
+    assert second == "So it earns at least 99.9999% of the optimum."
+
+
+@pytest.mark.parametrize(
+    ("number", "down", "up"),
+    [
+        (Fraction(123456789, 100), "1,234,567.89", "1,234,567.89"),
+        (10**23, "100,000,000,000,000,000,000,000", "100,000,000,000,000,000,000,000"),
+        (10**24, "1e+24", "1e+24"),
+        (Fraction(1, 10**9), "0.000000001", "0.000000001"),
+        (10**5000 + 1, "1e+5000", "1.00000000000001e+5000"),
+        (Fraction(2, 3 * 10**5000), "6.66666666666666e-5001", "6.66666666666667e-5001"),
+    ],
+    ids=range(6),
+)
+def test_numbers_of_any_size(number, down, up):
+    assert lines(number, number)[0].endswith(f" {down}. No allocation earns more than {up}.")
