@@ -8,6 +8,7 @@ import pytest
 
 from checker import CheckError
 from checker.certificate import verify
+from checker.instance import read_instance
 from checker.reading import parse
 
 ROOT = Path(__file__).parents[2]
@@ -43,6 +44,14 @@ def with_tree(document, agent, bound, tree):
     """The certificate with a proof about its only component."""
     proof = {"components": [{"agent": agent, "bound": bound, "tree": tree}]}
     return document | {"claims": document["claims"] | {"bound": bound}, "proof": proof}
+
+
+def instance_of(budgets, bids, supply):
+    def texts(row):
+        return {name: str(number) for name, number in row.items()}
+
+    stated = {agent: texts(row) for agent, row in bids.items()}
+    return read_instance({"budgets": texts(budgets), "bids": stated, "supply": supply})
 
 
 def places(part, place=()):

@@ -5,17 +5,10 @@ from fractions import Fraction
 from itertools import product
 
 from checker.bounds import Work, components_of, knapsack
-from checker.instance import read_instance
 from checker.lp import duality_gap, feasible, leaders_of
+from exact_mba.search.knapsack import Offer, best_bundle
 from tests import instances, oracles
-
-
-def instance_of(budgets, bids, supply):
-    def texts(row):
-        return {name: str(number) for name, number in row.items()}
-
-    stated = {agent: texts(row) for agent, row in bids.items()}
-    return read_instance({"budgets": texts(budgets), "bids": stated, "supply": supply})
+from tests.checking.support import instance_of
 
 
 def close_weights(rng, instance):
@@ -47,6 +40,15 @@ def test_the_knapsack():
             for bundle in product(*(range(copies + 1) for _, _, copies in offers))
         )
         assert knapsack(room, offers, Work()) == best, (room, offers)
+
+
+def test_the_solver_counts_the_same_work():
+    rng = random.Random(2)
+    for _ in range(300):
+        room, work = rng.randint(0, 30), Work()
+        offers = [(rng.randint(1, 9), rng.randint(0, 4), rng.randint(0, 3)) for _ in range(6)]
+        profit, _, counted = best_bundle(room, [Offer(0, *offer) for offer in offers], 10**9)
+        assert (knapsack(room, offers, work), work.done) == (profit, counted)
 
 
 def test_copies_beyond_the_budget_cost_no_work():

@@ -26,6 +26,12 @@ def test_a_forgery_fails_on_its_rule(name):
     assert str(error).endswith(f" [rule {rule}]")
 
 
+@pytest.mark.parametrize(("name", "words"), [("missing", "no lie"), ("needless", "a lie")])
+def test_a_message_names_the_step_and_the_fault(name, words):
+    with pytest.raises(Rejected, match=rf'^step [13] \(agent "\w+"\): it has {words}, but'):
+        check(FORGERIES / f"steps.lie-{name}.json")
+
+
 def test_every_rule_has_a_forgery():
     assert set(map(rule_of, FILES)) == set(RULES)
 

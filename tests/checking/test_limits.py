@@ -13,7 +13,7 @@ from checker.errors import show
 from tests.checking.support import audit, example, refusal, replaced, verified, with_tree
 
 TEXT = json.dumps(example()).encode()
-PRIMES = [1009, 1013, 1019, 1021]
+PRIMES = [n for n in range(1000, 1100) if all(n % k for k in range(2, 34))]
 
 
 def test_the_size_of_a_file(tmp_path, monkeypatch):
@@ -98,6 +98,10 @@ def growing_sums():
     yield "gap of items", alone
     wide = {name: {name: "1", "spare": "1"} for name in parts}
     yield "spare", audit(ones, wide, {name: {"spare": parts[name]} for name in parts}, "0")
+    idle = {name: {name: "1"} for name in parts} | {
+        "ann": {n: str(1 + Fraction(p)) for n, p in parts.items()}
+    }
+    yield "gap of edges", audit(ones | {"ann": "2"}, idle, own, "0")
     unsold = audit({"ann": "9"}, {"ann": parts}, {}, "0", dict.fromkeys(parts, 0))
     yield "unit", unsold | {"proof": {"components": []}}
     shifts = [{"path": ["lamp", "ann"], "amount": part} for part in parts.values()]
@@ -108,7 +112,20 @@ def growing_sums():
 def test_a_sum_cannot_grow_without_end(name, monkeypatch):
     monkeypatch.setattr(reading, "MAX_DENOMINATOR", 10**10)
     assert verified(example(proof=True)).optimal
+    denominators = []
+
+    def watched(operation):
+        def operate(a, b):
+            result = operation(a, b)
+            denominators.append(result.denominator)
+            return result
+
+        return operate
+
+    for method in "__add__", "__radd__", "__sub__", "__rsub__":
+        monkeypatch.setattr(Fraction, method, watched(getattr(Fraction, method)))
     assert refusal(dict(growing_sums())[name]).rule == "format.limit"
+    assert max(denominators, default=1) < 10**15
 
 
 def test_work_is_counted_as_specified(monkeypatch):
@@ -127,12 +144,14 @@ def subset_sum(bits, items=8):
     rng, budget = random.Random(1), 2 ** (bits - 1)
     bids = {f"i{j}": str(budget // 16 + rng.randrange(budget // 64)) for j in range(items)}
     value = str(sum(map(int, bids.values())))
-    document = audit({"ann": str(budget)}, {"ann": bids}, {"ann": dict.fromkeys(bids, "1")}, value)
+    rows = {"ann": bids | {"none": "1"}, "bo": {"none": "1"}}
+    x = {"ann": dict.fromkeys(bids, "1")}
+    document = audit({"ann": str(budget), "bo": "1"}, rows, x, value, supply={"none": 0})
     return with_tree(document, "ann", value, [{"prices": {}}])
 
 
 @pytest.mark.parametrize(("bits", "weight"), [(1023, 1), (1024, 2), (3072, 10)])
-@pytest.mark.parametrize(("limit", "needed"), [("MAX_STATES", 128), ("MAX_WORK", 1 + 8 + 8 + 255)])
+@pytest.mark.parametrize(("limit", "needed"), [("MAX_STATES", 128), ("MAX_WORK", 1 + 10 + 8 + 255)])
 def test_long_numbers_count_for_more(bits, weight, limit, needed, monkeypatch):
     monkeypatch.setattr(bounds, limit, needed * weight)
     assert verified(subset_sum(bits)).kind == "audit"

@@ -164,6 +164,12 @@ def test_an_amount_has_one_spelling(text):
 def test_an_amount_is_read_exactly():
     for text in "0", "7", "-7", "22/7", "-1/3", "1234567890" * 130 + "1/2":
         assert amount(text, ()) == Fraction(text)
+    assert amount("-" + "12" * 400, ()) == -int("12" * 400)
+
+
+def test_a_zero_in_x_is_no_edge():
+    document = replaced(example(), ("instance", "bids", "ann", "mug"), "1")
+    assert verified(replaced(document, ("forest", "x", "ann", "mug"), "0")).value == 3
 
 
 def test_every_number_outside_the_instance_is_verified():
