@@ -15,7 +15,7 @@ from exact_mba.lp.working_set import Market
 
 FIRST_TEMPERATURE = 0.1
 LAST_TEMPERATURE = 1e-11
-COOLING, FAST_COOLING = 3.0, 10.0
+COOLING = 3.0
 # An offer this many temperatures under the price gets a share too small to matter.
 REACH = 10.0
 # One Newton step moves a weight by at most this many temperatures.
@@ -24,7 +24,9 @@ NEWTON_STEPS = 12
 GRADIENT_STEPS = 40
 # Smoothing ends once there are this few rival offers for each agent.
 RIVALS = 1.5
-TOLERANCE = 0.02
+TOLERANCE = 0.005
+# If Newton's steps end with this share of the contested money misplaced, τ is raised again.
+LOST, REHEATINGS = 0.5, 6
 
 
 def smoothed_weights(market: Market, reserve: float) -> Floats:
@@ -33,15 +35,18 @@ def smoothed_weights(market: Market, reserve: float) -> Floats:
     enough = RIVALS * agents + 50
     u = previous = np.zeros(agents)
     rivals, temperature, fall = _rivals(market.item), FIRST_TEMPERATURE, math.inf
+    reheatings = 0
     while rivals > enough and temperature > LAST_TEMPERATURE:
         contest = _Contest(market, log_bid, log_reserve, u, temperature)
         balanced = contest.balance(u)
-        # While cooling settles no contest, the rivals are ties, and little happens.
-        tied = contest.rivals > 0.95 * rivals and temperature < FIRST_TEMPERATURE / COOLING
-        cooler = temperature / (FAST_COOLING if tied else COOLING)
+        if contest.is_lost and reheatings < REHEATINGS:
+            previous = u = balanced
+            temperature, fall, reheatings = temperature * COOLING, math.inf, reheatings + 1
+            continue
+        cooler = temperature / COOLING
         # The weights are nearly linear in τ, apart from leaps of the whole scale.
         trend = (balanced - previous) / fall
-        if np.abs(trend).max() > 2 * REACH:
+        if contest.has_leapt or np.abs(trend).max() > 2 * REACH:
             trend = np.zeros(agents)
         rivals, temperature, fall = contest.rivals, cooler, temperature - cooler
         previous, u = balanced, np.minimum(balanced + trend * fall, 0)
@@ -65,6 +70,7 @@ class _Contest:
     ) -> None:
         self.market, self.temperature = market, temperature
         self.all_log_bids, self.log_reserve = log_bid, log_reserve
+        self.has_leapt = self.is_lost = False
         self._select(u)
 
     def _select(self, u: Floats) -> None:
@@ -107,10 +113,12 @@ class _Contest:
                 break
             weight = np.exp(u)
             if leap := self._leap(free, _dot(weight, over)):
-                u = self.selected_at + leap
+                u, self.has_leapt = self.selected_at + leap * free, True
                 continue
             step = self._newton_step(share, spending * weight[self.agent], over * weight, free)
             u = np.minimum(u + self.temperature * np.clip(step, -STRIDE, STRIDE), 0)
+        else:
+            self.is_lost = _dot(weight, np.abs(over)) > LOST * _dot(weight[self.agent], spending)
         return u
 
     def _shares(self, u: Floats) -> Floats:
@@ -121,17 +129,22 @@ class _Contest:
         return np.asarray(odds / total[self.item])
 
     def _leap(self, free: Mask, imbalance: float) -> float:
-        """If every budget binds, lower all weights until the reserve holds back the excess."""
+        """If every contested budget binds, lower those weights until the excess goes elsewhere.
+
+        An item goes to the reserve, or to an agent with budget to spare.
+        """
         if imbalance <= 0 or not free[self.agent].all():
             return 0.0
-        sold = np.flatnonzero(self.log_price > self.log_reserve)
-        log_price = self.log_price[sold]
-        if not len(sold) or log_price.min() < self.log_reserve + self.temperature:
+        market, spare = self.market, np.flatnonzero(~free[self.market.agent])
+        floor = np.full(len(market.supply), self.log_reserve)
+        margin = self.log_price - max_by(market.item[spare], self.all_log_bids[spare], floor)
+        sold = np.flatnonzero(margin > 0)
+        if not len(sold) or margin[sold].min() < self.temperature:
             return 0.0
-        order = np.argsort(log_price, kind="stable")
-        held_back = np.cumsum((np.exp(log_price) * self.market.supply[sold])[order])
-        last = min(int(np.searchsorted(held_back, imbalance)), len(order) - 1)
-        return float(self.log_reserve - log_price[order[last]])
+        sold = sold[np.argsort(margin[sold], kind="stable")]
+        held_back = np.cumsum(np.exp(self.log_price[sold]) * market.supply[sold])
+        last = min(int(np.searchsorted(held_back, imbalance)), len(sold) - 1)
+        return -float(margin[sold[last]])
 
     def _newton_step(self, share: Floats, money: Floats, over: Floats, free: Mask) -> Floats:
         """Solve (Laplacian + |over| / STRIDE) step = −over, whose solution is within STRIDE."""

@@ -57,7 +57,7 @@ def _cheapest_agent(support: Support, liar: int, item: int, ceiling: int | fmpq)
     # Each entry: an item, the agent it was reached from, and its copies for one copy of `item`.
     reached = [(item, liar, ONE)]
     for node, source, rate in reached:
-        for agent, edge in links[node].items():
+        for agent, edge in support.ways_out(node, source):
             if agent == source:
                 continue
             cost = rate * bid[edge]

@@ -97,7 +97,8 @@ class Rounder:
 
         edge = links[agent][lied_item]
         owed = support.bid[edge] * x[edge]
-        support.bid[edge] = lied_bid = owed / self.guarantee
+        lied_bid = owed / self.guarantee
+        support.set_bid(agent, lied_item, lied_bid)
         lied_spend = lied_bid * x[edge]
         support.slack[agent] = lied_bid - lied_spend
         self._liars.add(agent)

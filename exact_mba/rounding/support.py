@@ -5,6 +5,8 @@ Edges that take their item's whole supply never change, and are kept out of the 
 """
 
 from collections import defaultdict
+from collections.abc import Iterable
+from heapq import heappop, heappush
 
 from flint import fmpq
 
@@ -13,6 +15,8 @@ from exact_mba.lp.exact import Optimum
 from exact_mba.problem import Problem
 
 NONE = -1
+# An item with more agents than this keeps them in a heap, so that no lie has to scan them.
+CROWD = 16
 
 
 class Support:
@@ -43,6 +47,8 @@ class Support:
                     self.shared[agent] += 1
         # Agents that may have become quasi-leaves.
         self.candidates = list(reversed(range(agents)))
+        # For crowded items: a heap of (bid, agent), and the agents that share another item.
+        self._crowds: dict[int, tuple[list[tuple[int | fmpq, int]], list[int]]] = {}
         self.parent: dict[int, int] = {}
         for node in [*(v for v in self.links if self.slack[v]), *self.links]:
             if node not in self.parent:
@@ -52,6 +58,29 @@ class Support:
         if shared := self.shared[agent]:
             return shared == 1 and not self.slack[agent]
         return bool(self.links[agent] or self.kept[agent])
+
+    def set_bid(self, agent: int, item: int, bid: fmpq) -> None:
+        self.bid[self.links[item][agent]] = bid
+        if item in self._crowds:
+            heappush(self._crowds[item][0], (bid, agent))
+
+    def ways_out(self, item: int, source: int) -> Iterable[tuple[int, int]]:
+        """(agent, edge) for an item's lowest bid but `source`'s, and for all that lead on."""
+        edge_of, bid = self.links[item], self.bid
+        if len(edge_of) <= CROWD:
+            return edge_of.items()
+        if item not in self._crowds:
+            self._crowds[item] = sorted((bid[e], a) for a, e in edge_of.items()), list(edge_of)
+        heap, leading_on = self._crowds[item]
+        leading_on[:] = [a for a in leading_on if a in edge_of and self.shared[a] > 1]
+        lowest: list[tuple[int | fmpq, int]] = []
+        while not lowest or lowest[-1][1] == source:
+            amount, agent = heappop(heap)
+            if agent in edge_of and bid[edge_of[agent]] == amount:
+                lowest.append((amount, agent))
+        for entry in lowest:
+            heappush(heap, entry)
+        return {agent: edge_of[agent] for agent in (lowest[-1][1], *leading_on)}.items()
 
     def drop(self, agent: int, item: int) -> None:
         """Remove an edge, leaving the slacks as they are."""

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import pytest
 
+from exact_mba.rounding import support
 from tests import instances
 from tests.oracles import capped_bids, optimum, textbook_lp, value_of
 from tests.solving.support import certified
@@ -54,8 +55,9 @@ def re_solves(document, budgets, bids, supply):
         yield sum(bids[edge] * share for edge, share in x.items()), best, len(lie["shifts"])
 
 
-@pytest.mark.parametrize("plain", [True, False])
-def test_every_re_solve_reaches_the_optimum(plain):
+@pytest.mark.parametrize(("plain", "crowd"), [(True, support.CROWD), (False, 1)])
+def test_every_re_solve_reaches_the_optimum(monkeypatch, plain, crowd):
+    monkeypatch.setattr(support, "CROWD", crowd)
     shifts = []
     for seed in range(80):
         data = instances.market(seed, 6, 9, degree=3) if seed % 2 else instances.small(seed, 6, 8)
