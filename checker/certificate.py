@@ -84,9 +84,7 @@ def verify_sections(document: dict[str, Any], instance: Instance) -> dict[str, A
 
 def check_header(document: Any) -> None:
     if typed(document, dict, ()).get("format") != "exact-mba-certificate":
-        raise Malformed(
-            "format.header", 'not a certificate: "format" is not "exact-mba-certificate"'
-        )
+        raise Malformed("format.header", 'not a certificate: no "format": "exact-mba-certificate"')
     if type(document.get("version")) is not int or document["version"] != 1:
         raise Malformed("format.header", '"version" is not 1, the only one that this checker knows')
     if document.get("kind") not in ("solve", "audit"):

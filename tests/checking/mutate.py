@@ -66,8 +66,9 @@ reading.__missing__: len(self) > 2 ** 16 -> len(self) >= 2 ** 16
 reading.__missing__: len(self) > 2 ** 16 -> len(self) <= 2 ** 16
 reading.__missing__: self.clear() -> pass
 
-# The two differ only in a case that cannot arise, or in which of two equals is kept.
+# The two differ only in a case that cannot arise, in a state that is dropped next, or in a tie.
 instance.read_instance: top * steepest[1] > steepest[0] * budget -> top * steepest[1] >= steepest[0] * budget
+bounds.knapsack: max(r - bid, 0) -> r - bid
 lp.check_lp: value != lp_bound -> value < lp_bound
 lp.feasible: rest < 0 -> rest <= 0
 lp.leaders_of: _excess(weight, bid, weights[leader], other) <= 0 -> _excess(weight, bid, weights[leader], other) < 0

@@ -9,7 +9,7 @@ import pytest
 
 import exact_mba
 from checker import Claims
-from tests.checking.support import ROOT, SPECIFICATION, audit, example, verified
+from tests.checking.support import ROOT, SPECIFICATION, audit, example, verified, with_tree
 
 (FINGERPRINT,) = re.findall(r"its fingerprint is `([0-9a-f]{64})`", SPECIFICATION)
 
@@ -29,6 +29,11 @@ def test_it_verifies_with_the_stated_fingerprint():
 def test_its_proof_shows_that_it_is_optimal():
     claims = verified(example(proof=True))
     assert (claims.value, claims.bound, claims.lp_bound, claims.optimal) == (3, 3, 4, True)
+
+
+def test_an_entry_above_its_components_share_changes_nothing():
+    document = with_tree(example(), "ann", "9", [{"prices": {}}])
+    assert verified(document | {"claims": example()["claims"]}).bound == 4
 
 
 def test_it_is_what_the_solver_writes(tmp_path):
