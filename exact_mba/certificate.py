@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
-from checker.reading import MAX_BYTES
+from checker import Malformed
+from checker.reading import MAX_BYTES, unzipped
 from exact_mba.errors import InputError
 from exact_mba.instance_text import instance_text
 from exact_mba.outcome import Allocation, Outcome
@@ -42,9 +43,17 @@ def encoded(document: Json, path: Path) -> bytes:
     data = f"{{{sections}}}\n".encode("ascii")
     if len(data) > MAX_BYTES:
         raise InputError(f"the certificate would have more than {MAX_BYTES:,} bytes, the limit")
-    if path.name.lower().endswith(".gz"):
-        return gzip.compress(data, compresslevel=4, mtime=0)
-    return data
+    return _compressed(data) if path.name.lower().endswith(".gz") else data
+
+
+def _compressed(data: bytes) -> bytes:
+    packed = gzip.compress(data, compresslevel=4, mtime=0)
+    try:
+        unzipped(packed)
+    except Malformed:
+        # It shrinks so well that the checker would take it for a bomb.
+        return gzip.compress(data, compresslevel=0, mtime=0)
+    return packed
 
 
 def _certificate(

@@ -2,7 +2,7 @@
 
 MAX_FILE_BYTES = 2 * 2**30
 # Past the free allowance, a compressed file may grow only so many times over.
-FREE_EXPANSION_BYTES = 64 * 2**20
+FREE_EXPANSION_BYTES = 16 * 2**20
 MAX_EXPANSION = 100
 
 MAX_DIGITS = 10_000

@@ -164,8 +164,8 @@ class Prover:
             <= market.supply[item]
         ):
             right = self._node(more, node.proof.prices, master)
-        elif self.allowance.work > len(more):
-            self.allowance.work -= 1 + len(more)
+        elif self.allowance.work >= (work := (1 + len(more)) * market.weight):
+            self.allowance.work -= work
             right = Node(more, Empty(item))
         else:
             raise TooHard

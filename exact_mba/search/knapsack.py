@@ -34,7 +34,7 @@ class Offer(NamedTuple):
 
 
 def best_bundle(
-    room: int, offers: list[Offer], allowance: int, deadline: float = math.inf
+    room: int, offers: list[Offer], allowance: int, weight: int = 1, deadline: float = math.inf
 ) -> tuple[int, dict[int, int], int]:
     """The largest min(room, bids) − prices, the copies that reach it, and the work it took."""
     pieces = []
@@ -58,7 +58,7 @@ def best_bundle(
         if not states:
             break
         work += len(states)
-        if work > allowance or len(states) > MAX_STATES:
+        if work > allowance or len(states) * weight > MAX_STATES:
             raise TooHard
         if time.monotonic() > deadline:
             raise OutOfTime

@@ -32,6 +32,8 @@ class Lagrangian:
         self.edges_of = [range(run.start, run.stop) for run in runs(problem.agent, problem.agents)]
         # Fine enough that rounding the prices moves the bound by a small part of a unit.
         self.scale: int = 10 ** min(len(str(sum(self.supply))) + 2, MAX_PRICE_DIGITS)
+        # How often the checker counts each unit of work, since long numbers cost more.
+        self.weight: int = 1 + (max(self.budget).bit_length() // 1024) ** 2
 
     def range_of(self, edge: int, limits: Limits) -> tuple[int, int]:
         return limits.get(edge) or (0, self.supply[self.item[edge]])
@@ -44,6 +46,7 @@ class Lagrangian:
     ) -> tuple[Pricing, list[Bundle]]:
         """The bound, and each agent's best bundle. The work includes that of the tree's node."""
         total = sum(price * copies for price, copies in zip(prices, self.supply, strict=True))
+        allowance //= self.weight
         work, bundles = 1 + len(limits) + len(self.bid), []
         for budget, edges in zip(self.budget, self.edges_of, strict=True):
             room, forced, offers = budget * self.scale, {}, []
@@ -56,7 +59,9 @@ class Lagrangian:
                     total += earned - price * low
                 if price < bid:
                     offers.append(Offer(edge, bid, price, high - low))
-            profit, bundle, effort = best_bundle(room, offers, allowance - work, self.deadline)
+            profit, bundle, effort = best_bundle(
+                room, offers, allowance - work, self.weight, self.deadline
+            )
             total += profit
             work += effort
             bundles.append(
@@ -64,4 +69,4 @@ class Lagrangian:
             )
         if work > allowance:
             raise TooHard
-        return Pricing(prices, total, work), bundles
+        return Pricing(prices, total, work * self.weight), bundles

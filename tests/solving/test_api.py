@@ -34,6 +34,12 @@ def test_a_solution_and_its_certificate(tmp_path, name):
     assert (tmp_path / name).read_bytes().startswith(b"\x1f\x8b") == name.endswith(".gz")
 
 
+def test_a_certificate_that_compresses_like_a_bomb(tmp_path, monkeypatch):
+    monkeypatch.setattr(checker.reading, "FREE_BYTES", 1000)
+    solve(Instance({"a" * 10**6: 1}, {})).write_certificate(tmp_path / "c.json.gz")
+    assert checker.check(tmp_path / "c.json.gz").value == 0
+
+
 def test_instances_and_solutions_can_be_copied(tmp_path):
     assert pickle.loads(pickle.dumps(SALE)) == copy.deepcopy(SALE) == SALE
     solution = pickle.loads(pickle.dumps(solve(SALE)))

@@ -100,12 +100,14 @@ def test_the_solver_and_the_checker_have_the_same_limits():
     assert ours == (checker.bounds.MAX_WORK, checker.bounds.MAX_STATES)
 
 
-@pytest.mark.parametrize("work", [0, 60, 150, 400, 1500])
-def test_a_proof_keeps_within_the_limit_on_work(monkeypatch, work):
+@pytest.mark.parametrize(("work", "digits"), [(0, 0), (60, 0), (150, 0), (400, 0), (400, 1000)])
+def test_a_proof_keeps_within_the_limit_on_work(monkeypatch, work, digits):
     monkeypatch.setattr(checker.bounds, "MAX_WORK", work)
     monkeypatch.setattr(branching.Allowance, "__init__", lambda self: setattr(self, "work", work))
     for seed in range(6):
-        data = instances.market(seed, 4, 5, degree=3)
+        budgets, bids, supply = instances.market(seed, 4, 5, degree=3)
+        budgets = {agent: budget + Fraction(1, 10**digits) for agent, budget in budgets.items()}
+        data = budgets, bids, supply
         _, claims = certified(data, optimal=True, time_limit=0.1)
         assert claims.value <= optimum(*data) <= claims.bound
 
