@@ -95,7 +95,7 @@ def main() -> None:
     parser.add_argument("--alone", nargs="*", metavar="'FAMILY SIZE'", help="without the peers")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--runs", type=int, default=3)
-    parser.add_argument("--limit", type=float, default=120, help="seconds before HiGHS is stopped")
+    parser.add_argument("--limit", type=float, default=60, help="seconds before HiGHS is stopped")
     args = parser.parse_args()
     if args.compare is None and args.alone is None:
         args.compare, args.alone = COMPARED, ALONE
