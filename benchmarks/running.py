@@ -46,10 +46,12 @@ def run(*command: object, limit: float = 3600) -> Run:
 
 
 def _sample_memory(pid: int, ended: threading.Event, samples: list[int]) -> None:
-    """Linux reports the peak of each process alone, so sample the sum with its children."""
+    """Linux reports the peak of each process alone, so sample the sum with its descendants."""
     while not ended.wait(0.05):
         with contextlib.suppress(OSError):
-            family = [pid, *Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
+            family = [str(pid)]
+            for member in family:
+                family += Path(f"/proc/{member}/task/{member}/children").read_text().split()
             pages = sum(int(Path(f"/proc/{p}/statm").read_text().split()[1]) for p in family)
             samples.append(pages * os.sysconf("SC_PAGE_SIZE"))
 

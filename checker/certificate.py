@@ -8,7 +8,7 @@ from typing import Any
 from checker.bounds import proved_bound
 from checker.errors import Amount, Malformed, Rejected, show
 from checker.instance import Instance, fingerprint, read_instance, value_of
-from checker.lp import check_lp
+from checker.lp import Forest, check_lp
 from checker.reading import amounts, counts, parse, read_file, record, table, typed
 from checker.steps import check_steps
 
@@ -75,10 +75,7 @@ def verify_sections(document: dict[str, Any], instance: Instance) -> dict[str, A
         raise Rejected("conclusion.bound", message)
 
     if document["kind"] == "solve":
-        guarantee = Fraction(claims["guarantee"])
-        check_guarantee(instance, guarantee)
-        rounded = value_of(instance, check_steps(instance, forest, document["steps"], guarantee))
-        check_floor(value, rounded, guarantee * lp_bound)
+        check_rounding(instance, forest, document["steps"], claims)
     return claims
 
 
@@ -94,16 +91,18 @@ def check_header(document: Any) -> None:
     record(document["claims"], ("claims",), CLAIMS | {"guarantee"} if solved else CLAIMS)
 
 
-def check_guarantee(instance: Instance, guarantee: Fraction) -> None:
-    from_beta = 1 - Fraction(instance.beta, 4)
+def check_rounding(
+    instance: Instance, forest: Forest, steps: Any, claims: dict[str, Amount]
+) -> None:
+    guarantee, from_beta = Fraction(claims["guarantee"]), 1 - Fraction(instance.beta, 4)
     if guarantee not in (Fraction(3, 4), from_beta):
         allowed = f"3/4 or 1 − β/4 = {show(from_beta)}"
         message = f"claims.guarantee is {show(guarantee)}, but must be {allowed}"
         raise Rejected("conclusion.guarantee", message)
 
-
-def check_floor(value: Amount, rounded: Amount, floor: Amount) -> None:
-    """The steps imply rounded ≥ floor. It is tested too, so the guarantee does not rest on them."""
+    rounded = value_of(instance, check_steps(instance, forest, steps, guarantee))
+    value, floor = claims["value"], guarantee * claims["lp_bound"]
+    # The steps imply rounded ≥ floor. It is tested too, so the guarantee does not rest on them.
     if not value >= rounded >= floor:
         message = (
             f"the value {show(value)}, the rounded value {show(rounded)} and guarantee · LP bound "

@@ -1,29 +1,23 @@
-"""The checker, run on our own certificate before anything is written.
-
-Reading the instance is a third of the checker's work, and needs nothing from the solver. So for
-a large instance another process does that part during the solve, and the rest afterwards.
-"""
+"""The checker, run on our own certificate before anything is written."""
 
 import contextlib
-import gc
 import os
 import pickle
+import signal
 import subprocess
 import sys
 from collections.abc import Iterator
 
 from checker import CheckError, Claims, Malformed
-from checker.certificate import check_header, verify, verify_sections
-from checker.instance import read_instance
-from checker.reading import parse, unzipped
+from checker.certificate import verify
+from checker.reading import parse
+from exact_mba import early_check
 from exact_mba.errors import InputError, SelfCheckError
 
-# Under this size, another process costs more than it saves.
-HEAD_START_BYTES = 2**19
+# For an input under this size, another process costs more than it saves.
+HEAD_START_BYTES = 2**18
 # The rules under which the checker refuses a certificate that is true, but too large.
 _LIMIT_RULES = ("format.limit", "format.amount")
-_INSTANCE_KEY = b'\n"instance":'
-_VERIFIED = b"verified\n"
 
 
 def self_check(data: bytes) -> Claims:
@@ -37,13 +31,16 @@ def self_check(data: bytes) -> Claims:
 
 
 class HeadStart:
-    """A checker that has read `instance`, the text of that section of a coming certificate.
+    """A self-check that reads the instance, a third of its work, during the solve.
 
     Unless the other process answers that all is verified, the check is made here.
     """
 
-    def __init__(self, instance: str, process: "subprocess.Popen[bytes] | None") -> None:
+    def __init__(self, process: "subprocess.Popen[bytes] | None") -> None:
         self._process, self._certificate = process, b""
+
+    def announce(self, instance: str) -> None:
+        """`instance` is the text of that section of the coming certificate."""
         self._send(instance.encode("ascii"))
 
     def submit(self, certificate: bytes) -> None:
@@ -53,7 +50,7 @@ class HeadStart:
     def wait(self) -> None:
         """Raises as `self_check` does, unless the submitted certificate is verified."""
         answers = self._process and self._process.stdout
-        if not (self._certificate and answers and answers.readline() == _VERIFIED):
+        if not (self._certificate and answers and answers.readline() == early_check.VERIFIED):
             self_check(self._certificate)
 
     def _send(self, message: bytes) -> None:
@@ -64,12 +61,12 @@ class HeadStart:
 
 
 @contextlib.contextmanager
-def head_start(instance: str) -> Iterator[HeadStart]:
+def head_start(input_bytes: int) -> Iterator[HeadStart]:
     process = None
-    if len(instance) >= HEAD_START_BYTES and (os.cpu_count() or 1) > 1:
+    if input_bytes >= HEAD_START_BYTES and (os.cpu_count() or 1) > 1:
         with contextlib.suppress(OSError):
             process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__],
+                [sys.executable, "-P", "-m", early_check.__name__],
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
@@ -78,26 +75,12 @@ def head_start(instance: str) -> Iterator[HeadStart]:
                 start_new_session=True,
             )
     try:
-        yield HeadStart(instance, process)
+        yield HeadStart(process)
     finally:
         if process:
+            with contextlib.suppress(OSError):
+                if hasattr(os, "killpg"):
+                    os.killpg(process.pid, signal.SIGKILL)
             process.kill()
             with contextlib.suppress(OSError):
                 process.communicate()
-
-
-def _serve() -> None:
-    gc.disable()
-    text = pickle.load(sys.stdin.buffer)
-    instance = read_instance(parse(text))
-    # A line break cannot stand in a string, so this finds the section and no name.
-    before, found, after = unzipped(pickle.load(sys.stdin.buffer)).partition(_INSTANCE_KEY + text)
-    document = parse(before + _INSTANCE_KEY + b"null" + after)
-    check_header(document)
-    if found and document["instance"] is None:
-        verify_sections(document, instance)
-        os.write(sys.stdout.fileno(), _VERIFIED)
-
-
-if __name__ == "__main__":
-    _serve()

@@ -2,14 +2,23 @@
 
 import argparse
 import json
+import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from exact_mba.cli import arguments
 from exact_mba.cli.inputs import add_input_options, options_from
 from exact_mba.cli.terminal import progress_line
 from exact_mba.errors import InputError
 from exact_mba.files import require_writable, write_whole
+from exact_mba.formats.options import Options
 from exact_mba.names import printable
+from exact_mba.settings import Settings
+
+if TYPE_CHECKING:
+    from exact_mba.formats.reading import Reading
+    from exact_mba.outcome import Outcome
+    from exact_mba.self_check import HeadStart
 
 SUMMARY = "allocate the items, and prove how close that is to the optimum"
 
@@ -37,61 +46,73 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.input is None:
         raise InputError(NO_INPUT)
+    from exact_mba.self_check import head_start
+
+    options, settings = options_from(args), arguments.settings_from(args)
+    certificate, (source,) = arguments.certificate_path(args), arguments.files_among(args.input)
+    outputs = [path for path in (certificate, args.output) if path]
+    require_writable(outputs, [source, *options.paths()])
+    size = os.path.getsize(source) if certificate and os.path.isfile(source) else 0
+    with head_start(size) as checker:
+        _solve(args, options, settings, checker)
+    return 0
+
+
+def _solve(
+    args: argparse.Namespace, options: Options, settings: Settings, checker: "HeadStart"
+) -> None:
     from exact_mba import pipeline
-    from exact_mba.amounts import to_fraction
     from exact_mba.certificate import encoded, solve_certificate
-    from exact_mba.cli import summary
-    from exact_mba.decimals import percent_down
     from exact_mba.formats.allocation import ALLOCATION_SUFFIXES, allocation_bytes
     from exact_mba.formats.reading import load
     from exact_mba.instance import ledger_of
     from exact_mba.instance_text import fingerprint_of, instance_text
-    from exact_mba.self_check import head_start
 
-    options, settings = options_from(args), arguments.settings_from(args)
-    certificate = arguments.certificate_path(args)
     if args.output and args.output.suffix.lower() not in ALLOCATION_SUFFIXES:
-        raise InputError(
-            f"-o {printable(str(args.output))}: the name must end in .csv, .json or .xlsx"
-        )
-    outputs = [path for path in (certificate, args.output) if path]
-    require_writable(outputs, [*arguments.files_among(args.input), *options.paths()])
-
+        name = printable(str(args.output))
+        raise InputError(f"-o {name}: the name must end in .csv, .json or .xlsx")
+    certificate, contents = arguments.certificate_path(args), {}
     with progress_line() as progress:
         progress("reading", "")
         reading = load(args.input, options)
-        ledger, contents = ledger_of(reading.instance), {}
-        text = instance_text(ledger) if certificate else ""
-        with head_start(text) as checker:
-            outcome = pipeline.run(reading.instance, settings, progress)
-            if certificate:
-                progress("writing the certificate", "")
-                contents[certificate] = encoded(solve_certificate(outcome, text), certificate)
-                progress("checking the certificate", "")
-                checker.submit(contents[certificate])
-            allocation, fingerprint = outcome.allocation, fingerprint_of(ledger)
-            if certificate:
-                checker.wait()
+        ledger = ledger_of(reading.instance)
+        if certificate:
+            checker.announce(text := instance_text(ledger))
+        outcome = pipeline.run(reading.instance, settings, progress)
+        if certificate:
+            progress("writing the certificate", "")
+            contents[certificate] = encoded(solve_certificate(outcome, text), certificate)
+            checker.submit(contents[certificate])
         if args.output:
             progress("writing the allocation", "")
-            contents[args.output] = allocation_bytes(allocation, args.output.suffix)
+            contents[args.output] = allocation_bytes(outcome.allocation, args.output.suffix)
+        if args.json:
+            optimal = outcome.value == outcome.bound
+            result = outcome.claims() | {"optimal": optimal, "allocation": outcome.allocation}
+            report = json.dumps(result)
+        else:
+            report = _summary(args, reading, outcome, fingerprint_of(ledger))
+        if certificate:
+            progress("checking the certificate", "")
+            checker.wait()
         write_whole(contents)
+    print(report)
 
-    if args.json:
-        optimal = outcome.value == outcome.bound
-        print(json.dumps(outcome.claims() | {"optimal": optimal, "allocation": allocation}))
-        return 0
+
+def _summary(
+    args: argparse.Namespace, reading: "Reading", outcome: "Outcome", fingerprint: str
+) -> str:
+    from exact_mba.amounts import to_fraction
+    from exact_mba.cli import summary
+    from exact_mba.decimals import percent_down
+
     guarantee = percent_down(to_fraction(outcome.rounding.guarantee))
     rows = summary.quality_rows(to_fraction(outcome.value), outcome)
-    rows.append(("Guarantee", f"{guarantee} of the LP bound"))
-    rows.append(("Fingerprint", fingerprint))
-    if certificate:
+    rows += [("Guarantee", f"{guarantee} of the LP bound"), ("Fingerprint", fingerprint)]
+    if certificate := arguments.certificate_path(args):
         rows.append(summary.certificate_row(certificate))
     if args.output:
         rows.append(("Allocation", printable(str(args.output))))
-    heading, winners = (
-        summary.reading_lines(args.input, reading),
-        summary.winner_lines(allocation, outcome),
-    )
-    print(*heading, "", *summary.aligned(rows), "", *winners, sep="\n")
-    return 0
+    heading = summary.reading_lines(args.input, reading)
+    winners = summary.winner_lines(outcome.allocation, outcome)
+    return "\n".join([*heading, "", *summary.aligned(rows), "", *winners])

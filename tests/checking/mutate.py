@@ -82,7 +82,7 @@ steps.copies: x != due -> x > due
 
 # Another rule implies it: forest.value with weak duality, or the steps.
 lp.check_lp: bound != lp_bound -> bound > lp_bound
-certificate.check_floor: value >= rounded >= floor -> value >= rounded
+certificate.check_rounding: value >= rounded >= floor -> value >= rounded
 
 # A message is abridged, or a sum refused, one step sooner.
 errors.quote: len(name) <= 80 -> len(name) < 80

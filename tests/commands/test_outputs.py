@@ -38,7 +38,7 @@ def test_a_failed_self_check(cli, earlier, either_check, monkeypatch):
     assert files() == earlier
 
 
-def test_a_head_start_answers_only_for_the_instance_that_it_read(cli, monkeypatch):
+def test_a_head_start_answers_only_for_a_true_certificate(cli, monkeypatch):
     monkeypatch.setattr(self_check, "HEAD_START_BYTES", 1)
     monkeypatch.setattr(os, "cpu_count", lambda: 2)
     cli("solve two.json --certify")
@@ -46,12 +46,15 @@ def test_a_head_start_answers_only_for_the_instance_that_it_read(cli, monkeypatc
     instance = next(line for line in true.decode().splitlines() if line.startswith('"instance"'))
     checked_here = []
     monkeypatch.setattr(self_check, "self_check", checked_here.append)
-    other = true.replace(b'"ann":"2"', b'"ann":"1"', 1)
-    for data in true, other:
-        with self_check.head_start(instance.removeprefix('"instance":').removesuffix(",")) as ahead:
+    changes = [(b'"ann":"2"', b'"ann":"1"'), (b'"phi_delta":"0"', b'"phi_delta":"1"')]
+    changes += [(b'"bound":"4"', b'"bound":"3"'), (b'"3/4"', b'"1"')]
+    false = [true.replace(old, new, 1) for old, new in changes]
+    for data in true, *false:
+        with self_check.head_start(len(data)) as ahead:
+            ahead.announce(instance.removeprefix('"instance":').removesuffix(","))
             ahead.submit(data)
             ahead.wait()
-    assert checked_here == [other]
+    assert checked_here == false
 
 
 def test_a_head_start_that_cannot_run_loses_nothing(cli, either_check, monkeypatch):
