@@ -11,6 +11,7 @@ import tempfile
 from fractions import Fraction
 from importlib.util import find_spec
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 from running import EXACT_MBA, HERE, instance_file, print_heading, print_row, run
@@ -63,13 +64,13 @@ def compare_values(folder: Path, names: list[str], seeds: list[int]) -> None:
 
 
 def time_proofs(folder: Path, names: list[str], seeds: list[int]) -> None:
-    print_heading("instance", "value, of the LP bound", "proved gap", "seconds")
+    print_heading("instance", "proved optimal", "widest proved gap", "median s", "longest s")
     for name in names:
-        for seed in seeds:
-            best = solved(instance_file(folder, name, seed), "--optimal", "--time-limit", 20)
-            gap = percent(best.bound - best.value, best.bound, places=4)
-            share = percent(best.value, best.lp_bound)
-            print_row(f"{name}, seed {seed}", share, gap, best.seconds)
+        paths = (instance_file(folder, name, seed) for seed in seeds)
+        runs = [solved(path, "--optimal", "--time-limit", 20) for path in paths]
+        gaps, seconds = [1 - r.value / r.bound for r in runs], [r.seconds for r in runs]
+        proved = f"{gaps.count(0)} of {len(gaps)}"
+        print_row(name, proved, percent(max(gaps), 1, places=4), median(seconds), max(seconds))
 
 
 def main() -> None:
@@ -77,15 +78,16 @@ def main() -> None:
     sized = [f"{family} S" for family in FAMILIES]
     parser.add_argument("--values", nargs="*", metavar="'FAMILY SIZE'", default=sized)
     parser.add_argument("--proofs", nargs="*", metavar="'FAMILY SIZE'", default=PROVED)
-    # The search was tuned on seeds 1 to 3.
-    parser.add_argument("--seeds", nargs="+", type=int, default=[11, 12])
+    # None of these seeds was used for tuning the part that it measures.
+    parser.add_argument("--value-seeds", nargs="+", type=int, default=[11, 12])
+    parser.add_argument("--proof-seeds", nargs="+", type=int, default=[*range(21, 27)])
     args = parser.parse_args()
     sys.set_int_max_str_digits(0)
     with tempfile.TemporaryDirectory() as folder:
         if args.values:
-            compare_values(Path(folder), args.values, args.seeds)
+            compare_values(Path(folder), args.values, args.value_seeds)
         if args.proofs:
-            time_proofs(Path(folder), args.proofs, args.seeds)
+            time_proofs(Path(folder), args.proofs, args.proof_seeds)
 
 
 if __name__ == "__main__":

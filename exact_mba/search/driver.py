@@ -47,7 +47,7 @@ def search(
     with contextlib.suppress(KeyboardInterrupt, OutOfTime):
         state.do_fixed_work()
         if settings.optimal:
-            tightening = Tightening(components, optimum.weights, state.copies, deadline)
+            tightening = Tightening(components, optimum, state.copies, deadline)
             state.tighten(tightening)
         while not state.is_over():
             state.do_round()

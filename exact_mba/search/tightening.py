@@ -9,6 +9,7 @@ import numpy as np
 from flint import fmpq
 
 from exact_mba.arrays import Indices, Integers
+from exact_mba.lp.exact import Optimum
 from exact_mba.problem import Problem
 from exact_mba.search.branching import Allowance, Prover
 from exact_mba.search.components import Components
@@ -32,9 +33,9 @@ class _Job:
 
 class Tightening:
     def __init__(
-        self, components: Components, weights: list[fmpq], copies: Integers, deadline: float
+        self, components: Components, optimum: Optimum, copies: Integers, deadline: float
     ) -> None:
-        self._components, self._weights, self._deadline = components, weights, deadline
+        self._components, self._optimum, self._deadline = components, optimum, deadline
         self._allowance = Allowance()
         self._jobs: dict[int, _Job] = {}
         self._bounds: list[int] = components.lattice_bound.tolist()
@@ -79,12 +80,20 @@ class Tightening:
         budget, bid = whole.budget[agents] // unit, whole.bid[edges] // unit
         part = Problem(budget, whole.supply[items], agent, item, bid)
         prover = Prover(part, copies[edges], self._allowance, self._deadline)
-        # The LP's prices give the LP bound or better.
         market, prices = prover.market, [0] * len(items)
-        weights = [self._weights[i] * market.scale for i in agents.tolist()]
+        weights = [weight * market.scale for weight in self._first_weights(agents.tolist())]
         for i, j, amount in zip(market.agent, market.item, market.bid, strict=True):
             prices[j] = max(prices[j], int((weights[i] * amount).ceil()))
         return _Job(edges, items, unit, prover, prover.steps(prices))
+
+    def _first_weights(self, agents: list[int]) -> list[fmpq]:
+        """The LP's, with those that are 0 replaced by phase 2's, scaled up.
+
+        At prices of 0 a knapsack is a subset sum, in which no state can be pruned.
+        """
+        first, second = self._optimum.weights, self._optimum.reserve_weights
+        top = max((second[i] for i in agents if not first[i]), default=fmpq(1))
+        return [first[i] or second[i] / top for i in agents]
 
 
 def _renumbered(job: _Job, node: Branch | Empty | Pricing) -> Node:
