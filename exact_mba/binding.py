@@ -1,6 +1,7 @@
 """Whether a verified certificate is about the records that the auditor holds."""
 
 from collections.abc import Iterator, Mapping
+from decimal import Context, Inexact
 from itertools import chain
 from typing import Any
 
@@ -50,5 +51,15 @@ def _nested_differences(certified: Json, held: Json, what: str) -> Iterator[str]
 def _differences(certified: Json, held: Json, what: str) -> Iterator[str]:
     for name in {**held, **certified}:
         if certified.get(name) != held.get(name):
-            ours, theirs = (shortened(str(side.get(name, "absent"))) for side in (certified, held))
+            ours, theirs = (_readable(str(side.get(name, "absent"))) for side in (certified, held))
             yield f"{what} {quoted(name)} is {ours} in the certificate, but {theirs} in the file"
+
+
+def _readable(amount: str) -> str:
+    """A fraction as the decimal that a spreadsheet shows, if that is short and exact."""
+    if "/" in amount and len(amount) < 40:
+        context = Context(prec=30)
+        decimal = context.divide(*map(int, amount.split("/")))
+        if not context.flags[Inexact]:
+            return f"{decimal:f}"
+    return shortened(amount)

@@ -96,8 +96,10 @@ def build_ledger(budgets: object, bids: object, supply: object) -> Ledger:
 
     scale, scaled = _on_one_scale(budget + bid)
     amounts = scaled[len(budget) :]
-    if negative := int((amounts < 0).sum()):
-        warnings.warn(f"left out {counted(negative, 'negative bid')}", InputWarning, stacklevel=3)
+    agent_of = np.repeat(np.arange(len(rows)), list(map(len, rows)))
+    if len(negative := np.flatnonzero(amounts < 0)):
+        first = list(budget_of)[agent_of[negative[0]]], list(number)[item[negative[0]]]
+        warn_of_negative_bids(len(negative), *first)
     kept = amounts > 0
     return Ledger(
         agents=list(budget_of),
@@ -105,10 +107,16 @@ def build_ledger(budgets: object, bids: object, supply: object) -> Ledger:
         scale=scale,
         budget=scaled[: len(budget)],
         supply=integers(copies),
-        agent=np.repeat(np.arange(len(rows)), list(map(len, rows)))[kept],
+        agent=agent_of[kept],
         item=item[kept],
         bid=amounts[kept],
     )
+
+
+def warn_of_negative_bids(bids: int, agent: str, item: str) -> None:
+    whose = f"agent {quoted(agent)}, item {quoted(item)}"
+    message = f"left out {counted(bids, 'negative bid')} ({whose}{', and more' * (bids > 1)})"
+    warnings.warn(message, InputWarning, stacklevel=4)
 
 
 def _numbered(rows: list[dict[Any, Any]]) -> tuple[dict[str, int], Indices]:

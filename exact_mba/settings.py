@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Real
 
 from exact_mba.errors import InputError
 
@@ -21,8 +22,9 @@ class Settings:
                 "--plain is the published algorithm alone, so it takes neither --optimal nor "
                 "--time-limit"
             )
-        if self.time_limit is not None and not 0 <= self.time_limit < math.inf:
-            raise InputError(f"the time limit is {self.time_limit}, but must be seconds, 0 or more")
+        limit = self.time_limit
+        if limit is not None and not (isinstance(limit, Real) and 0 <= limit < math.inf):
+            raise InputError(f"the time limit is {limit!r}, but must be seconds, 0 or more")
 
     @property
     def seconds(self) -> float | None:

@@ -1,5 +1,6 @@
 """Reading an allocation that anyone may have made."""
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import count
 
@@ -10,7 +11,7 @@ from exact_mba.formats.cell_numbers import amount_in, is_number, read_numbers
 from exact_mba.formats.cells import Cell
 from exact_mba.formats.context import Context, listed
 from exact_mba.formats.files import FilePath
-from exact_mba.formats.headers import find_columns, find_header, report_rows_above, role_of
+from exact_mba.formats.headers import find_columns, find_header, report_rows_above
 from exact_mba.formats.json_text import Keys
 from exact_mba.formats.nested import named_entries, named_values
 from exact_mba.formats.options import Options
@@ -21,6 +22,7 @@ from exact_mba.names import counted, quoted
 
 _NAMES = ("agent", "item")
 _COUNTS = ("count", "units", "number", "n", "allocated", "won", "impressions")
+_MONEY = re.compile(r"\b(?:bid|budget|price|cost|paid|payment|revenue)s?\b", re.IGNORECASE)
 
 
 def allocation_in(path: FilePath, encoding: str | None) -> dict[str, dict[str, int]]:
@@ -110,18 +112,21 @@ def _layout(table: Table, context: Context) -> tuple[int, dict[str, int]]:
     report_rows_above(table, header, context)
     row = table.rows[header]
     columns = find_columns(table, header, (*_NAMES, "supply"), {}, context)
-    if "supply" in columns:
-        return header, columns
     others = [c for c in range(len(row)) if c not in columns.values() and text_of(row[c])]
     counts = [c for c in others if text_of(row[c]).casefold() in _COUNTS]
-    if len(counts) == 1:
-        return header, {**columns, "supply": counts[0]}
+    if "supply" not in columns and len(counts) == 1:
+        columns["supply"] = counts[0]
+        others.remove(counts[0])
     for c in others:
-        if role_of(row[c]) != "budget" and any(map(is_number, table.column(c, header + 1)[:20])):
-            context.warn(
-                f"{table.place(header, c)}: the column {quoted(text_of(row[c]))} is ignored, and "
-                'each row is one copy; if it holds the copies, head it "copies"'
+        place, title = table.place(header, c), quoted(text_of(row[c]))
+        if _MONEY.search(text_of(row[c])):
+            continue
+        if "supply" not in columns and any(map(is_number, table.column(c, header + 1))):
+            context.stop(
+                f'{place}: the column {title} could hold the copies; head it "copies" if it does, '
+                "and else delete it"
             )
+        context.warn(f"{place}: the column {title} is ignored, and every row counts as won")
     return header, columns
 
 

@@ -1,7 +1,6 @@
 """Bids as coded columns. A million rows go into a ledger this way without a dictionary of each."""
 
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Mapping
 from itertools import count
@@ -12,10 +11,8 @@ import numpy as np
 
 from exact_mba.amounts import Amount
 from exact_mba.arrays import Indices, Mask, integers
-from exact_mba.errors import InputWarning
 from exact_mba.instance import Instance, instance_of
-from exact_mba.ledger import Ledger
-from exact_mba.names import counted
+from exact_mba.ledger import Ledger, warn_of_negative_bids
 
 T = TypeVar("T")
 H = TypeVar("H", bound=Hashable)
@@ -92,9 +89,9 @@ class Bulk:
         used = first_used(self.item.codes[order], len(self.item.distinct)).tolist()
         copies = dict.fromkeys(map(self.item.distinct.__getitem__, used), 1) | dict(supply)
         bid = scaled[len(budgets) :][self.bid.codes[order]]
-        if negative := int((bid < 0).sum()):
-            message = f"left out {counted(negative, 'negative bid')}"
-            warnings.warn(message, InputWarning, stacklevel=2)
+        if len(negative := order[bid < 0]):
+            first = (c.distinct[c.codes[negative.min()]] for c in (self.agent, self.item))
+            warn_of_negative_bids(len(negative), *first)
         kept = order[bid > 0]
         ledger = Ledger(
             agents=list(budgets),

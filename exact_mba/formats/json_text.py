@@ -32,7 +32,9 @@ def parse_json(text: str, label: str, context: Context) -> Any:
         cause = error.msg.removesuffix(" at").removesuffix(" starting")
         if error.pos >= len(text.rstrip()):
             cause = "it ends too soon"
-        elif text[error.pos] in "}]" and text[: error.pos].rstrip().endswith(","):
+        elif "trailing comma" in cause or (
+            text[error.pos] in "}]" and text[: error.pos].rstrip().endswith(",")
+        ):
             cause = "a comma follows the last entry"
         else:
             cause = f"{cause[0].lower()}{cause[1:]} at {quoted(text[error.pos : error.pos + 20])}"

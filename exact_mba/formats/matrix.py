@@ -80,7 +80,20 @@ def read_matrix(table: Table, header: int, context: Context) -> Draft:
         for item, line in lines.items():
             for agent, bid in line.items():
                 draft.bids[agent][item] = bid
+    _warn_of_roles(draft, context)
     return draft
+
+
+def _warn_of_roles(draft: Draft, context: Context) -> None:
+    """A header such as "Q4 Budget" is not recognised, and its column would be sold."""
+    for kind, role, names in ("item", "budget", draft.items), ("agent", "supply", draft.bids):
+        mentions = re.compile(rf"(?<![^\W\d_]){role}s?(?![^\W\d_])", re.IGNORECASE).search
+        name = next(filter(mentions, names), None)
+        if name and not draft.values(role) and not context.options.matrix:
+            context.warn(
+                f"{draft.place(kind, name)}: {quoted(name)} is read as an {kind}; if it holds each "
+                f'{role}, name it "{role}", and if not, --matrix ends this warning'
+            )
 
 
 def _header_names(table: Table, header: int, layout: Layout, context: Context) -> dict[int, str]:

@@ -13,7 +13,7 @@ from exact_mba.errors import InputError
 from exact_mba.formats.cell_numbers import amount_in, is_number, read_numbers
 from exact_mba.formats.context import Context
 from exact_mba.formats.delimited import delimited_table
-from exact_mba.formats.draft import OWNER
+from exact_mba.formats.draft import OPTION, OWNER
 from exact_mba.formats.files import is_workbook, label_of
 from exact_mba.formats.headers import (
     HEADER_ROWS,
@@ -50,7 +50,7 @@ def read_side_file(path: Path, role: str, known: Collection[str], context: Conte
     if isinstance(source, Table):
         return read_side_table(source, role, known, context)
     titles = sheets_named(source, role) or source.visible
-    title = source.choose(titles, has_numbers, f"name the right one {quoted(role)}")
+    title = source.choose(titles, has_numbers, f'name the right one "{OPTION[role][2:]}"')
     return read_side_table(source.table(title), role, known, context)
 
 
@@ -130,7 +130,9 @@ def _two_columns(
             f"name them with --columns {kind}=X,{role}=Y"
         )
     left, right = (table.cell(first, c) for c in used)
-    if role_of(left) == role or role_of(right) == kind:
+    if role_of(left) == role_of(right) == kind:
+        context.stop(f"{table.place(first)}: both columns name {kind}s, and none is the {role}")
+    elif role_of(left) == role or role_of(right) == kind:
         used.reverse()
     elif role_of(left) in OWNER.values() and role_of(left) != kind and text_of(left) not in known:
         context.stop(f"{table.place(first)}: this is a table of {role_of(left)}s, not of {kind}s")
@@ -138,6 +140,13 @@ def _two_columns(
         context.stop(
             f"{table.place(first, used[1])}: {role} {quoted(right)} is not a number "
             f"({kind} {quoted(left)})"
+        )
+    title = table.cell(first, used[1])
+    is_meant = role_of(title) == role or text_of(title) == dict(context.options.columns).get(role)
+    if text_of(title) and not is_number(title) and not is_meant:
+        context.warn(
+            f"{table.place(first, used[1])}: the column {quoted(title)} is read as the {role}; "
+            f'if it is, head it "{role}"'
         )
     return first, {kind: used[0], role: used[1]}
 

@@ -63,9 +63,9 @@ def explain_item(verified: Verified, name: str) -> str:
         by_lp, by_steps = sum(d.x for d in decisions), sum(d.rounded for d in decisions)
         left = f"{copies(supply - by_lp)}, and the rounding {copies(supply - by_steps)}"
         opening.append(f"The LP left {left}.")
-    # One who bid under every winner of a sold-out item needs no more than its row.
+    # One who bid under every winner of a sold-out item, and never held it, needs only its row.
     lowest = 0 if unsold or not winners else winners[-1].stated
-    told = [d for d in _shown(decisions) if supply and d.stated >= lowest]
+    told = [d for d in _shown(decisions) if supply and (d.stated >= lowest or d.x)]
     return _joined(
         _wrapped(*opening),
         _table(verified, "agent", decisions),

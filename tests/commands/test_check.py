@@ -52,9 +52,10 @@ def test_against_ignores_order_and_notation(cli):
 @pytest.mark.parametrize(
     ("old", "new", "difference"),
     [
-        ("bo,mug,3", "bo,mug,3.01", '"mug" is 3 in the certificate, but 301/100 in the file'),
+        ("bo,mug,3", "bo,mug,3.01", '"mug" is 3 in the certificate, but 3.01 in the file'),
         ("bo,mug,3,9\n", "", '"mug" is 3 in the certificate, but absent in the file'),
         ("bo,mug", "bo,pen,1,9\nbo,mug", '"pen" is absent in the certificate, but 1 in the file'),
+        ("cup,2/3", "cup,1/3", '"cup" is 2/3 in the certificate, but 1/3 in the file'),
         (",9", ",8", '"bo" is 9 in the certificate, but 8 in the file'),
         ("ann,lamp,3", "ann,lamp,4", '"lamp" is 3 in the certificate, but 4 in the file'),
     ],

@@ -71,6 +71,7 @@ def test_standard_input_and_a_compressed_certificate():
         ("solve bids.csv --plain --optimal", "--plain"),
         ("solve bids.csv --time-limit -1", "0 or more"),
         ("solve bids.csv --time-limit soon", "--time-limit"),
+        ("solve bids.csv budgets.csv", "follows --budgets"),
         ("", "usage"),
     ],
 )

@@ -115,9 +115,15 @@ def test_faults(read, content, message):
         read(content)
 
 
-def test_numbers_under_another_header_get_a_warning(read):
-    with pytest.warns(InputWarning, match='"amount" is ignored, and each row is one copy'):
-        assert read("agent,item,amount\na,x,3\n") == {"a": {"x": 1}}
+@pytest.mark.parametrize("header", ["amount", "Units sold"])
+def test_numbers_that_could_be_the_copies(read, header):
+    with pytest.raises(InputError, match=f'line 1: the column "{header}" could hold the copies'):
+        read(f"agent,item,{header}\na,x,3\n")
+
+
+def test_an_ignored_column_gets_a_warning(read):
+    with pytest.warns(InputWarning, match='"Status" is ignored, and every row counts as won'):
+        assert read("agent,item,Status,Price paid\na,x,lost,3\n") == {"a": {"x": 1}}
 
 
 def test_an_item_without_an_agent_gets_a_warning(read):

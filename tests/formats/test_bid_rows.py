@@ -95,7 +95,7 @@ def test_several_faults_at_once():
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        (HEADER + "a,x,-1,5\na,y,-2,5\na,z,0,5\n", "left out 2 negative bids"),
+        (HEADER + "a,x,-1,5\na,y,-2,5\na,z,0,5\n", '2 negative bids (agent "a", item "x", and'),
         (HEADER + "a,x,,5\n", "line 2: an empty bid is read as no bid"),
         (HEADER + "Ann,x,1,5\nANN,x,1,5\n", '"Ann" and "ANN" differ only in case'),
         (HEADER + "a,x y,1,5\nb,x\xa0y,1,5\n", "read as two items"),

@@ -103,3 +103,11 @@ def test_totals_that_do_not_add_up():
     assert "Total" in read(stale, totals="keep").budgets
     instance, warning = read_warned(MATRIX + "Total,1,1,1,9\n")
     assert instance.budgets["Total"] == 9 and "is read as an agent" in warning
+
+
+@pytest.mark.parametrize("header", ["Q4 Budget", "budget_2026"])
+def test_an_item_that_may_be_the_budgets_gets_a_warning(header):
+    text = f"Advertiser,Homepage,{header}\nA,5,100\nB,4,100\n"
+    instance, warned = read_warned(text, budgets=100)
+    assert f'line 1: "{header}" is read as an item; if it holds each budget' in warned
+    assert read(text, budgets=100, matrix=True) == instance

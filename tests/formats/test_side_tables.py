@@ -17,6 +17,7 @@ from tests.formats.support import (
     SALE,
     read,
     read_warned,
+    reading,
     refusal,
     workbook,
 )
@@ -25,7 +26,6 @@ BUDGET_TABLES = {
     "clean": "agent,budget\nZoë,2000\nbo,3.5\n",
     "european": "Budgets 2026\n\nBudget (€);Region;Advertiser\n2.000;north;Zoë\n3,5;south;bo\n",
     "no header": "Zoë,2000\nbo,3.5\n",
-    "other headers": "Firm,Cap\nZoë,2000\nbo,3.5\n",
     "totals": "agent,budget\nZoë,2000\nbo,3.5\nTotal,2003.5\n",
     "json": json.dumps(BUDGETS),
     "workbook": workbook(Sheet1=[["agent", "budget"], ["Zoë", 2000], ["bo", 3.5]]),
@@ -144,3 +144,18 @@ def test_only_what_is_needed_is_imported(tmp_path):
     )
     command = [sys.executable, "-c", script, tmp_path / "sale.json"]
     assert subprocess.check_output(command, text=True).split() == ["set()", "set()"]
+
+
+def test_a_column_that_does_not_say_that_it_is_the_budget():
+    sides = {"b.csv": "Advertiser,Spent\nZoë,2000\nbo,3.5\n"}
+    instance, warned = read_warned(BARE_ROWS, sides=sides, budgets="b.csv")
+    assert instance == SALE
+    assert 'b.csv, line 1: the column "Spent" is read as the budget' in warned
+    sides = {"b.csv": "Advertiser,Account no\nZoë,1001\nbo,1002\n"}
+    assert "none is the budget" in refusal(BARE_ROWS, sides=sides, budgets="b.csv")
+
+
+def test_a_skipped_total_is_placed_in_its_own_file():
+    sides = {"b.csv": "agent,budget\nZoë,2000\nbo,3.5\nTotal,2003.5\n"}
+    result, _ = reading(BARE_ROWS, sides=sides, budgets="b.csv")
+    assert 'b.csv, line 4: skipped "Total", the sum of the other agents' in result.notes

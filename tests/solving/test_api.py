@@ -66,7 +66,7 @@ def test_edge_cases(data, value, effort):
 
 
 def test_negative_bids_are_counted_and_left_out():
-    with pytest.warns(InputWarning, match="left out 2 negative bids"):
+    with pytest.warns(InputWarning, match='left out 2 negative bids .agent "a", item "x"'):
         instance = Instance({"a": 5}, {"a": {"x": -1, "y": "-0.5", "z": 1}})
     assert instance.bids == {"a": {"z": 1}}
 
@@ -93,7 +93,13 @@ def test_bad_instances(data, message):
 
 
 @pytest.mark.parametrize(
-    "effort", [{"plain": True, "optimal": True}, {"time_limit": -1}, {"time_limit": float("nan")}]
+    "effort",
+    [
+        {"plain": True, "optimal": True},
+        {"time_limit": -1},
+        {"time_limit": "5"},
+        {"time_limit": float("nan")},
+    ],
 )
 def test_bad_settings(effort):
     with pytest.raises(InputError):
