@@ -11,7 +11,6 @@ import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
 from statistics import geometric_mean
@@ -24,10 +23,10 @@ ALONE = ["uniform 10x50", "uniform 10x100000", "chain M"]
 STAGES = "read", "LP", "rounding", "write", "self-check"
 
 
-def median_run(measure: Callable[[], Run], runs: int, once_over: float = math.inf) -> Run:
-    done = [measure()]
+def median_run(command: list[object], runs: int, once_over: float, first: Run | None = None) -> Run:
+    done = [first or run(*command)]
     while len(done) < runs and done[0].seconds < once_over:
-        done.append(measure())
+        done.append(run(*command))
     return sorted(done, key=lambda one: one.seconds)[len(done) // 2]
 
 
@@ -41,8 +40,8 @@ class Benchmark:
         path, runs = instance_file(self.folder, name, self.args.seed), self.args.runs
         proof = self.folder / "certificate.json"
         command = [*EXACT_MBA, "solve", path, "--plain", "--certificate", proof]
-        solve = median_run(lambda: run(*command), runs, once_over=60)
-        check = median_run(lambda: run(*EXACT_MBA, "check", proof, "--json"), runs, once_over=60)
+        solve = median_run(command, runs, once_over=60)
+        check = median_run([*EXACT_MBA, "check", proof, "--json"], runs, once_over=60)
         stages = json.loads(run(sys.executable, HERE / "stages.py", path).output)
         sizes = round(solve.megabytes), f"{proof.stat().st_size / 1e6:.1f}"
         self.own_rows.append([name, solve.seconds, *map(stages.get, STAGES), check.seconds, *sizes])
@@ -50,7 +49,7 @@ class Benchmark:
 
     def qsopt(self, model: Path, lp_bound: Fraction) -> Run:
         solution = self.folder / "qsopt.sol"
-        result = median_run(lambda: run("esolver", "-L", model), self.args.runs, once_over=20)
+        result = median_run(["esolver", "-L", model], self.args.runs, once_over=20)
         # Writing the solution is left out of its time.
         run("esolver", "-L", "-O", solution, model)
         value = re.search("Value = ([0-9/]+)", solution.read_text())[1]
@@ -68,8 +67,7 @@ class Benchmark:
             if first.output is not None:
                 if not math.isclose(float(first.output), lp_bound, rel_tol=1e-7):
                     raise SystemExit(f"{model.name}: HiGHS finds another LP bound")
-                more = [run(*command) for _ in range(1, self.args.runs) if first.seconds < 20]
-                best = min(best, sorted([first, *more])[(1 + len(more)) // 2])
+                best = min(best, median_run(command, self.args.runs, once_over=20, first=first))
         return best
 
     def compare(self, names: list[str]) -> None:

@@ -51,8 +51,8 @@ def _by_name(ledger: Ledger) -> Ledger:
     edges = np.argsort(agent * len(items) + item)
     return attrs.evolve(
         ledger,
-        agents=sorted(ledger.agents),
-        items=sorted(ledger.items),
+        agents=[ledger.agents[i] for i in agents.tolist()],
+        items=[ledger.items[j] for j in items.tolist()],
         budget=ledger.budget[agents],
         supply=ledger.supply[items],
         agent=agent[edges],

@@ -36,12 +36,13 @@ def complete(draft: Draft, sheets: Mapping[str, Table], context: Context) -> Non
     trusted = {kind: set(known[kind] if draft.form == "nested" else ()) for kind in known}
     for role, side in sides.items():
         trusted[OWNER[role]].update(() if side.is_table else side.values)
-    among_bids = draft.place
+    among_bids, side_of = draft.place, {OWNER[role]: side for role, side in sides.items()}
 
     def place(kind: str, name: str) -> str:
-        own = (s for role, s in sides.items() if OWNER[role] == kind and name in s.values)
-        side = None if name in known[kind] else next(own, None)
-        return side.place(name) if side else among_bids(kind, name)
+        side = side_of.get(kind)
+        if side and name in side.values and name not in known[kind]:
+            return side.place(name)
+        return among_bids(kind, name)
 
     draft.place = place
     drop_totals(draft, trusted, context)

@@ -50,7 +50,8 @@ def read_side_file(path: Path, role: str, known: Collection[str], context: Conte
     if isinstance(source, Table):
         return read_side_table(source, role, known, context)
     titles = sheets_named(source, role) or source.visible
-    title = source.choose(titles, has_numbers, f'name the right one "{OPTION[role][2:]}"')
+    usual = OPTION[role].removeprefix("--")
+    title = source.choose(titles, has_numbers, f"name the right one {quoted(usual)}")
     return read_side_table(source.table(title), role, known, context)
 
 

@@ -34,22 +34,21 @@ def smoothed_weights(market: Market, reserve: float) -> Floats:
     log_bid, log_reserve = np.log(market.bid), math.log(reserve)
     enough = RIVALS * agents + 50
     u = previous = np.zeros(agents)
-    rivals, temperature, fall = _rivals(market.item), FIRST_TEMPERATURE, math.inf
-    reheatings = 0
+    rivals, temperature = _rivals(market.item), FIRST_TEMPERATURE
+    reheatings, is_cooling = 0, False
     while rivals > enough and temperature > LAST_TEMPERATURE:
         contest = _Contest(market, log_bid, log_reserve, u, temperature)
         balanced = contest.balance(u)
         if contest.is_lost and reheatings < REHEATINGS:
             previous = u = balanced
-            temperature, fall, reheatings = temperature * COOLING, math.inf, reheatings + 1
+            temperature, reheatings, is_cooling = temperature * COOLING, reheatings + 1, False
             continue
-        cooler = temperature / COOLING
         # The weights are nearly linear in τ, apart from leaps of the whole scale.
-        trend = (balanced - previous) / fall
-        if contest.has_leapt or np.abs(trend).max() > 2 * REACH:
+        trend = balanced - previous
+        if not is_cooling or contest.has_leapt or np.abs(trend).max() > 4 * REACH * temperature:
             trend = np.zeros(agents)
-        rivals, temperature, fall = contest.rivals, cooler, temperature - cooler
-        previous, u = balanced, np.minimum(balanced + trend * fall, 0)
+        previous, u = balanced, np.minimum(balanced + trend / COOLING, 0)
+        rivals, temperature, is_cooling = contest.rivals, temperature / COOLING, True
     return np.exp(previous)
 
 
