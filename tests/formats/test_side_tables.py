@@ -155,6 +155,11 @@ def test_a_column_that_does_not_say_that_it_is_the_budget():
     assert "none is the budget" in refusal(BARE_ROWS, sides=sides, budgets="b.csv")
 
 
+def test_a_budget_table_with_two_unknown_headers():
+    sides = {"b.csv": "Firm,Cap\nZoë,2000\nbo,3.5\n"}
+    assert read_warned(BARE_ROWS, sides=sides, budgets="b.csv")[0] == SALE
+
+
 def test_a_skipped_total_is_placed_in_its_own_file():
     sides = {"b.csv": "agent,budget\nZoë,2000\nbo,3.5\nTotal,2003.5\n"}
     result, _ = reading(BARE_ROWS, sides=sides, budgets="b.csv")

@@ -1,5 +1,6 @@
 """Better allocations, and tighter bounds."""
 
+import math
 import random
 from collections import Counter
 from fractions import Fraction
@@ -9,11 +10,14 @@ import pytest
 
 import checker.bounds
 from exact_mba import Instance, pipeline, solve
+from exact_mba.lp.exact import solve_lp
 from exact_mba.search import branching, driver, knapsack
+from exact_mba.search.components import Components
+from exact_mba.search.tightening import Tightening
 from exact_mba.settings import Settings
 from tests import instances
 from tests.oracles import capped_bids, optimum, value_of
-from tests.solving.support import certified
+from tests.solving.support import certified, problem
 
 
 def tree_nodes(document):
@@ -66,6 +70,17 @@ def test_optimal_equals_enumeration():
         kinds.update(key for node in tree_nodes(document) for key in node)
     assert kinds["prices"] > 50
     assert kinds["at"] > 0
+
+
+def test_the_first_prices_are_positive_where_the_lps_are_zero(monkeypatch):
+    sale = problem(({"a": 3, "b": 3}, {"a": {"x": 2}, "b": {"x": 1}}, {"x": 9}))
+    lp = solve_lp(sale)
+    assert lp.weights == [0, 0]
+    starts = []
+    monkeypatch.setattr(branching.Prover, "steps", lambda _, prices: starts.extend(prices) or [])
+    nothing = 0 * sale.bid
+    Tightening(Components(sale, lp), lp, nothing, math.inf).take_turn(nothing)
+    assert min(starts) > 0
 
 
 def test_branching_needs_no_help_from_local_search(monkeypatch):
