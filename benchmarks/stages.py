@@ -8,9 +8,9 @@ from itertools import pairwise
 from pathlib import Path
 
 from exact_mba import pipeline, read_instance
-from exact_mba.certificate import encoded, solve_certificate
-from exact_mba.self_check import self_check
-from exact_mba.settings import Settings
+from exact_mba.certifying.self_check import self_check
+from exact_mba.certifying.writer import encoded, solve_certificate
+from exact_mba.solver.settings import Settings
 
 
 def stage_seconds(path: str) -> dict[str, float]:

@@ -3,22 +3,23 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from exact_mba.errors import InputError, InputWarning
+from exact_mba.base.errors import InputError, InputWarning
+from exact_mba.base.version import VERSION
 
 if TYPE_CHECKING:
-    from exact_mba.formats.reading import read_instance
-    from exact_mba.instance import Instance
+    from exact_mba.model.instance import Instance
     from exact_mba.pipeline import solve
+    from exact_mba.reading.instances import read_instance
     from exact_mba.solution import Solution
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = ["InputError", "InputWarning", "Instance", "Solution", "read_instance", "solve"]
 
 # Loaded on first use, so that `exact_mba check` and `--help` do not wait for NumPy.
 _HOMES = {
-    "Instance": "instance",
+    "Instance": "model.instance",
     "Solution": "solution",
-    "read_instance": "formats.reading",
+    "read_instance": "reading.instances",
     "solve": "pipeline",
 }
 

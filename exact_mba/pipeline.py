@@ -4,15 +4,15 @@ from fractions import Fraction
 
 from flint import fmpq
 
-from exact_mba.decimals import rounded_down, rounded_up
-from exact_mba.instance import Instance, ledger_of
-from exact_mba.lp.exact import solve_lp
-from exact_mba.outcome import Outcome
-from exact_mba.problem import problem_of
-from exact_mba.progress import Progress, silent
-from exact_mba.rounding.steps import round_optimum
-from exact_mba.settings import Settings
+from exact_mba.base.decimals import rounded_down, rounded_up
+from exact_mba.base.progress import Progress, silent
+from exact_mba.certifying.outcome import Outcome
+from exact_mba.model.instance import Instance, ledger_of
 from exact_mba.solution import Solution, solution_of
+from exact_mba.solver.lp.exact import solve_lp
+from exact_mba.solver.problem import problem_of
+from exact_mba.solver.rounding.steps import round_optimum
+from exact_mba.solver.settings import Settings
 
 
 def solve(
@@ -47,7 +47,7 @@ def run(instance: Instance, settings: Settings, progress: Progress = silent) -> 
     if settings.plain:
         return Outcome(ledger, problem, optimum, rounding, rounding.copies, None)
 
-    from exact_mba.search.driver import search
+    from exact_mba.solver.search.driver import search
 
     def report(value: int, bound: int) -> None:
         low, high = Fraction(value, ledger.scale), Fraction(bound, ledger.scale)

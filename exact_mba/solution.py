@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from exact_mba.amounts import to_fraction
-from exact_mba.certificate import encoded, solve_certificate
-from exact_mba.decimals import rounded_down, rounded_up
-from exact_mba.files import write_whole
-from exact_mba.outcome import Outcome
-from exact_mba.self_check import self_check
+from exact_mba.base.amounts import to_fraction
+from exact_mba.base.decimals import rounded_down, rounded_up
+from exact_mba.base.files import write_whole
+from exact_mba.certifying.outcome import Outcome
+from exact_mba.certifying.self_check import self_check
+from exact_mba.certifying.writer import encoded, solve_certificate
 
 if TYPE_CHECKING:
     import networkx

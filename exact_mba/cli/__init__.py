@@ -1,1 +1,1 @@
-"""The commands. Each is a thin layer over the library."""
+"""A command line goes in; text, files and an exit status come out."""

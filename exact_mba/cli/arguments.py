@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from exact_mba.settings import OPTIMAL_SECONDS, Settings
+from exact_mba.solver.settings import OPTIMAL_SECONDS, Settings
 
 DEFAULT_CERTIFICATE = Path("certificate.json")
 

@@ -2,7 +2,7 @@
 
 import argparse
 
-from exact_mba.formats.options import DECIMALS, TOTALS, Options, make_options
+from exact_mba.reading.options import DECIMALS, TOTALS, Options, make_options
 
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:

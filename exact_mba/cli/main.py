@@ -11,11 +11,11 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from checker import CheckError
-from exact_mba import __version__
-from exact_mba.cli import audit, batch, check, explain, export, report, solve
+from exact_mba.base.errors import InputError, InputWarning, SelfCheckError
+from exact_mba.base.names import printable
+from exact_mba.base.version import VERSION
+from exact_mba.cli.commands import audit, batch, check, explain, export, report, solve
 from exact_mba.cli.terminal import complain, show_warning
-from exact_mba.errors import InputError, InputWarning, SelfCheckError
-from exact_mba.names import printable
 
 COMMANDS = {
     "solve": solve,
@@ -55,7 +55,7 @@ def build_parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"exact_mba {__version__}")
+    parser.add_argument("--version", action="version", version=f"exact_mba {VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, module in COMMANDS.items():
         summary = module.SUMMARY

@@ -4,12 +4,13 @@ from fractions import Fraction
 from itertools import islice
 from pathlib import Path
 
-from exact_mba.amounts import to_fraction
-from exact_mba.decimals import percent_down, rounded_down, rounded_up
-from exact_mba.formats.reading import Reading
-from exact_mba.instance import dimensions, ledger_of
-from exact_mba.names import counted, printable, shortened
-from exact_mba.outcome import Allocation, Outcome
+from exact_mba.base.amounts import to_fraction
+from exact_mba.base.decimals import percent_down, rounded_down, rounded_up
+from exact_mba.base.names import counted, printable, shortened
+from exact_mba.certifying.outcome import Outcome
+from exact_mba.model.allocation import Allocation
+from exact_mba.model.instance import dimensions, ledger_of
+from exact_mba.reading.instances import Reading
 
 AGENTS_SHOWN, ITEMS_SHOWN = 15, 5
 

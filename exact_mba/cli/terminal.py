@@ -7,8 +7,8 @@ import threading
 import time
 from collections.abc import Iterator
 
-from exact_mba.names import printable
-from exact_mba.progress import Progress, silent
+from exact_mba.base.names import printable
+from exact_mba.base.progress import Progress, silent
 
 QUIET_SECONDS = 1.0
 REFRESH_SECONDS = 0.2

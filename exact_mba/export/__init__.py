@@ -1,1 +1,1 @@
-"""A verified certificate for other programs to read: MPS and VIPR."""
+"""An allocation or a verified certificate goes in; files for other programs come out."""

@@ -5,10 +5,10 @@ import math
 from collections.abc import Iterator
 from decimal import Decimal
 
-from exact_mba.amounts import Amount, exact_text
+from exact_mba.base.amounts import Amount, exact_text
+from exact_mba.base.names import counted, shortened
+from exact_mba.certifying.verified import Verified
 from exact_mba.export.program import Program, encoded
-from exact_mba.names import counted, shortened
-from exact_mba.report.verified import Verified
 
 # Some readers cut a long line, and would take the rest of a comment for data.
 COMMENT_WIDTH = 76

@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from checker.instance import Instance
-from exact_mba.amounts import Amount
+from exact_mba.base.amounts import Amount
 
 
 class Bid(NamedTuple):

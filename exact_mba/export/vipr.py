@@ -12,11 +12,11 @@ from itertools import chain
 
 from flint import fmpq
 
-from exact_mba.amounts import exact_text, to_fmpq
-from exact_mba.decimals import rounded_down, rounded_up
-from exact_mba.errors import InputError
+from exact_mba.base.amounts import exact_text, to_fmpq
+from exact_mba.base.decimals import rounded_down, rounded_up
+from exact_mba.base.errors import InputError
+from exact_mba.certifying.verified import Verified
 from exact_mba.export.program import Program, encoded
-from exact_mba.report.verified import Verified
 
 # Every bid has a multiplier, as long as the duals are: that may be thousands of digits.
 MAX_MULTIPLIER_BYTES = 2**29

@@ -1,1 +1,1 @@
-"""A verified certificate for people to read: explanations and the HTML page."""
+"""A verified certificate goes in; explanations and a page for people come out."""

@@ -11,10 +11,10 @@ from itertools import chain
 from typing import Any
 
 from checker.reading import amount, amounts
-from exact_mba.amounts import Amount
-from exact_mba.decimals import rounded_down, rounded_up
-from exact_mba.names import quoted
-from exact_mba.report.verified import Verified
+from exact_mba.base.amounts import Amount
+from exact_mba.base.decimals import rounded_down, rounded_up
+from exact_mba.base.names import quoted
+from exact_mba.certifying.verified import Verified
 from exact_mba.report.wording import about, copies
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple, TypeAlias
 
 import networkx
 
-from exact_mba.names import counted
-from exact_mba.report.verified import Verified
+from exact_mba.base.names import counted
+from exact_mba.certifying.verified import Verified
 from exact_mba.report.wording import about, label
 
 WIDTH, MARGIN, CHARACTER_WIDTH = 860, 12, 6.6

@@ -6,10 +6,10 @@ import unicodedata
 from collections import Counter
 from collections.abc import Collection
 
-from exact_mba.errors import InputError
-from exact_mba.names import counted, quoted
+from exact_mba.base.errors import InputError
+from exact_mba.base.names import counted, quoted
+from exact_mba.certifying.verified import Verified
 from exact_mba.report.decisions import Decision, Stage
-from exact_mba.report.verified import Verified
 from exact_mba.report.wording import about, copies, label
 
 ROWS_SHOWN, WIDTH = 12, 96

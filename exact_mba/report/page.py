@@ -9,12 +9,12 @@ from typing import NamedTuple
 import jinja2
 
 from checker.reading import amount
-from exact_mba import __version__
-from exact_mba.amounts import Amount
-from exact_mba.decimals import percent_down, rounded_down, rounded_up
-from exact_mba.names import counted
+from exact_mba.base.amounts import Amount
+from exact_mba.base.decimals import percent_down, rounded_down, rounded_up
+from exact_mba.base.names import counted
+from exact_mba.base.version import VERSION
+from exact_mba.certifying.verified import Verified
 from exact_mba.report.drawing import WIDTH, Drawing
-from exact_mba.report.verified import Verified
 from exact_mba.report.wording import label
 
 # Up to this many agents are all listed. Of more, each table lists only a few.
@@ -76,7 +76,7 @@ def page(verified: Verified) -> str:
         for item, copies in bundle.items()
     ]
     return template.render(
-        version=__version__,
+        version=VERSION,
         width=WIDTH,
         verified=verified,
         claims=verified.claims,

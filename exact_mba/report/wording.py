@@ -1,8 +1,8 @@
 """Numbers and names as explanations and the page show them."""
 
-from exact_mba.amounts import Amount
-from exact_mba.decimals import rounded_down, rounded_up
-from exact_mba.names import printable, shortened
+from exact_mba.base.amounts import Amount
+from exact_mba.base.decimals import rounded_down, rounded_up
+from exact_mba.base.names import printable, shortened
 
 
 def about(amount: Amount, mark: str = "about ") -> str:

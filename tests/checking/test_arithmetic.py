@@ -6,7 +6,7 @@ from itertools import product
 
 from checker.bounds import Work, components_of, knapsack
 from checker.lp import duality_gap, feasible, leaders_of
-from exact_mba.search.knapsack import Offer, best_bundle
+from exact_mba.solver.search.knapsack import Offer, best_bundle
 from tests import instances, oracles
 from tests.checking.support import instance_of
 

@@ -5,7 +5,7 @@ import random
 from fractions import Fraction
 
 from checker.instance import read_instance, value_of
-from exact_mba.amounts import exact_text
+from exact_mba.base.amounts import exact_text
 from exact_mba.cli.main import main
 
 TWO_AGENTS = {

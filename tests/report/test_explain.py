@@ -7,9 +7,9 @@ import pytest
 
 from checker.lp import feasible
 from checker.steps import Replay
+from exact_mba.certifying.verified import read_verified
 from exact_mba.cli.main import main
 from exact_mba.report.decisions import Decision, Stage
-from exact_mba.report.verified import read_verified
 from tests.report import support
 from tests.report.support import TWO_AGENTS, ZEROS, certify, reallocate
 

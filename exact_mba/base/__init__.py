@@ -1,0 +1,1 @@
+"""What every stage needs: errors, limits, exact amounts, names and safe writes."""

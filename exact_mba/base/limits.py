@@ -1,0 +1,21 @@
+"""The limits on what is read. docs/limits.md states them for users."""
+
+MAX_FILE_BYTES = 2 * 2**30
+# Past the free allowance, a compressed file may grow only so many times over.
+FREE_EXPANSION_BYTES = 16 * 2**20
+MAX_EXPANSION = 100
+
+MAX_DIGITS = 10_000
+MAX_EXPONENT = 10_000
+MAX_COUNT_DIGITS = 100
+
+# The solver keeps every amount as an integer over one common denominator.
+MAX_SCALE_DIGITS = 100_000
+MAX_SCALED_DIGITS = 10**9
+
+# A workbook's XML costs far more to parse than text does, so its free allowance is smaller.
+FREE_WORKBOOK_BYTES = 2**20
+# Rows times columns of a sheet's range, empty cells included.
+MAX_SHEET_CELLS = 20_000_000
+SHEET_ROWS = 2**20
+MAX_COLUMNS = 1_000_000

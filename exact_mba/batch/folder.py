@@ -1,0 +1,87 @@
+"""A batch's output folder: the certificates' names, and the summary table."""
+
+import csv
+import hashlib
+import os
+import unicodedata
+from collections import Counter
+from pathlib import Path
+
+from exact_mba.base.decimals import percent_down, rounded_down, rounded_up
+from exact_mba.base.names import FORMULA, printable
+from exact_mba.batch.task import Result
+from exact_mba.solver.settings import Settings
+
+SUMMARY = "summary.csv"
+SUFFIX = ".certificate.json"
+COLUMNS = (
+    *("input", "status", "certificate", "value", "bound", "lp_bound", "guarantee"),
+    *("proved_share", "optimal", "fingerprint", "effort", "message"),
+)
+
+Row = dict[str, str]
+
+
+def certificate_names(sources: list[str]) -> list[str]:
+    """NAME.certificate.json. Inputs that share a name each add a hash of their path to it."""
+    stems = [Path(Path(source).name.removesuffix(".gz")).stem for source in sources]
+    # Some file systems ignore case and Unicode form.
+    keys = [unicodedata.normalize("NFC", stem).casefold() for stem in stems]
+    uses = Counter(keys)
+    tags = (hashlib.sha256(os.fsencode(os.path.normpath(s))).hexdigest()[:8] for s in sources)
+    return [
+        f"{stem}-{tag}{SUFFIX}" if uses[key] > 1 else stem + SUFFIX
+        for stem, key, tag in zip(stems, keys, tags, strict=True)
+    ]
+
+
+def effort(settings: Settings) -> str:
+    if settings.seconds is None:
+        return "plain" if settings.plain else "default"
+    return f"{'optimal' if settings.optimal else 'search'} {settings.seconds:g} s"
+
+
+def made_with_other_effort(folder: Path, settings: Settings) -> set[str]:
+    """The certificates that the last summary lists under another effort, as its cells name them."""
+    try:
+        with open(folder / SUMMARY, encoding="utf-8", newline="") as file:
+            lines = csv.reader(file.read().splitlines())
+            rows = [dict(zip(COLUMNS, line, strict=False)) for line in lines]
+    except (OSError, ValueError, csv.Error):
+        return set()
+    return {row["certificate"] for row in rows if row.get("effort") not in (None, effort(settings))}
+
+
+def summary_row(source: str, name: str, result: Result, settings: Settings) -> Row:
+    claims = result.claims
+    if claims is None:
+        return {"input": source, "status": "failed", "message": result.error}
+    return {
+        "input": source,
+        "status": "solved" if result.certificate else "skipped",
+        "certificate": name,
+        "value": rounded_down(claims.value).replace(",", ""),
+        "bound": rounded_up(claims.bound).replace(",", ""),
+        "lp_bound": rounded_up(claims.lp_bound).replace(",", ""),
+        "guarantee": percent_down(claims.guarantee or 0),
+        "proved_share": percent_down(claims.value, claims.bound),
+        "optimal": "yes" if claims.optimal else "no",
+        "fingerprint": claims.fingerprint,
+        "effort": effort(settings),
+        "message": "; ".join(result.warnings),
+    }
+
+
+def summary_bytes(rows: list[Row]) -> bytes:
+    lines = [",".join(_quoted(row.get(column, "")) for column in COLUMNS) for row in rows]
+    return "\n".join([",".join(COLUMNS), *lines, ""]).encode()
+
+
+def cell(text: str) -> str:
+    """Text on one line, which a spreadsheet will not run."""
+    text = printable(text.replace("\n", " "))
+    return "'" + text if FORMULA.match(text.lstrip()) else text
+
+
+def _quoted(text: str) -> str:
+    return '"' + cell(text).replace('"', '""') + '"'

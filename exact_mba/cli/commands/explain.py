@@ -1,0 +1,34 @@
+"""exact_mba explain"""
+
+import argparse
+
+from exact_mba.cli.terminal import progress_line
+
+SUMMARY = "say what one agent won and pays, or who won one item and why"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("certificate", metavar="CERTIFICATE", help="it is verified first")
+    subject = parser.add_mutually_exclusive_group(required=True)
+    subject.add_argument(
+        "--agent", metavar="NAME", help="what it won, what it pays, and whether its budget binds"
+    )
+    subject.add_argument(
+        "--item", metavar="NAME", help="who bid, who won, and why a higher bidder lost"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from exact_mba.certifying.verified import read_verified
+    from exact_mba.report.explanations import explain_agent, explain_item
+
+    with progress_line() as progress:
+        progress("checking the certificate", "")
+        verified = read_verified(args.certificate)
+        progress("explaining", "")
+        if args.agent is not None:
+            text = explain_agent(verified, args.agent)
+        else:
+            text = explain_item(verified, args.item)
+    print(text)
+    return 0

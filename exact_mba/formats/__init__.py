@@ -1,1 +1,0 @@
-"""Files and Python objects in; allocations and models out."""

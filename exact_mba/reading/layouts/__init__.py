@@ -1,0 +1,1 @@
+"""A table goes in; which cell has which role comes out."""

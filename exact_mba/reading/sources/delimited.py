@@ -1,0 +1,92 @@
+"""Delimited text to a table: which delimiter it has, and which line each row starts on."""
+
+import csv
+import io
+import re
+from collections import Counter
+from functools import cache
+from itertools import islice
+from typing import Any
+
+from exact_mba.base.limits import MAX_COLUMNS
+from exact_mba.base.names import quoted
+from exact_mba.reading.context import Context
+from exact_mba.reading.layouts.headers import HEADER_ROWS, roles_in
+from exact_mba.reading.sources.cells import Rows
+from exact_mba.reading.sources.table import Table
+
+# In the order that settles a tie: a comma is the likeliest to be part of a cell.
+_DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
+_SEP_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\t ]*(?=[\r\n]|$)', re.IGNORECASE)
+_SAMPLE_CHARACTERS = 2**18
+
+
+def delimited_table(text: str, label: str, context: Context) -> Table:
+    if declared := _SEP_LINE.match(text):
+        # Its line end stays, so that line numbers hold.
+        text, delimiter = text[declared.end() :], declared[1]
+    else:
+        sample = text[:_SAMPLE_CHARACTERS]
+        fit = {delimiter: _fit(sample, delimiter) for delimiter in _DELIMITERS}
+        delimiter = max(fit, key=fit.__getitem__) if any(map(any, fit.values())) else ","
+    try:
+        rows = Rows(_reader(text, delimiter))
+    except csv.Error:
+        text = _without_padding(text, delimiter)
+        try:
+            rows = Rows(_reader(text, delimiter))
+        except csv.Error as error:
+            cause = (
+                f"a cell has more than {csv.field_size_limit():,} characters, the limit; "
+                "is a quotation mark left open?"
+                if "limit" in str(error)
+                else 'a quotation mark is left open, or text follows it; inside quotes, write ""'
+            )
+            context.stop(f"{label}, line {_first_lines(text, delimiter)[-1]}: {cause}")
+    if rows.widths.max(initial=0) > MAX_COLUMNS:
+        context.stop(f"{label}: a row has more than {MAX_COLUMNS:,} cells, the limit")
+    lines = cache(lambda: _first_lines(text, delimiter))
+
+    def spot(row: int, column: int) -> str:
+        return f"line {lines()[row] if row and has_quotes else row + 1}"
+
+    has_quotes = '"' in text
+    return Table(label, rows, spot, delimiter)
+
+
+def delimiter_name(delimiter: str) -> str:
+    return _DELIMITERS.get(delimiter) or quoted(delimiter)
+
+
+def _reader(text: str, delimiter: str, strict: bool = True) -> Any:
+    lines = io.StringIO(text, newline="")
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _first_lines(text: str, delimiter: str) -> list[int]:
+    """The line on which each row starts, up to and including one that cannot be read."""
+    reader = _reader(text, delimiter)
+    lines = [1]
+    try:
+        for _ in reader:
+            lines.append(reader.line_num + 1)
+    except csv.Error:
+        return lines
+    return lines[:-1]
+
+
+def _without_padding(text: str, delimiter: str) -> str:
+    """Drop spaces after closing quotes, which the strict reader refuses."""
+    cell = rf'("(?:[^"]++|"")*+")(?: ++(?={re.escape(delimiter)}|[\r\n]|$))?'
+    return re.sub(cell, r"\1", text)
+
+
+def _fit(sample: str, delimiter: str) -> tuple[int, int]:
+    """How many headers this delimiter brings out, and how many rows it splits alike."""
+    try:
+        rows = list(islice(filter(None, _reader(sample, delimiter, strict=False)), HEADER_ROWS))
+    except csv.Error:
+        return 0, 0
+    split = [tuple(row) for row in rows if len(row) > 1]
+    roles = max((len(roles_in(row)) for row in split), default=0)
+    return roles if roles > 1 else 0, max(Counter(map(len, split)).values(), default=0)

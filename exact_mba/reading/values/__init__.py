@@ -1,0 +1,1 @@
+"""A cell goes in; a name, an amount or a count comes out, with its unit."""

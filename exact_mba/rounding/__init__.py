@@ -1,1 +1,0 @@
-"""Chakrabarty and Goel's iterative rounding, for items with many copies."""

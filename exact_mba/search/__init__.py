@@ -1,1 +1,0 @@
-"""Better allocations and tighter bounds. Floats propose here; only integers decide."""

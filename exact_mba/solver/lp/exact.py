@@ -1,0 +1,168 @@
+"""The exact simplex: from any basis or none, to the optimum of both phases, in fmpq."""
+
+import attrs
+import numpy as np
+from flint import fmpq, fmpz
+
+from exact_mba.base.arrays import Indices, Mask, max_by, scattered
+from exact_mba.base.progress import Progress, silent
+from exact_mba.solver.lp.forest import NONE, Forest, Network
+from exact_mba.solver.lp.guide import propose_basis
+from exact_mba.solver.lp.pricing import approximate, price_exactly
+from exact_mba.solver.lp.simplex import Simplex
+from exact_mba.solver.lp.working_set import (
+    Basis,
+    Market,
+    WorkingSet,
+    highest_bidders,
+    nearest,
+    working_set,
+)
+from exact_mba.solver.problem import Problem
+
+ZERO, ONE = fmpq(0), fmpq(1)
+NUDGE, NUDGE_SCALE = 2**16, 2**38
+
+
+@attrs.frozen(eq=False)
+class Optimum:
+    """An optimal vertex of phase 1 with the least Σx, and the duals that prove it."""
+
+    # Edges that take their item's whole supply, and x on the other edges where it is positive.
+    whole: Indices
+    x: dict[int, fmpq]
+    value: fmpq
+    # What x leaves of each budget that it does not use up.
+    slack: dict[int, fmpq]
+    # Each agent's 1 − α in phase 1, and in phase 2 at the reserve price ε.
+    weights: list[fmpq]
+    reserve_weights: list[fmpq]
+    reserve: fmpq
+
+
+def solve_lp(
+    problem: Problem, guide: bool = True, progress: Progress = silent, start: Basis | None = None
+) -> Optimum:
+    """`start`, if given, takes the guide's place. It covers the edges of items with a supply."""
+    usable = np.flatnonzero(problem.supply[problem.item] > 0)
+    if not len(usable):
+        slack, weights = dict(enumerate(map(fmpq, problem.budget.tolist()))), [ONE] * problem.agents
+        return Optimum(usable, {}, ZERO, slack, weights, weights, ONE)
+    market = Market(**attrs.asdict(problem.with_edges(usable), recurse=False))
+    magnitude = fmpq(10) ** (len(str(fmpz(int(market.bid.min())))) - 1)
+    shrink = fmpq(1, 10**6)
+    if start is not None:
+        basis = start
+    elif guide:
+        share = approximate(magnitude * shrink / int(market.bid.max()))
+        basis = propose_basis(market, share, progress)
+    else:
+        basis = _unguided_basis(market, magnitude * shrink, progress)
+    active = np.zeros(len(usable), dtype=bool)
+    while True:
+        part, forest = _optimise(market, basis, active, magnitude * shrink, progress)
+        basis = part.basis(forest, market)
+        vanishing = _vanishing_weights(forest)
+        if _holds_in_the_limit(market, basis, vanishing):
+            return _optimum(market, part, forest, vanishing, usable)
+        shrink *= shrink
+
+
+def _unguided_basis(market: Market, reserve: fmpq, progress: Progress) -> Basis:
+    """The exact optimum for slightly nudged bids, which have no ties to stall on.
+
+    It starts with every weight at 1 and every item at its highest bidder.
+    """
+    nudge = NUDGE_SCALE - (scattered(len(market.bid)) * NUDGE).astype(np.int64)
+    budget, bid = market.budget.astype(object) * NUDGE_SCALE, market.bid.astype(object) * nudge
+    nudged = attrs.evolve(market, budget=budget, bid=bid)
+    price = max_by(market.item, bid, np.zeros(len(market.supply), dtype=object))
+    cold = Basis(
+        edges=highest_bidders(nudged, bid, price),
+        root_agents=np.ones(len(budget), dtype=bool),
+        root_items=np.zeros(len(price), dtype=bool),
+    )
+    everything = np.ones(len(bid), dtype=bool)
+    part, forest = _optimise(nudged, cold, everything, reserve * NUDGE_SCALE, progress)
+    return part.basis(forest, nudged)
+
+
+def _optimise(
+    market: Market, basis: Basis, active: Mask, reserve: fmpq, progress: Progress
+) -> tuple[WorkingSet, Forest[fmpq]]:
+    """The optimum for one reserve price. Each round activates more edges, so the rounds end."""
+    agents = len(market.budget)
+    weights = [ONE] * agents
+    part, forest = _evaluate(market, basis, active, weights, reserve)
+    wanted = agents + 100
+    while True:
+        progress("LP", "exact pricing")
+        basis, weights = part.basis(forest, market), forest.level[:agents]
+        closeness, wrong = price_exactly(market, basis, weights, reserve)
+        if not wrong.any() and all(rest >= 0 for rest in forest.rest) and not forest.floating():
+            return part, forest
+        active |= wrong | nearest(market, basis, closeness, wanted)
+        wanted *= 2
+        roots = attrs.evolve(basis, root_agents=basis.root_agents & [w == 1 for w in weights])
+        part, forest = _evaluate(market, roots, active, weights, reserve)
+        for pivots, _ in enumerate(Simplex(forest).pivots()):
+            if pivots % 64 == 0:
+                progress("LP", f"exact pivot {pivots:,}")
+
+
+def _evaluate(
+    market: Market, basis: Basis, active: Mask, weights: list[fmpq], reserve: fmpq
+) -> tuple[WorkingSet, Forest[fmpq]]:
+    part = working_set(market, basis, active)
+    network = Network(
+        agents=len(weights),
+        capacity=list(map(fmpq, part.capacity.tolist())),
+        left=part.left,
+        right=part.right,
+        bid=list(map(fmpq, market.bid[part.edges].tolist())),
+        one=ONE,
+        reserve=reserve,
+        least_rest=[ZERO] * len(part.capacity),
+        tie=ONE,
+    )
+    return part, Forest(network, part.basic_links, part.roots, weights)
+
+
+def _vanishing_weights(forest: Forest[fmpq]) -> Mask:
+    """The agents whose weight is a multiple of ε, since their root is an item."""
+    agents = forest.network.agents
+    vanishing = np.zeros(len(forest.parent), dtype=bool)
+    for node in range(agents, len(forest.parent)):
+        if forest.parent[node] == NONE:
+            vanishing[forest.subtree(node)] = True
+    return vanishing[:agents]
+
+
+def _holds_in_the_limit(market: Market, basis: Basis, vanishing: Mask) -> bool:
+    """Whether the basis is dual feasible at ε = 0: a price that vanishes meets no real offer."""
+    priced = np.zeros(len(market.supply), dtype=bool)
+    priced[market.item[basis.edges]] = ~vanishing[market.agent[basis.edges]]
+    return bool((priced[market.item] | vanishing[market.agent]).all())
+
+
+def _optimum(
+    market: Market, part: WorkingSet, forest: Forest[fmpq], vanishing: Mask, usable: Indices
+) -> Optimum:
+    net, edges = forest.network, usable[part.edges].tolist()
+    x = {}
+    slack = {}
+    for node, (link, rest) in enumerate(zip(forest.uplink, forest.rest, strict=True)):
+        if rest and link != NONE:
+            x[edges[link]] = rest / net.bid[link] if node < net.agents else rest
+        elif rest and node < net.agents:
+            slack[node] = rest
+    weights = forest.level[: net.agents]
+    return Optimum(
+        whole=usable[part.folded],
+        x=dict(sorted(x.items())),
+        value=int(market.budget.sum()) - sum(slack.values(), ZERO),
+        slack=slack,
+        weights=[ZERO if gone else w for w, gone in zip(weights, vanishing.tolist(), strict=True)],
+        reserve_weights=weights,
+        reserve=net.reserve,
+    )

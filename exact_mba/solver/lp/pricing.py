@@ -1,0 +1,72 @@
+"""Exact dual feasibility of every edge, with a filter in doubles whose error is bounded.
+
+Weights and scaled bids are at most 1. Each is within four roundings of its true value, or
+within 2^-1074 if it is too small for that. So an offer in doubles is within 2^-49 of the true
+one, plus 2^-1072. Where a price is above SAFE_PRICE, an offer under it by MARGIN is truly under
+it. Every other comparison is made in fmpq.
+"""
+
+import numpy as np
+from flint import fmpq
+
+from exact_mba.base.arrays import Floats, Indices, Mask
+from exact_mba.solver.lp.working_set import Basis, Market
+from exact_mba.solver.problem import in_units
+
+MARGIN = 1 - 2.0**-45
+SAFE_PRICE = 2.0**-900
+
+
+def approximate(number: fmpq) -> float:
+    """The nearest double to a number in [0, 1]."""
+    return int(number.p) / int(number.q)
+
+
+def price_exactly(
+    market: Market, basis: Basis, weights: list[fmpq], reserve: fmpq
+) -> tuple[Floats, Mask]:
+    """Roughly each offer's share of its item's price, and exactly which edges are infeasible.
+
+    An edge off the basis must not offer more than the price, nor a basic one less than ε.
+    """
+    unit, items = int(market.bid.max()), len(market.supply)
+    rough_weights = np.array([approximate(weight) for weight in weights])
+    rough_reserve = approximate(reserve / unit)
+    offer = rough_weights[market.agent] * in_units(market.bid, unit)
+    basic = np.flatnonzero(basis.edges)
+    holder = np.full(items, -1)
+    holder[market.item[basic]] = basic
+    price = np.where(holder < 0, rough_reserve, offer[holder])[market.item]
+
+    wrong = np.zeros(len(offer), dtype=bool)
+    low = basic[(offer[basic] * MARGIN <= rough_reserve) | (offer[basic] < SAFE_PRICE)]
+    wrong[low] = [own < reserve for own in _offers(market, weights, low)]
+
+    close = np.flatnonzero(((offer >= price * MARGIN) | (price < SAFE_PRICE)) & ~basis.edges)
+    unsold = close[holder[market.item[close]] < 0]
+    wrong[unsold] = [own > reserve for own in _offers(market, weights, unsold)]
+
+    close = close[holder[market.item[close]] >= 0]
+    held = holder[market.item[close]]
+    # Ties come in crowds. Between agents of one weight, the bids alone decide.
+    twin = _twins(weights, rough_weights)
+    alike = twin[market.agent[close]] == twin[market.agent[held]]
+    wrong[close[alike]] = market.bid[close[alike]] > market.bid[held[alike]]
+    rivals, holders = (_offers(market, weights, edges[~alike]) for edges in (close, held))
+    wrong[close[~alike]] = [own > paid for own, paid in zip(rivals, holders, strict=True)]
+    return offer / np.maximum(price, SAFE_PRICE), wrong
+
+
+def _offers(market: Market, weights: list[fmpq], edges: Indices) -> list[fmpq]:
+    pairs = zip(market.agent[edges].tolist(), market.bid[edges].tolist(), strict=True)
+    return [weights[agent] * bid for agent, bid in pairs]
+
+
+def _twins(weights: list[fmpq], rough: Floats) -> Indices:
+    """A number for each agent, which two agents share only if their weights are equal."""
+    first: dict[float, int] = {}
+    twin = []
+    for agent, key in enumerate(rough.tolist()):
+        other = first.setdefault(key, agent)
+        twin.append(other if weights[other] == weights[agent] else agent)
+    return np.array(twin, dtype=np.intp)

@@ -1,0 +1,175 @@
+"""Weights near the optimum, from a smoothed LP, in doubles.
+
+Share each item among its bidders and the reserve in proportion to (w·b)^(1/τ). Spending is then
+smooth in u = log w, and its Jacobian is nearly a graph Laplacian, so Newton's method with
+conjugate gradients balances every budget at once. As τ falls, fewer items are contested and each
+step is cheaper.
+"""
+
+import math
+
+import numpy as np
+
+from exact_mba.base.arrays import Floats, Indices, Mask, max_by
+from exact_mba.solver.lp.working_set import Market
+
+FIRST_TEMPERATURE = 0.1
+LAST_TEMPERATURE = 1e-11
+COOLING = 3.0
+# An offer this many temperatures under the price gets a share too small to matter.
+REACH = 10.0
+# One Newton step moves a weight by at most this many temperatures.
+STRIDE = 2.0
+NEWTON_STEPS = 12
+GRADIENT_STEPS = 40
+# Smoothing ends once there are this few rival offers for each agent.
+RIVALS = 1.5
+TOLERANCE = 0.005
+# If Newton's steps end with this share of the contested money misplaced, τ is raised again.
+LOST, REHEATINGS = 0.5, 6
+
+
+def smoothed_weights(market: Market, reserve: float) -> Floats:
+    agents = len(market.budget)
+    log_bid, log_reserve = np.log(market.bid), math.log(reserve)
+    enough = RIVALS * agents + 50
+    u = previous = np.zeros(agents)
+    rivals, temperature = _rivals(market.item), FIRST_TEMPERATURE
+    reheatings, is_cooling = 0, False
+    while rivals > enough and temperature > LAST_TEMPERATURE:
+        contest = _Contest(market, log_bid, log_reserve, u, temperature)
+        balanced = contest.balance(u)
+        if contest.is_lost and reheatings < REHEATINGS:
+            previous = u = balanced
+            temperature, reheatings, is_cooling = temperature * COOLING, reheatings + 1, False
+            continue
+        # The weights are nearly linear in τ, apart from leaps of the whole scale.
+        trend = balanced - previous
+        if not is_cooling or contest.has_leapt or np.abs(trend).max() > 4 * REACH * temperature:
+            trend = np.zeros(agents)
+        previous, u = balanced, np.minimum(balanced + trend / COOLING, 0)
+        rivals, temperature, is_cooling = contest.rivals, temperature / COOLING, True
+    return np.exp(previous)
+
+
+def _rivals(item: Indices) -> int:
+    return len(item) - int(np.count_nonzero(np.bincount(item)))
+
+
+def _dot(a: Floats, b: Floats) -> float:
+    """Not BLAS, whose rounding depends on its number of threads."""
+    return float(np.einsum("i,i", a, b))
+
+
+class _Contest:
+    """The items that are contested at one temperature, and the edges within reach of them."""
+
+    def __init__(
+        self, market: Market, log_bid: Floats, log_reserve: float, u: Floats, temperature: float
+    ) -> None:
+        self.market, self.temperature = market, temperature
+        self.all_log_bids, self.log_reserve = log_bid, log_reserve
+        self.has_leapt = self.is_lost = False
+        self._select(u)
+
+    def _select(self, u: Floats) -> None:
+        market, reach = self.market, REACH * self.temperature
+        self.selected_at = u
+        offer = u[market.agent] + self.all_log_bids
+        price = max_by(market.item, offer, np.full(len(market.supply), self.log_reserve))
+        near = np.flatnonzero(offer > (price - reach)[market.item])
+        item = market.item[near]
+        bidders = np.bincount(item, minlength=len(price))
+        contested = (bidders > 1) | ((bidders == 1) & (price < self.log_reserve + reach))
+        is_live = contested[item]
+        edges, settled = near[is_live], near[~is_live]
+        cost = market.bid[settled] * market.supply[item[~is_live]]
+        self.spent = self._by_agent(market.agent[settled], cost)
+        self.items = int(contested.sum())
+        self.rivals = len(edges) - self.items
+        self.agent = market.agent[edges]
+        self.item = (np.cumsum(contested) - 1)[item[is_live]]
+        self.log_bid = self.all_log_bids[edges]
+        self.cost = market.bid[edges] * market.supply[item[is_live]]
+        self.log_price = price
+
+    def _by_agent(self, agent: Indices, values: Floats) -> Floats:
+        return np.bincount(agent, values, len(self.market.budget)).astype(np.float64)
+
+    def balance(self, u: Floats) -> Floats:
+        """Newton steps, until nearly every agent spends its budget or has w = 1."""
+        budget = self.market.budget
+        for _ in range(NEWTON_STEPS):
+            if np.abs(u - self.selected_at).max() > REACH * self.temperature / 3:
+                self._select(u)
+            share = self._shares(u)
+            spending = self.cost * share
+            over = self.spent + self._by_agent(self.agent, spending) - budget
+            free = (u < 0) | (over > 0)
+            over *= free
+            stiffness = self._by_agent(self.agent, spending * (1 - share))
+            if np.abs(over).sum() <= TOLERANCE * stiffness[free].sum():
+                break
+            weight = np.exp(u)
+            if leap := self._leap(free, _dot(weight, over)):
+                u, self.has_leapt = self.selected_at + leap * free, True
+                continue
+            step = self._newton_step(share, spending * weight[self.agent], over * weight, free)
+            u = np.minimum(u + self.temperature * np.clip(step, -STRIDE, STRIDE), 0)
+        else:
+            self.is_lost = _dot(weight, np.abs(over)) > LOST * _dot(weight[self.agent], spending)
+        return u
+
+    def _shares(self, u: Floats) -> Floats:
+        offer = (u[self.agent] + self.log_bid - self.log_reserve) / self.temperature
+        top = max_by(self.item, offer, np.zeros(self.items))
+        odds = np.exp(offer - top[self.item])
+        total = np.bincount(self.item, odds, self.items) + np.exp(-np.minimum(top, 50))
+        return np.asarray(odds / total[self.item])
+
+    def _leap(self, free: Mask, imbalance: float) -> float:
+        """If every contested budget binds, lower those weights until the excess goes elsewhere.
+
+        An item goes to the reserve, or to an agent with budget to spare.
+        """
+        if imbalance <= 0 or not free[self.agent].all():
+            return 0.0
+        market, spare = self.market, np.flatnonzero(~free[self.market.agent])
+        floor = np.full(len(market.supply), self.log_reserve)
+        margin = self.log_price - max_by(market.item[spare], self.all_log_bids[spare], floor)
+        sold = np.flatnonzero(margin > 0)
+        if not len(sold) or margin[sold].min() < self.temperature:
+            return 0.0
+        sold = sold[np.argsort(margin[sold], kind="stable")]
+        held_back = np.cumsum(np.exp(self.log_price[sold]) * market.supply[sold])
+        last = min(int(np.searchsorted(held_back, imbalance)), len(sold) - 1)
+        return -float(margin[sold[last]])
+
+    def _newton_step(self, share: Floats, money: Floats, over: Floats, free: Mask) -> Floats:
+        """Solve (Laplacian + |over| / STRIDE) step = −over, whose solution is within STRIDE."""
+        agent, item = self.agent, self.item
+        worth = np.bincount(item, money, self.items) / np.maximum(
+            np.bincount(item, share, self.items), 1e-30
+        )
+        money = share * worth[item]
+        own = self._by_agent(agent, money)
+        full = own * (1 + 1e-9) + np.abs(over) / STRIDE
+        inverse = free / np.maximum(full - self._by_agent(agent, money * share), 1e-280)
+
+        step, residual = np.zeros(len(over)), -over
+        direction = inverse * residual
+        size = first_size = _dot(residual, direction)
+        for _ in range(GRADIENT_STEPS):
+            mean = np.bincount(item, share * direction[agent], self.items)
+            image = full * direction - self._by_agent(agent, money * mean[item])
+            curvature = _dot(direction, image)
+            if not curvature > 0:
+                break
+            step += size / curvature * direction
+            residual -= size / curvature * image
+            scaled = inverse * residual
+            size, last_size = _dot(residual, scaled), size
+            if size < 0.01 * first_size:
+                break
+            direction = scaled + size / last_size * direction
+        return step

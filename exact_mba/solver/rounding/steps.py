@@ -1,0 +1,116 @@
+"""Quasi-leaf steps, and the potential Φ = (total credit) / ρ + (value of the remaining LP).
+
+A quasi-leaf is an agent that is alone in its tree, or a tight agent with one shared item. It
+gets ceil(x) copies of its leaf items and floor(x) of the shared one. If a fraction f of that
+remains, it lies: it keeps this edge alone, with bid and budget b·f / ρ, and has credit B − b·f.
+Φ starts at the LP bound and never falls, so the value ends at ρ times the LP bound or more.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+from flint import fmpq
+
+from exact_mba.base.arrays import Integers
+from exact_mba.base.progress import Progress, silent
+from exact_mba.solver.lp.exact import Optimum
+from exact_mba.solver.problem import Problem
+from exact_mba.solver.rounding.resolve import Shift, resolve
+from exact_mba.solver.rounding.support import NONE, Support
+
+
+class Lie(NamedTuple):
+    item: int
+    bid: fmpq
+    shifts: list[Shift]
+
+
+class Step(NamedTuple):
+    """Items are numbered as nodes. An agent's first step also gives it its whole edges."""
+
+    agent: int
+    copies: dict[int, int]
+    lie: Lie | None
+    phi_delta: fmpq
+
+
+@attrs.frozen(eq=False)
+class Rounding:
+    guarantee: fmpq
+    steps: list[Step]
+    copies: Integers
+
+
+def round_optimum(
+    problem: Problem, optimum: Optimum, guarantee: fmpq, progress: Progress = silent
+) -> Rounding:
+    rounder = Rounder(problem, optimum, guarantee)
+    steps: list[Step] = []
+    for step in rounder.steps():
+        if len(steps) % 256 == 0:
+            progress("rounding", f"{len(rounder.support.x):,} edges left")
+        steps.append(step)
+    copies = np.zeros_like(problem.bid)
+    copies[optimum.whole] = problem.supply[problem.item[optimum.whole]]
+    copies[list(rounder.given)] = list(rounder.given.values())
+    return Rounding(guarantee, steps, copies)
+
+
+class Rounder:
+    def __init__(self, problem: Problem, optimum: Optimum, guarantee: fmpq) -> None:
+        self.support = Support(problem, optimum)
+        self.guarantee = guarantee
+        self.budget: list[int] = problem.budget.tolist()
+        # The copies given so far on each edge of the forest.
+        self.given: dict[int, int] = {}
+        self._liars: set[int] = set()
+
+    def steps(self) -> Iterator[Step]:
+        support = self.support
+        while support.candidates:
+            agent = support.candidates.pop()
+            if support.is_quasi_leaf(agent):
+                yield self._last_step(agent) if agent in self._liars else self._first_step(agent)
+
+    def _first_step(self, agent: int) -> Step:
+        support, budget = self.support, self.budget[agent]
+        links, x = support.links, support.x
+        won: int | fmpq = support.kept[agent]
+        support.kept[agent] = 0
+        copies, lied_item = {}, NONE
+        for item, edge in list(links[agent].items()):
+            share = x[edge]
+            is_shared = len(links[item]) > 1
+            count = int(share.floor() if is_shared else share.ceil())
+            if count:
+                copies[item] = self.given[edge] = count
+                won += count * support.bid[edge]
+            if is_shared and share != count:
+                x[edge], lied_item = share - count, item
+            else:
+                support.drop(agent, item)
+        if lied_item == NONE:
+            spend = budget - support.slack[agent]
+            return Step(agent, copies, None, min(budget, won) / self.guarantee - spend)
+
+        edge = links[agent][lied_item]
+        owed = support.bid[edge] * x[edge]
+        lied_bid = owed / self.guarantee
+        support.set_bid(agent, lied_item, lied_bid)
+        lied_spend = lied_bid * x[edge]
+        support.slack[agent] = lied_bid - lied_spend
+        self._liars.add(agent)
+        delta = (budget - owed) / self.guarantee - budget + lied_spend
+        shifts, gain = resolve(support, agent, lied_item)
+        support.candidates.append(agent)
+        return Step(agent, copies, Lie(lied_item, lied_bid, shifts), delta + gain)
+
+    def _last_step(self, liar: int) -> Step:
+        """One more copy fills the budget: the credit grows by b·f, so Φ gains the lied slack."""
+        support = self.support
+        ((item, edge),) = support.links[liar].items()
+        self.given[edge] = self.given.get(edge, 0) + 1
+        support.drop(liar, item)
+        return Step(liar, {item: 1}, None, fmpq(support.slack[liar]))

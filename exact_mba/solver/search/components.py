@@ -1,0 +1,42 @@
+"""The connected components of the bids, each with its lattice and its share of the LP bound."""
+
+from functools import cached_property
+
+import numpy as np
+from flint import fmpq
+
+from exact_mba.base.arrays import Indices, Integers, component_labels, runs, sum_by
+from exact_mba.solver.lp.exact import Optimum
+from exact_mba.solver.problem import Problem
+
+
+class Components:
+    """Components are numbered by their first agent. Arrays have a 0 for any other number."""
+
+    def __init__(self, problem: Problem, optimum: Optimum) -> None:
+        self.problem, agents = problem, problem.agents
+        self.of_agent = component_labels(
+            problem.agent, problem.item + agents, agents + problem.items
+        )[:agents]
+        self.of_edge = self.of_agent[problem.agent]
+        # Every value of a component is a multiple of its unit.
+        self.unit = np.zeros_like(problem.budget)
+        np.gcd.at(self.unit, self.of_edge, np.gcd(problem.bid, problem.budget[problem.agent]))
+
+        totals: list[int | fmpq] = sum_by(self.of_agent, problem.budget, agents).tolist()
+        for agent, slack in optimum.slack.items():
+            totals[self.of_agent[agent]] -= slack
+        whole = np.array([int(fmpq(total).floor()) for total in totals], dtype=self.unit.dtype)
+        self.lattice_bound: Integers = whole - whole % np.maximum(self.unit, 1)
+
+    def values(self, copies: Integers) -> Integers:
+        earned = np.minimum(self.problem.budget, self.problem.won(copies))
+        return sum_by(self.of_agent, earned, self.problem.agents)
+
+    def edges(self, component: int) -> Indices:
+        order, places = self._edges_in_order
+        return order[places[component]]
+
+    @cached_property
+    def _edges_in_order(self) -> tuple[Indices, list[slice]]:
+        return np.argsort(self.of_edge, kind="stable"), runs(self.of_edge, self.problem.agents)

@@ -1,0 +1,93 @@
+"""The best choices in a neighbourhood, by max-sum message passing in floats.
+
+An agent tells each of its choices what the copy is worth to it, given the prices of its other
+choices. It finds that by trying all subsets. An item tells each choice the price of outbidding
+the others. On a tree this is exact. On the sparse graphs that we meet it comes close, once each
+belief is fed back with growing force so that the messages settle.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exact_mba.base.arrays import Floats, Indices, Mask
+from exact_mba.solver.search.styles import Style
+
+Singles = NDArray[np.float32]
+# The share of its old price that a choice keeps in each sweep.
+DAMPING = 0.3
+
+
+class Choices(NamedTuple):
+    """One entry for each choice. `price` is a first guess, and `bonus` is added to its worth."""
+
+    agent: Indices
+    item: Indices
+    slot: Indices
+    bid: Floats
+    price: Floats
+    bonus: Floats
+
+
+def best_choices(
+    choices: Choices, room: Floats, available: Indices, style: Style, stop: Callable[[], bool]
+) -> Mask:
+    """Which choices to make. `room` is what each agent has left without any of its choices."""
+    agent, item, slot, bid, price, bonus = choices
+    width, agents = int(slot.max()) + 1, len(room)
+    place = slot * agents + agent
+    grid = np.zeros((width, agents), dtype=np.float32)
+    table = np.zeros((2**width, agents), dtype=np.float32)
+    grid.flat[place] = bid
+    earnings = np.minimum(_subset_sums(grid, table), room.astype(np.float32))
+
+    # After sorting by item and falling worth, each position has a fixed role.
+    by_item = np.sort(item)
+    start, end = (np.searchsorted(by_item, by_item, side) for side in ("left", "right"))
+    cutoff = start + available[by_item]
+    wins = np.arange(len(item)) < cutoff
+    rival = np.where(wins, np.where(cutoff < end, cutoff, len(item)), cutoff - 1)
+    ranked = np.zeros(len(item) + 1)
+
+    price, feedback, asked = price.copy(), np.zeros(len(item)), np.zeros(len(item))
+    best, best_value = np.zeros(len(item), dtype=bool), -1.0
+    for sweep in range(style.sweeps):
+        grid.flat[place] = bonus + feedback - price
+        _subset_sums(grid, table)
+        table += earnings
+        belief = _margins(table, width).ravel()[place]
+        worth = belief + price
+        order = np.argsort(item - worth / (4 * np.abs(worth).max() + 1e-30), kind="stable")
+        ranked[:-1] = np.maximum(worth[order], 0)
+        asked[order] = ranked[rival]
+        price += (1 - DAMPING) * (asked - price)
+        feedback = style.feedback * (sweep / style.sweeps) ** 2 * (worth - price)
+
+        chosen = order[wins]
+        value = float(np.minimum(np.bincount(agent[chosen], bid[chosen], agents), room).sum())
+        if value > best_value:
+            best[:], best[chosen], best_value = False, True, value
+        if stop():
+            break
+    return best
+
+
+def _subset_sums(grid: Singles, table: Singles) -> Singles:
+    """Row `r` of the table becomes the sum of the grid's rows at the set bits of `r`."""
+    table[0] = 0
+    for k, row in enumerate(grid):
+        np.add(table[: 1 << k], row, out=table[1 << k : 2 << k])
+    return table
+
+
+def _margins(table: Singles, width: int) -> Singles:
+    """For each bit, the best row with it minus the best row without it. Spoils the table."""
+    margins = np.empty((width, table.shape[1]), dtype=np.float32)
+    for k in reversed(range(width)):
+        halves = table[: 2 << k].reshape(2, 1 << k, -1)
+        without, with_it = halves.max(axis=1)
+        margins[k] = with_it - without
+        np.maximum(halves[0], halves[1], out=halves[0])
+    return margins

@@ -1,0 +1,81 @@
+"""A neighbourhood of an allocation: a few single copies for each agent to keep, drop or take.
+
+An allocation falls short of the LP bound by at least the reduced cost P − w·b of every copy that
+it gives. So the copies on offer are mostly those with a small reduced cost.
+"""
+
+import attrs
+import numpy as np
+
+from exact_mba.base.arrays import Floats, Indices, Integers, Mask, scattered
+from exact_mba.solver.problem import Problem
+from exact_mba.solver.search.styles import Style
+from exact_mba.solver.search.tidy import spare_copies
+
+# How many copies of one item an agent may be asked to release at once.
+RELEASES = 3
+# Reduced costs are scaled by chance, by between this and 1 more, so that rounds differ.
+LEAST_FACTOR = 0.1
+
+
+@attrs.frozen(eq=False)
+class Neighbourhood:
+    """Choice `v` is one copy on `edge[v]`, and is number `slot[v]` among its agent's choices."""
+
+    edge: Indices
+    slot: Indices
+    held: Mask
+    # For each item, how many of its choices can be made at once.
+    available: Indices
+
+
+def choose_neighbourhood(
+    problem: Problem, copies: Integers, reduced_cost: Floats, style: Style, seed: int
+) -> Neighbourhood:
+    """Offer copies in a noisy order of reduced cost, until each agent has enough choices."""
+    width = style.width
+    offers = _repeated(problem.supply[problem.item] - copies, style.depth)
+    score = reduced_cost[offers] * (LEAST_FACTOR + scattered(len(offers), seed))
+    considered = 2 * width * problem.agents
+    if len(offers) > considered:
+        best = score <= np.partition(score, considered)[considered]
+        offers, score = offers[best], score[best]
+    offers = offers[np.argsort(score, kind="stable")]
+
+    # The copies that can be released, item by item, in a random order.
+    holders = _repeated(copies, RELEASES)
+    holders = holders[
+        np.argsort(problem.item[holders] + scattered(len(holders), ~seed), kind="stable")
+    ]
+    first = np.searchsorted(problem.item[holders], np.arange(problem.items + 1)).tolist()
+    holder_edge, holder_agent = holders.tolist(), problem.agent[holders].tolist()
+    cursor = first.copy()
+    available = np.minimum(spare_copies(problem, copies), len(offers)).astype(np.intp).tolist()
+
+    used = [0] * problem.agents
+    choices = []
+    columns = offers.tolist(), problem.agent[offers].tolist(), problem.item[offers].tolist()
+    for edge, agent, item in zip(*columns, strict=True):
+        if used[agent] == width:
+            continue
+        for k in range(cursor[item], first[item + 1]):
+            holder = holder_agent[k]
+            if holder != agent and used[holder] < width:
+                choices.append((holder_edge[k], used[holder], 1))
+                used[holder] += 1
+                available[item] += 1
+                # Step past this copy, and keep the ones that were passed over.
+                at = cursor[item]
+                holder_edge[k], holder_agent[k] = holder_edge[at], holder_agent[at]
+                cursor[item] += 1
+                break
+        if available[item]:
+            choices.append((edge, used[agent], 0))
+            used[agent] += 1
+    table = np.array(choices, dtype=np.intp).reshape(-1, 3)
+    return Neighbourhood(table[:, 0], table[:, 1], table[:, 2] == 1, np.array(available))
+
+
+def _repeated(counts: Integers, most: int) -> Indices:
+    """Each edge as often as its count, but at most `most` times."""
+    return np.concatenate([np.flatnonzero(counts > times) for times in range(most)])

@@ -1,0 +1,77 @@
+"""One small sale, and ways to read it from any bytes."""
+
+import io
+import re
+import warnings
+import zipfile
+
+import openpyxl
+import pytest
+
+from exact_mba import InputError, InputWarning, Instance
+from exact_mba.reading.instances import load
+from exact_mba.reading.options import make_options
+
+BUDGETS = {"Zoë": 2000, "bo": "3.5"}
+BIDS = {"Zoë": {"lamp": "1250.5", "pen": "0.125"}, "bo": {"lamp": 2, "mug": 3}}
+SALE = Instance(BUDGETS, BIDS)
+ROWS = (
+    "agent,item,bid,budget\nZoë,lamp,1250.5,2000\nZoë,pen,0.125,2000\nbo,lamp,2,3.5\nbo,mug,3,3.5\n"
+)
+BARE_ROWS = "agent,item,bid\nZoë,lamp,1250.5\nZoë,pen,0.125\nbo,lamp,2\nbo,mug,3\n"
+MATRIX = "agent,lamp,pen,mug,budget\nZoë,1250.5,0.125,,2000\nbo,2,,3,3.5\n"
+
+
+def reading(content, name="bids.csv", sides=None, **options):
+    """The reading of a file held in memory, and its warnings. `sides` maps names to contents."""
+    contents = {name: content, **(sides or {})}
+    files = {n: c.encode() if isinstance(c, str) else c for n, c in contents.items()}
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        result = load(name, make_options(**options), files)
+    return result, [str(warning.message) for warning in caught]
+
+
+def read(content, *args, **options):
+    """The instance in a file that must read without a warning."""
+    result, warned = reading(content, *args, **options)
+    assert warned == []
+    return result.instance
+
+
+def read_warned(content, *args, **options):
+    result, warned = reading(content, *args, **options)
+    assert warned
+    return result.instance, "\n".join(warned)
+
+
+def refusal(content, *args, **options):
+    with pytest.raises(InputError) as caught:
+        reading(content, *args, **options)
+    return str(caught.value)
+
+
+def workbook(edit=None, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    if edit:
+        edit(book)
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+def rewritten(content, old, new):
+    """The workbook with a pattern in its XML replaced."""
+    result = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as source:
+        parts = {name: source.read(name) for name in source.namelist()}
+    assert any(re.search(old, part) for part in parts.values())
+    with zipfile.ZipFile(result, "w", zipfile.ZIP_DEFLATED) as target:
+        for name, part in parts.items():
+            target.writestr(name, re.sub(old, new, part))
+    return result.getvalue()

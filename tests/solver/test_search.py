@@ -1,0 +1,148 @@
+"""Better allocations, and tighter bounds."""
+
+import math
+import random
+from collections import Counter
+from fractions import Fraction
+from itertools import product
+
+import pytest
+
+import checker.bounds
+from exact_mba import Instance, pipeline, solve
+from exact_mba.solver.lp.exact import solve_lp
+from exact_mba.solver.search import branching, driver, knapsack
+from exact_mba.solver.search.components import Components
+from exact_mba.solver.search.tightening import Tightening
+from exact_mba.solver.settings import Settings
+from tests import instances
+from tests.oracles import capped_bids, optimum, value_of
+from tests.solver.support import certified, problem
+
+
+def tree_nodes(document):
+    return [node for entry in document["proof"]["components"] for node in entry["tree"]]
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_default_is_tidy_and_never_under_the_rounding(seed):
+    budgets, bids, supply = data = instances.market(seed, 8, 14 + seed)
+    document, claims = certified(data)
+    allocation, rounded = document["allocation"], {}
+    for step in document["steps"]:
+        rounded.setdefault(step["agent"], Counter()).update(step["copies"])
+    assert claims.value >= value_of(budgets, bids, rounded)
+    sold = sum(map(Counter, allocation.values()), Counter())
+    for agent, item in capped_bids(budgets, bids):
+        bundle = Counter(allocation.get(agent, {}))
+        more, fewer = (
+            value_of(budgets, bids, allocation | {agent: changed})
+            for changed in (bundle + Counter([item]), bundle - Counter([item]))
+        )
+        assert sold[item] == supply[item] or more == claims.value
+        assert bundle[item] == 0 or fewer < claims.value
+
+
+def test_the_default_recovers_most_of_what_rounding_loses():
+    totals = Counter()
+    for seed in range(12):
+        instance = Instance(*instances.market(seed, 5, 12, degree=3))
+        totals["plain"] += solve(instance, plain=True).value
+        totals["default"] += solve(instance).value
+        totals["best"] += solve(instance, optimal=True).value
+    assert totals["best"] - totals["default"] < (totals["best"] - totals["plain"]) / 4
+
+
+def test_the_lattice_is_taken_for_each_component():
+    budgets = {"ann": 30, "bo": 100, "cy": 3, "di": 10}
+    bids = {"ann": {"x": 20}, "bo": {"x": 10}, "cy": {"y": 2}, "di": {"y": 1}}
+    _, claims = certified((budgets, bids, {"x": 2, "y": 2}))
+    assert claims.lp_bound == 35 + Fraction(7, 2)
+    assert claims.bound == claims.value == 33
+
+
+def test_optimal_equals_enumeration():
+    kinds = Counter()
+    for seed in range(300):
+        data = instances.small(seed) if seed % 3 else instances.market(seed, 3, 4, degree=3)
+        document, claims = certified(data, optimal=True)
+        assert claims.value == claims.bound == optimum(*data), seed
+        kinds.update(key for node in tree_nodes(document) for key in node)
+    assert kinds["prices"] > 50
+    assert kinds["at"] > 0
+
+
+def test_the_first_prices_are_positive_where_the_lps_are_zero(monkeypatch):
+    sale = problem(({"a": 3, "b": 3}, {"a": {"x": 2}, "b": {"x": 1}}, {"x": 9}))
+    lp = solve_lp(sale)
+    assert lp.weights == [0, 0]
+    starts = []
+    monkeypatch.setattr(branching.Prover, "steps", lambda _, prices: starts.extend(prices) or [])
+    nothing = 0 * sale.bid
+    Tightening(Components(sale, lp), lp, nothing, math.inf).take_turn(nothing)
+    assert min(starts) > 0
+
+
+def test_branching_needs_no_help_from_local_search(monkeypatch):
+    monkeypatch.setattr(driver.LocalSearch, "improved", lambda self, copies, *_: copies)
+    for seed in range(100):
+        data = instances.small(seed)
+        _, claims = certified(data, optimal=True)
+        assert claims.value == claims.bound == optimum(*data), seed
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_knapsack_is_exact_and_counts_the_checkers_work(seed):
+    rng = random.Random(seed)
+    room = rng.randint(0, 60)
+    offers = [(rng.randint(1, 20), rng.randint(0, 15), rng.randint(0, 4)) for _ in range(4)]
+
+    def profit(counts):
+        bids, prices = (sum(o[k] * n for o, n in zip(offers, counts, strict=True)) for k in (0, 1))
+        return min(room, bids) - prices
+
+    numbered = [knapsack.Offer(edge, *offer) for edge, offer in enumerate(offers)]
+    best, bundle, work = knapsack.best_bundle(room, numbered, knapsack.MAX_WORK)
+    assert best == max(map(profit, product(*(range(copies + 1) for *_, copies in offers))))
+    assert profit([bundle.get(edge, 0) for edge in range(4)]) == best
+    counter = checker.bounds.Work()
+    checker.bounds.knapsack(room, offers, counter)
+    assert counter.done == work
+
+
+def test_the_solver_and_the_checker_have_the_same_limits():
+    ours = knapsack.MAX_WORK, knapsack.MAX_STATES
+    assert ours == (checker.bounds.MAX_WORK, checker.bounds.MAX_STATES)
+
+
+@pytest.mark.parametrize(("work", "digits"), [(0, 0), (60, 0), (150, 0), (400, 0), (400, 1000)])
+def test_a_proof_keeps_within_the_limit_on_work(monkeypatch, work, digits):
+    monkeypatch.setattr(checker.bounds, "MAX_WORK", work)
+    monkeypatch.setattr(branching.Allowance, "__init__", lambda self: setattr(self, "work", work))
+    for seed in range(6):
+        budgets, bids, supply = instances.market(seed, 4, 5, degree=3)
+        budgets = {agent: budget + Fraction(1, 10**digits) for agent, budget in budgets.items()}
+        data = budgets, bids, supply
+        _, claims = certified(data, optimal=True, time_limit=0.1)
+        assert claims.value <= optimum(*data) <= claims.bound
+
+
+@pytest.mark.parametrize("optimal", [False, True])
+def test_a_time_limit_of_nothing_still_gives_a_certificate(optimal):
+    _, claims = certified(instances.lumpy(1), optimal=optimal, time_limit=0)
+    assert claims.guarantee * claims.lp_bound <= claims.value < claims.bound
+
+
+@pytest.mark.parametrize("settings", [{"time_limit": 600}, {"optimal": True}])
+def test_an_interrupt_keeps_the_best_so_far(settings):
+    shown = []
+
+    def progress(stage, detail):
+        if stage == "searching":
+            shown.append(detail)
+            if len(shown) == 4:
+                raise KeyboardInterrupt
+
+    outcome = pipeline.run(Instance(*instances.lumpy(1)), Settings(**settings), progress)
+    assert len(shown) == 4
+    assert shown[-1] == f"value {int(outcome.value):,}, bound {int(outcome.bound):,}"
