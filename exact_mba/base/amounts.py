@@ -47,6 +47,8 @@ def parse_amount(text: str) -> Amount:
 
 def to_amount(value: object) -> Amount:
     """The exact value of a number of any usual type. A float means its shortest decimal."""
+    if type(value) is int and abs(value) < 2**63:
+        return value
     if isinstance(value, str):
         return parse_amount(value)
     if isinstance(value, bool) or value is None:
@@ -62,6 +64,8 @@ def to_amount(value: object) -> Amount:
 
 def to_count(value: object) -> int:
     """A number of copies: whole and not negative, in whatever way it is written."""
+    if type(value) is int and 0 <= value < 2**63:
+        return value
     count = to_amount(value)
     if not isinstance(count, int) or count < 0:
         raise InputError(f"{quoted(exact_text(count))} is not a whole number of copies, 0 or more")

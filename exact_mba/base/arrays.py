@@ -40,6 +40,28 @@ def runs(group: Indices, groups: int) -> list[slice]:
     return list(map(slice, [0, *ends], ends))
 
 
+def wide_enough(values: Integers, largest: int) -> Integers:
+    """`values`, in a type that holds numbers up to `largest`."""
+    return values.astype(np.int64 if largest < 2**62 else object, copy=False)
+
+
+def run_starts(*columns: NDArray[Any]) -> Mask:
+    """The rows that differ from the row before them, in any of the columns."""
+    starts = np.ones(len(columns[0]), dtype=bool)
+    starts[1:] = np.logical_or.reduce([column[1:] != column[:-1] for column in columns])
+    return starts
+
+
+def sum_of_runs(values: Integers, starts: Mask) -> Integers:
+    return np.add.reduceat(values, np.flatnonzero(starts)) if len(values) else values
+
+
+def sum_before(values: Integers, starts: Mask) -> Integers:
+    """For each row, the sum of the rows before it in its run."""
+    before = np.cumsum(values) - values
+    return np.asarray(before - before[starts][np.cumsum(starts) - 1])
+
+
 def component_labels(left: Indices, right: Indices, nodes: int) -> Indices:
     """For each node of the graph with edges (left, right), the least node connected to it."""
     label = np.arange(nodes)

@@ -13,8 +13,8 @@ from exact_mba import pipeline
 from exact_mba.base.errors import InputError, InputWarning, SelfCheckError
 from exact_mba.certifying.self_check import self_check
 from exact_mba.certifying.writer import encoded, solve_certificate
+from exact_mba.model.canonical import fingerprint_of
 from exact_mba.model.instance import ledger_of
-from exact_mba.model.instance_text import fingerprint_of
 from exact_mba.reading.instances import load
 from exact_mba.reading.options import Options
 from exact_mba.solver.settings import Settings

@@ -13,8 +13,8 @@ from checker.reading import MAX_BYTES, unzipped
 from exact_mba.base.errors import InputError
 from exact_mba.certifying.outcome import Outcome
 from exact_mba.model.allocation import Allocation
-from exact_mba.model.instance_text import instance_text
-from exact_mba.solver.search.proofs import Branch, Leaf, Node, Proof
+from exact_mba.model.canonical import instance_text
+from exact_mba.solver.search.proofs import Branch, Leaf, Node, Overspent, Proof
 
 Json = dict[str, Any]
 
@@ -131,4 +131,6 @@ def _node(outcome: Outcome, node: Node) -> Json:
         return {"agent": ledger.agents[agent], "item": ledger.items[item], "at": node.at}
     if isinstance(node, Leaf):
         return {"prices": {ledger.items[j]: str(p / ledger.scale) for j, p in node.prices.items()}}
+    if isinstance(node, Overspent):
+        return {"overspent": ledger.agents[node.agent]}
     return {"empty": ledger.items[node.item]}

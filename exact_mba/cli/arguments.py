@@ -1,9 +1,9 @@
-"""The options that `solve`, `audit` and `batch` share."""
+"""The options that several commands share."""
 
 import argparse
 from pathlib import Path
 
-from exact_mba.solver.settings import OPTIMAL_SECONDS, Settings
+from exact_mba.solver.settings import OPTIMAL_SECONDS, Settings, to_gap
 
 DEFAULT_CERTIFICATE = Path("certificate.json")
 
@@ -23,6 +23,12 @@ def add_effort_options(parser: argparse.ArgumentParser) -> None:
         f"({OPTIMAL_SECONDS:.0f} s unless given) ends",
     )
     group.add_argument(
+        "--gap",
+        metavar="SHARE",
+        help="like --optimal, but stop once the value is proved to be within this share of the "
+        "bound, such as 0.001 or 0.1%%",
+    )
+    group.add_argument(
         "--plain",
         action="store_true",
         help="the published algorithm alone: guarantee 3/4, no improvement, no tighter bound",
@@ -35,7 +41,14 @@ def add_effort_options(parser: argparse.ArgumentParser) -> None:
 
 
 def settings_from(args: argparse.Namespace) -> Settings:
-    return Settings(args.plain, not args.no_guide, args.optimal, args.time_limit)
+    return Settings(
+        args.plain,
+        not args.no_guide,
+        args.optimal,
+        args.time_limit,
+        to_gap(args.gap),
+        keeps_best=True,
+    )
 
 
 def add_result_options(parser: argparse.ArgumentParser) -> None:
@@ -49,6 +62,15 @@ def add_result_options(parser: argparse.ArgumentParser) -> None:
         help="like --certify, under this name; a name that ends in .gz is compressed",
     )
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
+
+
+def add_work_limit_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--no-work-limit",
+        dest="work_limit",
+        action="store_false",
+        help="verify a certificate however much time and memory that takes",
+    )
 
 
 def certificate_path(args: argparse.Namespace) -> Path | None:

@@ -1,15 +1,24 @@
-"""The instance that users hold."""
+"""The instance that users hold: a read-only face on a ledger."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any
+from typing import Any, SupportsFloat
 
 import attrs
+import numpy as np
+from flint import fmpq
 
 from exact_mba.base.names import counted
-from exact_mba.model.ledger import Ledger, build_ledger
+from exact_mba.model.canonical import Canonical, canonical
+from exact_mba.model.ledger import NO_LIMIT, Ledger
+from exact_mba.model.mappings import build_ledger
+
+Number = int | float | str | Fraction | Decimal | fmpq | SupportsFloat
+# {"bid": amount}, and "copies" if it has a limit.
+Offer = Mapping[str, Fraction | int]
 
 
 @attrs.frozen(init=False, eq=False, repr=False, slots=False)
@@ -19,30 +28,47 @@ class Instance:
     An amount is an int, Fraction, Decimal, fmpq, text such as "0.10" or "22/7", or a float,
     which means its shortest decimal. An item missing from `supply` has one copy. Bids that are
     not positive are left out. Instances are equal when they hold the same entries, in any order.
+
+    A budget of None is no budget. A bid may be a list of offers {"bid": amount, "copies": count},
+    where one without "copies" has no limit. `reserves` is {item: amount}. Under `hard_budgets`, no
+    agent wins more than it can pay.
     """
 
     _ledger: Ledger
 
     def __init__(
         self,
-        budgets: Mapping[Any, Any],
-        bids: Mapping[Any, Mapping[Any, Any]],
-        supply: Mapping[Any, Any] | None = None,
+        budgets: Mapping[Any, Number | None],
+        bids: Mapping[Any, Mapping[Any, Number | Sequence[Mapping[str, Number | None]]]],
+        supply: Mapping[Any, Number] | None = None,
+        *,
+        reserves: Mapping[Any, Number] | None = None,
+        hard_budgets: bool = False,
     ) -> None:
-        ledger = build_ledger(budgets, bids, {} if supply is None else supply)
+        supply, reserves = ({} if given is None else given for given in (supply, reserves))
+        ledger = build_ledger(budgets, bids, supply, reserves, hard_budgets)
         object.__setattr__(self, "_ledger", ledger)
 
     @cached_property
-    def budgets(self) -> Mapping[str, Fraction]:
+    def budgets(self) -> Mapping[str, Fraction | None]:
         ledger = self._ledger
         amounts = ledger.converted(ledger.budget, Fraction)
-        return MappingProxyType(dict(zip(ledger.agents, amounts, strict=True)))
+        columns = zip(ledger.agents, amounts, ledger.unlimited.tolist(), strict=True)
+        return MappingProxyType({a: None if unlimited else b for a, b, unlimited in columns})
 
     @cached_property
-    def bids(self) -> Mapping[str, Mapping[str, Fraction]]:
-        """Every agent's positive bids, before capping."""
-        ledger = self._ledger
-        rows = ledger.by_agent(ledger.agent, ledger.item, ledger.converted(ledger.bid, Fraction))
+    def bids(self) -> Mapping[str, Mapping[str, Fraction | tuple[Offer, ...]]]:
+        """Every agent's positive bids, before capping. A schedule's highest offer is first."""
+        ledger, starts = self._ledger, np.flatnonzero(self._ledger.bid_starts())
+        prices, quantities = ledger.converted(ledger.bid, Fraction), ledger.quantity.tolist()
+        ends = [*starts[1:].tolist(), len(prices)]
+        bids = [
+            prices[start]
+            if end == start + 1 and quantities[start] == NO_LIMIT
+            else tuple(map(_offer, prices[start:end], quantities[start:end]))
+            for start, end in zip(starts.tolist(), ends, strict=False)
+        ]
+        rows = ledger.by_agent(ledger.agent[starts], ledger.item[starts], bids)
         return MappingProxyType({a: MappingProxyType(rows.get(a, {})) for a in ledger.agents})
 
     @cached_property
@@ -51,13 +77,28 @@ class Instance:
         ledger = self._ledger
         return MappingProxyType(dict(zip(ledger.items, ledger.supply.tolist(), strict=True)))
 
+    @cached_property
+    def reserves(self) -> Mapping[str, Fraction]:
+        """The reserve of every item that has one above 0."""
+        ledger = self._ledger
+        pairs = zip(ledger.items, ledger.converted(ledger.reserve, Fraction), strict=True)
+        return MappingProxyType({item: reserve for item, reserve in pairs if reserve})
+
+    @property
+    def hard_budgets(self) -> bool:
+        return self._ledger.hard_budgets
+
+    @cached_property
+    def _canonical(self) -> Canonical:
+        return canonical(self._ledger)
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
             return NotImplemented
-        return (self.budgets, self.bids, self.supply) == (other.budgets, other.bids, other.supply)
+        return self._canonical.text == other._canonical.text
 
     def __hash__(self) -> int:
-        return hash(frozenset(self.budgets.items()))
+        return hash(self._canonical.fingerprint)
 
     def __getstate__(self) -> dict[str, Ledger]:
         return {"_ledger": self._ledger}
@@ -66,9 +107,19 @@ class Instance:
         return f"<Instance of {dimensions(self._ledger)}>"
 
 
+def _offer(price: Fraction, quantity: int) -> Offer:
+    limit = {} if quantity == NO_LIMIT else {"copies": quantity}
+    return MappingProxyType({"bid": price, **limit})
+
+
 def ledger_of(instance: Instance) -> Ledger:
-    """The columns behind an instance, for use inside this package."""
+    """The columns behind an instance, in the order of its input, for use inside this package."""
     return instance._ledger
+
+
+def canonical_of(instance: Instance) -> Canonical:
+    """The instance in the order of its names, as text, and its fingerprint. It is made once."""
+    return instance._canonical
 
 
 def instance_of(ledger: Ledger) -> Instance:
@@ -79,5 +130,7 @@ def instance_of(ledger: Ledger) -> Instance:
 
 
 def dimensions(ledger: Ledger) -> str:
-    sizes = {"agent": len(ledger.agents), "item": len(ledger.items), "bid": len(ledger.bid)}
-    return ", ".join(counted(size, noun) for noun, size in sizes.items())
+    bids = int(ledger.bid_starts().sum())
+    sizes = {"agent": len(ledger.agents), "item": len(ledger.items), "bid": bids}
+    text = ", ".join(counted(size, noun) for noun, size in sizes.items())
+    return f"{text} in {counted(len(ledger.bid), 'offer')}" if bids < len(ledger.bid) else text

@@ -1,6 +1,5 @@
 """Bids as coded columns. A million rows go into a ledger this way without a dictionary of each."""
 
-import math
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Mapping
 from itertools import count
@@ -10,15 +9,12 @@ import attrs
 import numpy as np
 
 from exact_mba.base.amounts import Amount
-from exact_mba.base.arrays import Indices, Mask, integers
+from exact_mba.base.arrays import Indices, Mask
+from exact_mba.model.assembly import Offers, assemble
 from exact_mba.model.instance import Instance, instance_of
-from exact_mba.model.ledger import Ledger, warn_of_negative_bids
 
 T = TypeVar("T")
 H = TypeVar("H", bound=Hashable)
-
-# Up to here a common denominator is far from every limit, so none needs checking.
-_EVERYDAY_SCALE = 10**30
 
 
 @attrs.frozen(eq=False)
@@ -73,37 +69,12 @@ class Bulk:
         for agent, item, bid in zip(*columns, strict=True):
             bids[agent][item] = bid
 
-    def instance(
-        self, budgets: Mapping[str, Amount], supply: Mapping[str, Amount]
-    ) -> Instance | None:
-        """What Instance(budgets, these bids, supply) gives, or None if the amounts are unusual."""
-        amounts = [*budgets.values(), *self.bid.distinct]
-        scale = 1
-        for denominator in {amount.denominator for amount in amounts}:
-            scale = math.lcm(scale, denominator)
-            if scale > _EVERYDAY_SCALE:
-                return None
-        scaled = integers([a.numerator * (scale // a.denominator) for a in amounts])
-        agent = _renumbered(self.agent, list(budgets))
-        order = np.argsort(agent, kind="stable")
-        used = first_used(self.item.codes[order], len(self.item.distinct)).tolist()
-        copies = dict.fromkeys(map(self.item.distinct.__getitem__, used), 1) | dict(supply)
-        bid = scaled[len(budgets) :][self.bid.codes[order]]
-        if len(negative := order[bid < 0]):
-            first = (c.distinct[c.codes[negative.min()]] for c in (self.agent, self.item))
-            warn_of_negative_bids(len(negative), *first)
-        kept = order[bid > 0]
-        ledger = Ledger(
-            agents=list(budgets),
-            items=list(copies),
-            scale=scale,
-            budget=scaled[: len(budgets)],
-            supply=integers(list(map(int, copies.values()))),
-            agent=agent[kept],
-            item=_renumbered(self.item, list(copies))[kept],
-            bid=bid[bid > 0],
-        )
-        return instance_of(ledger)
+    def instance(self, budgets: Mapping[str, Amount], supply: Mapping[str, Amount]) -> Instance:
+        """What Instance(budgets, these bids, supply) gives."""
+        copies = {item: int(n) for item, n in supply.items()}
+        agent, item = _renumbered(self.agent, list(budgets)), _renumbered(self.item, list(copies))
+        offers = Offers(agent, item, self.bid.distinct, self.bid.codes)
+        return instance_of(assemble(budgets, copies, offers, {}, False))
 
 
 def _renumbered(column: Coded[str], names: list[str]) -> Indices:

@@ -78,10 +78,9 @@ def to_instance(draft: Draft, context: Context) -> Instance:
     context.stop_at_faults()
     budgets = {agent: draft.budgets[agent] for agent in draft.names("agent")}
     supply = dict.fromkeys(draft.items, 1) | draft.supply
-    if draft.bulk is not None and (instance := draft.bulk.instance(budgets, supply)) is not None:
-        return instance
-    draft.spread()
     try:
+        if draft.bulk is not None:
+            return draft.bulk.instance(budgets, supply)
         return Instance(budgets, draft.bids, supply)
     except InputError as error:
         context.stop(f"{draft.label}: {error}")

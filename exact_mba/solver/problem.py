@@ -1,4 +1,4 @@
-"""The instance as the solver sees it: no names, whole amounts, bids capped at the budget."""
+"""The sale as the solver sees it: no names, whole amounts, and only live offers, capped."""
 
 from typing import Any
 
@@ -7,22 +7,31 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from exact_mba.base.arrays import Floats, Indices, Integers, Mask, max_by, sum_by
-from exact_mba.model.ledger import Ledger
+from exact_mba.base.arrays import Floats, Indices, Integers, Mask, max_by, run_starts, sum_by
+from exact_mba.model.ledger import NO_LIMIT, Ledger
+from exact_mba.model.terms import live_offers
 
 
 @attrs.frozen(eq=False)
 class Problem:
-    """Edge `e` is the positive bid `bid[e]` of `agent[e]` on `item[e]`, sorted by agent.
+    """Edge `e` is an offer of `bid[e]` by `agent[e]`, for each of `limit[e]` copies of `item[e]`.
 
-    The amounts are int64 only if no sum of bids times copies can overflow.
+    Edges are sorted by agent, and those of one bid stand together, by falling price. Copies fill
+    them in that order. The amounts are int64 only if no sum of bids times copies can overflow.
+    The guide holds the same columns in doubles.
     """
 
+    # An agent that is `unlimited` has a stand-in here: a sum of its bids that it cannot reach.
     budget: Integers
+    unlimited: Mask
     supply: Integers
     agent: Indices
     item: Indices
     bid: Integers
+    # An offer that the supply cannot fill, or that has no limit, has the supply plus one.
+    limit: Integers
+    # Whether no agent may win more than its budget.
+    hard: bool
 
     @property
     def agents(self) -> int:
@@ -33,9 +42,12 @@ class Problem:
         return len(self.supply)
 
     def with_edges(self, edges: Mask | Indices) -> "Problem":
-        return attrs.evolve(
-            self, agent=self.agent[edges], item=self.item[edges], bid=self.bid[edges]
-        )
+        columns = {name: getattr(self, name)[edges] for name in ("agent", "item", "bid", "limit")}
+        return attrs.evolve(self, **columns)
+
+    def bid_starts(self) -> Mask:
+        """The edges that are the highest offer of their bid."""
+        return run_starts(self.agent, self.item)
 
     def won(self, copies: Integers) -> Integers:
         """Each agent's sum of the bids that it won, given the copies on each edge."""
@@ -46,21 +58,27 @@ class Problem:
 
     def beta(self) -> fmpq:
         """The largest share of a budget that one bid takes."""
-        top = max_by(self.agent, self.bid, np.zeros_like(self.budget))
-        pairs = set(zip(top.tolist(), self.budget.tolist(), strict=True))
+        top = max_by(self.agent, self.bid, np.zeros_like(self.budget))[~self.unlimited]
+        pairs = set(zip(top.tolist(), self.budget[~self.unlimited].tolist(), strict=True))
         return max((fmpq(bid, budget) for bid, budget in pairs if bid), default=fmpq(0))
 
 
 def problem_of(ledger: Ledger) -> Problem:
-    largest = max(int(ledger.budget.max(initial=1)), int(ledger.bid.max(initial=1)))
-    most = int(ledger.supply.max(initial=1))
-    fits = largest * most * (len(ledger.bid) + len(ledger.budget) + 64) < 2**62
-    budget, supply, bid = (
-        column.astype(np.int64 if fits else object)
-        for column in (ledger.budget, ledger.supply, ledger.bid)
+    live = live_offers(ledger)
+    largest = max(int(live.budget.max(initial=1)), int(live.bid.max(initial=1)))
+    most = int(live.supply.max(initial=1)) + 1
+    fits = largest * most * (len(live.bid) + len(live.budget) + 64) < 2**61
+    kind = np.int64 if fits else object
+    budget, supply, bid = (c.astype(kind) for c in (live.budget, live.supply, live.bid))
+    limit = supply[live.item] + 1
+    limited = np.flatnonzero((live.quantity != NO_LIMIT) & (live.quantity < limit))
+    limit[limited] = live.quantity[limited]
+    if live.unlimited.any():
+        reach = sum_by(live.agent, bid * (limit + 1), len(budget))
+        budget[live.unlimited] = np.maximum(reach, 1)[live.unlimited]
+    return Problem(
+        budget, live.unlimited, supply, live.agent, live.item, bid, limit, live.hard_budgets
     )
-    bid = np.minimum(bid, budget[ledger.agent])
-    return Problem(budget, supply, ledger.agent, ledger.item, bid).with_edges(bid > 0)
 
 
 def in_units(amounts: NDArray[Any], unit: int) -> Floats:

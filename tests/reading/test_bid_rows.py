@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from exact_mba import InputWarning, Instance
-from exact_mba.model.instance import ledger_of
+from exact_mba.model.instance import canonical_of
 from tests.reading.support import BIDS, BUDGETS, ROWS, SALE, read, read_warned, reading, refusal
 
 HEADER = "agent,item,bid,budget\n"
@@ -150,8 +150,8 @@ def test_bulk_reading_gives_the_ledger_of_the_constructor(seed):
     text = "agent,item,bid\n" + "".join(",".join(row) + "\n" for row in rows)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
-        expected = ledger_of(Instance(dict.fromkeys(bids, "2.5"), bids))
-    found = ledger_of(reading(text, budgets="2.5")[0].instance)
+        expected = canonical_of(Instance(dict.fromkeys(bids, "2.5"), bids)).ledger
+    found = canonical_of(reading(text, budgets="2.5")[0].instance).ledger
     for field in attrs.fields(type(found)):
         one, other = (np.asarray(getattr(ledger, field.name)) for ledger in (found, expected))
         assert one.dtype == other.dtype and np.array_equal(one, other), field.name

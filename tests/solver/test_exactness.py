@@ -11,8 +11,8 @@ import pytest
 from flint import fmpq
 
 from exact_mba import Instance
+from exact_mba.model.canonical import fingerprint_of
 from exact_mba.model.instance import ledger_of
-from exact_mba.model.instance_text import fingerprint_of
 from tests import instances
 from tests.solver.support import certificate_bytes, certified
 

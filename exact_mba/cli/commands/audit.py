@@ -34,8 +34,8 @@ def run(args: argparse.Namespace) -> int:
     from exact_mba.certifying.writer import audit_certificate, encoded
     from exact_mba.cli import summary
     from exact_mba.model.allocation import appraise, violations
+    from exact_mba.model.canonical import fingerprint_of
     from exact_mba.model.instance import ledger_of
-    from exact_mba.model.instance_text import fingerprint_of
     from exact_mba.reading.allocations import read_allocation
     from exact_mba.reading.instances import load
 

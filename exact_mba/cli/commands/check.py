@@ -86,8 +86,8 @@ def _records(args: argparse.Namespace, progress: Progress) -> tuple[Records, lis
     instance, allocation, notes = None, None, []
     if args.against is not None:
         from exact_mba.cli.summary import reading_lines
+        from exact_mba.model.canonical import instance_text
         from exact_mba.model.instance import ledger_of
-        from exact_mba.model.instance_text import instance_text
         from exact_mba.reading import instances
 
         progress("reading", "")

@@ -64,8 +64,8 @@ def _solve(
     from exact_mba import pipeline
     from exact_mba.certifying.writer import encoded, solve_certificate
     from exact_mba.export.allocation import ALLOCATION_SUFFIXES, allocation_bytes
+    from exact_mba.model.canonical import fingerprint_of, instance_text
     from exact_mba.model.instance import ledger_of
-    from exact_mba.model.instance_text import fingerprint_of, instance_text
     from exact_mba.reading.instances import load
 
     if args.output and args.output.suffix.lower() not in ALLOCATION_SUFFIXES:

@@ -12,7 +12,6 @@ from exact_mba.solver.lp.pricing import approximate, price_exactly
 from exact_mba.solver.lp.simplex import Simplex
 from exact_mba.solver.lp.working_set import (
     Basis,
-    Market,
     WorkingSet,
     highest_bidders,
     nearest,
@@ -48,7 +47,7 @@ def solve_lp(
     if not len(usable):
         slack, weights = dict(enumerate(map(fmpq, problem.budget.tolist()))), [ONE] * problem.agents
         return Optimum(usable, {}, ZERO, slack, weights, weights, ONE)
-    market = Market(**attrs.asdict(problem.with_edges(usable), recurse=False))
+    market = problem.with_edges(usable)
     magnitude = fmpq(10) ** (len(str(fmpz(int(market.bid.min())))) - 1)
     shrink = fmpq(1, 10**6)
     if start is not None:
@@ -68,7 +67,7 @@ def solve_lp(
         shrink *= shrink
 
 
-def _unguided_basis(market: Market, reserve: fmpq, progress: Progress) -> Basis:
+def _unguided_basis(market: Problem, reserve: fmpq, progress: Progress) -> Basis:
     """The exact optimum for slightly nudged bids, which have no ties to stall on.
 
     It starts with every weight at 1 and every item at its highest bidder.
@@ -88,7 +87,7 @@ def _unguided_basis(market: Market, reserve: fmpq, progress: Progress) -> Basis:
 
 
 def _optimise(
-    market: Market, basis: Basis, active: Mask, reserve: fmpq, progress: Progress
+    market: Problem, basis: Basis, active: Mask, reserve: fmpq, progress: Progress
 ) -> tuple[WorkingSet, Forest[fmpq]]:
     """The optimum for one reserve price. Each round activates more edges, so the rounds end."""
     agents = len(market.budget)
@@ -111,7 +110,7 @@ def _optimise(
 
 
 def _evaluate(
-    market: Market, basis: Basis, active: Mask, weights: list[fmpq], reserve: fmpq
+    market: Problem, basis: Basis, active: Mask, weights: list[fmpq], reserve: fmpq
 ) -> tuple[WorkingSet, Forest[fmpq]]:
     part = working_set(market, basis, active)
     network = Network(
@@ -138,7 +137,7 @@ def _vanishing_weights(forest: Forest[fmpq]) -> Mask:
     return vanishing[:agents]
 
 
-def _holds_in_the_limit(market: Market, basis: Basis, vanishing: Mask) -> bool:
+def _holds_in_the_limit(market: Problem, basis: Basis, vanishing: Mask) -> bool:
     """Whether the basis is dual feasible at ε = 0: a price that vanishes meets no real offer."""
     priced = np.zeros(len(market.supply), dtype=bool)
     priced[market.item[basis.edges]] = ~vanishing[market.agent[basis.edges]]
@@ -146,7 +145,7 @@ def _holds_in_the_limit(market: Market, basis: Basis, vanishing: Mask) -> bool:
 
 
 def _optimum(
-    market: Market, part: WorkingSet, forest: Forest[fmpq], vanishing: Mask, usable: Indices
+    market: Problem, part: WorkingSet, forest: Forest[fmpq], vanishing: Mask, usable: Indices
 ) -> Optimum:
     net, edges = forest.network, usable[part.edges].tolist()
     x = {}

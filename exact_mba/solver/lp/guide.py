@@ -2,6 +2,7 @@
 
 from itertools import islice
 
+import attrs
 import numpy as np
 
 from exact_mba.base.arrays import Floats, Mask, max_by, scattered
@@ -9,8 +10,8 @@ from exact_mba.base.progress import Progress
 from exact_mba.solver.lp.forest import Forest, Network
 from exact_mba.solver.lp.simplex import Simplex
 from exact_mba.solver.lp.smoothing import smoothed_weights
-from exact_mba.solver.lp.working_set import Basis, Market, highest_bidders, nearest, working_set
-from exact_mba.solver.problem import in_units
+from exact_mba.solver.lp.working_set import Basis, highest_bidders, nearest, working_set
+from exact_mba.solver.problem import Problem, in_units
 
 # Bids are nudged by up to this share, since ties make the simplex stall.
 PERTURBATION = 1e-7
@@ -22,66 +23,66 @@ ROUNDS = 40
 PIVOTS_PER_NODE = 50
 
 
-def propose_basis(exact: Market, reserve_share: float, progress: Progress) -> Basis:
+def propose_basis(exact: Problem, reserve_share: float, progress: Progress) -> Basis:
     """`reserve_share` is the reserve price as a share of the largest bid."""
-    market = _in_doubles(exact)
+    problem = _in_doubles(exact)
     reserve = max(reserve_share, SMALLEST * 1e-6)
     progress("LP", "smoothing")
     with np.errstate(all="ignore"):
-        weights = np.clip(np.nan_to_num(smoothed_weights(market, reserve), nan=1.0), reserve, 1)
-    offer = weights[market.agent] * market.bid
-    price = max_by(market.item, offer, np.full(len(market.supply), reserve))
-    basis = Basis(highest_bidders(market, offer, price), weights == 1, price == reserve)
+        weights = np.clip(np.nan_to_num(smoothed_weights(problem, reserve), nan=1.0), reserve, 1)
+    offer = weights[problem.agent] * problem.bid
+    price = max_by(problem.item, offer, np.full(len(problem.supply), reserve))
+    basis = Basis(highest_bidders(problem, offer, price), weights == 1, price == reserve)
 
     active = np.zeros(len(offer), dtype=bool)
     wanted = 2 * len(weights) + 100
     for attempt in range(ROUNDS):
-        closeness, wrong = _price(market, basis, weights, reserve)
+        closeness, wrong = _price(problem, basis, weights, reserve)
         if attempt and not wrong.any():
             break
         progress("LP", f"guide, round {attempt + 1}")
-        active |= wrong | nearest(market, basis, closeness, wanted)
-        active |= basis.edges & (weights[market.agent] * market.bid < reserve * 1.1)
+        active |= wrong | nearest(problem, basis, closeness, wanted)
+        active |= basis.edges & (weights[problem.agent] * problem.bid < reserve * 1.1)
         wanted += wanted // 2
-        basis, weights, finished = _optimise(market, basis, active, weights, reserve)
+        basis, weights, finished = _optimise(problem, basis, active, weights, reserve)
         if not finished:
             break
     return basis
 
 
-def _in_doubles(exact: Market) -> Market:
+def _in_doubles(exact: Problem) -> Problem:
     unit = int(exact.bid.max())
     nudge = 1 - PERTURBATION * scattered(len(exact.bid))
-    return Market(
+    return attrs.evolve(
+        exact,
         budget=np.clip(in_units(exact.budget, unit), SMALLEST, LARGEST),
         supply=exact.supply.astype(np.float64),
-        agent=exact.agent,
-        item=exact.item,
+        limit=exact.limit.astype(np.float64),
         bid=np.maximum(in_units(exact.bid, unit), SMALLEST) * nudge,
     )
 
 
-def _price(market: Market, basis: Basis, weights: Floats, reserve: float) -> tuple[Floats, Mask]:
+def _price(problem: Problem, basis: Basis, weights: Floats, reserve: float) -> tuple[Floats, Mask]:
     """Each offer as a share of its item's price, and the edges that break dual feasibility."""
-    offer = weights[market.agent] * market.bid
-    price = np.full(len(market.supply), reserve)
-    price[market.item[basis.edges]] = offer[basis.edges]
-    closeness = offer / price[market.item]
+    offer = weights[problem.agent] * problem.bid
+    price = np.full(len(problem.supply), reserve)
+    price[problem.item[basis.edges]] = offer[basis.edges]
+    closeness = offer / price[problem.item]
     return closeness, np.where(basis.edges, offer * TIE < reserve, closeness > TIE)
 
 
 def _optimise(
-    market: Market, basis: Basis, active: Mask, weights: Floats, reserve: float
+    problem: Problem, basis: Basis, active: Mask, weights: Floats, reserve: float
 ) -> tuple[Basis, Floats, bool]:
     """Run the simplex on the active edges. Says whether it reached their optimum."""
-    part = working_set(market, basis, active)
-    size = np.concatenate([market.budget, market.supply[part.items]])
+    part = working_set(problem, basis, active)
+    size = np.concatenate([problem.budget, problem.supply[part.items]])
     network = Network(
         agents=len(weights),
         capacity=part.capacity.tolist(),
         left=part.left,
         right=part.right,
-        bid=market.bid[part.edges].tolist(),
+        bid=problem.bid[part.edges].tolist(),
         one=1.0,
         reserve=reserve,
         least_rest=(-FEASIBILITY * size).tolist(),
@@ -93,4 +94,4 @@ def _optimise(
         pivots = sum(1 for _ in islice(Simplex(forest).pivots(), allowance))
     except ArithmeticError:
         return basis, weights, False
-    return part.basis(forest, market), np.array(forest.level[: len(weights)]), pivots < allowance
+    return part.basis(forest, problem), np.array(forest.level[: len(weights)]), pivots < allowance

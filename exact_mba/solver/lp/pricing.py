@@ -10,8 +10,8 @@ import numpy as np
 from flint import fmpq
 
 from exact_mba.base.arrays import Floats, Indices, Mask
-from exact_mba.solver.lp.working_set import Basis, Market
-from exact_mba.solver.problem import in_units
+from exact_mba.solver.lp.working_set import Basis
+from exact_mba.solver.problem import Problem, in_units
 
 MARGIN = 1 - 2.0**-45
 SAFE_PRICE = 2.0**-900
@@ -23,42 +23,42 @@ def approximate(number: fmpq) -> float:
 
 
 def price_exactly(
-    market: Market, basis: Basis, weights: list[fmpq], reserve: fmpq
+    problem: Problem, basis: Basis, weights: list[fmpq], reserve: fmpq
 ) -> tuple[Floats, Mask]:
     """Roughly each offer's share of its item's price, and exactly which edges are infeasible.
 
     An edge off the basis must not offer more than the price, nor a basic one less than ε.
     """
-    unit, items = int(market.bid.max()), len(market.supply)
+    unit, items = int(problem.bid.max()), len(problem.supply)
     rough_weights = np.array([approximate(weight) for weight in weights])
     rough_reserve = approximate(reserve / unit)
-    offer = rough_weights[market.agent] * in_units(market.bid, unit)
+    offer = rough_weights[problem.agent] * in_units(problem.bid, unit)
     basic = np.flatnonzero(basis.edges)
     holder = np.full(items, -1)
-    holder[market.item[basic]] = basic
-    price = np.where(holder < 0, rough_reserve, offer[holder])[market.item]
+    holder[problem.item[basic]] = basic
+    price = np.where(holder < 0, rough_reserve, offer[holder])[problem.item]
 
     wrong = np.zeros(len(offer), dtype=bool)
     low = basic[(offer[basic] * MARGIN <= rough_reserve) | (offer[basic] < SAFE_PRICE)]
-    wrong[low] = [own < reserve for own in _offers(market, weights, low)]
+    wrong[low] = [own < reserve for own in _offers(problem, weights, low)]
 
     close = np.flatnonzero(((offer >= price * MARGIN) | (price < SAFE_PRICE)) & ~basis.edges)
-    unsold = close[holder[market.item[close]] < 0]
-    wrong[unsold] = [own > reserve for own in _offers(market, weights, unsold)]
+    unsold = close[holder[problem.item[close]] < 0]
+    wrong[unsold] = [own > reserve for own in _offers(problem, weights, unsold)]
 
-    close = close[holder[market.item[close]] >= 0]
-    held = holder[market.item[close]]
+    close = close[holder[problem.item[close]] >= 0]
+    held = holder[problem.item[close]]
     # Ties come in crowds. Between agents of one weight, the bids alone decide.
     twin = _twins(weights, rough_weights)
-    alike = twin[market.agent[close]] == twin[market.agent[held]]
-    wrong[close[alike]] = market.bid[close[alike]] > market.bid[held[alike]]
-    rivals, holders = (_offers(market, weights, edges[~alike]) for edges in (close, held))
+    alike = twin[problem.agent[close]] == twin[problem.agent[held]]
+    wrong[close[alike]] = problem.bid[close[alike]] > problem.bid[held[alike]]
+    rivals, holders = (_offers(problem, weights, edges[~alike]) for edges in (close, held))
     wrong[close[~alike]] = [own > paid for own, paid in zip(rivals, holders, strict=True)]
     return offer / np.maximum(price, SAFE_PRICE), wrong
 
 
-def _offers(market: Market, weights: list[fmpq], edges: Indices) -> list[fmpq]:
-    pairs = zip(market.agent[edges].tolist(), market.bid[edges].tolist(), strict=True)
+def _offers(problem: Problem, weights: list[fmpq], edges: Indices) -> list[fmpq]:
+    pairs = zip(problem.agent[edges].tolist(), problem.bid[edges].tolist(), strict=True)
     return [weights[agent] * bid for agent, bid in pairs]
 
 

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from exact_mba.base.arrays import Floats, Indices, Mask, max_by
-from exact_mba.solver.lp.working_set import Market
+from exact_mba.solver.problem import Problem
 
 FIRST_TEMPERATURE = 0.1
 LAST_TEMPERATURE = 1e-11
@@ -29,15 +29,15 @@ TOLERANCE = 0.005
 LOST, REHEATINGS = 0.5, 6
 
 
-def smoothed_weights(market: Market, reserve: float) -> Floats:
-    agents = len(market.budget)
-    log_bid, log_reserve = np.log(market.bid), math.log(reserve)
+def smoothed_weights(problem: Problem, reserve: float) -> Floats:
+    agents = len(problem.budget)
+    log_bid, log_reserve = np.log(problem.bid), math.log(reserve)
     enough = RIVALS * agents + 50
     u = previous = np.zeros(agents)
-    rivals, temperature = _rivals(market.item), FIRST_TEMPERATURE
+    rivals, temperature = _rivals(problem.item), FIRST_TEMPERATURE
     reheatings, is_cooling = 0, False
     while rivals > enough and temperature > LAST_TEMPERATURE:
-        contest = _Contest(market, log_bid, log_reserve, u, temperature)
+        contest = _Contest(problem, log_bid, log_reserve, u, temperature)
         balanced = contest.balance(u)
         if contest.is_lost and reheatings < REHEATINGS:
             previous = u = balanced
@@ -65,40 +65,40 @@ class _Contest:
     """The items that are contested at one temperature, and the edges within reach of them."""
 
     def __init__(
-        self, market: Market, log_bid: Floats, log_reserve: float, u: Floats, temperature: float
+        self, problem: Problem, log_bid: Floats, log_reserve: float, u: Floats, temperature: float
     ) -> None:
-        self.market, self.temperature = market, temperature
+        self.problem, self.temperature = problem, temperature
         self.all_log_bids, self.log_reserve = log_bid, log_reserve
         self.has_leapt = self.is_lost = False
         self._select(u)
 
     def _select(self, u: Floats) -> None:
-        market, reach = self.market, REACH * self.temperature
+        problem, reach = self.problem, REACH * self.temperature
         self.selected_at = u
-        offer = u[market.agent] + self.all_log_bids
-        price = max_by(market.item, offer, np.full(len(market.supply), self.log_reserve))
-        near = np.flatnonzero(offer > (price - reach)[market.item])
-        item = market.item[near]
+        offer = u[problem.agent] + self.all_log_bids
+        price = max_by(problem.item, offer, np.full(len(problem.supply), self.log_reserve))
+        near = np.flatnonzero(offer > (price - reach)[problem.item])
+        item = problem.item[near]
         bidders = np.bincount(item, minlength=len(price))
         contested = (bidders > 1) | ((bidders == 1) & (price < self.log_reserve + reach))
         is_live = contested[item]
         edges, settled = near[is_live], near[~is_live]
-        cost = market.bid[settled] * market.supply[item[~is_live]]
-        self.spent = self._by_agent(market.agent[settled], cost)
+        cost = problem.bid[settled] * problem.supply[item[~is_live]]
+        self.spent = self._by_agent(problem.agent[settled], cost)
         self.items = int(contested.sum())
         self.rivals = len(edges) - self.items
-        self.agent = market.agent[edges]
+        self.agent = problem.agent[edges]
         self.item = (np.cumsum(contested) - 1)[item[is_live]]
         self.log_bid = self.all_log_bids[edges]
-        self.cost = market.bid[edges] * market.supply[item[is_live]]
+        self.cost = problem.bid[edges] * problem.supply[item[is_live]]
         self.log_price = price
 
     def _by_agent(self, agent: Indices, values: Floats) -> Floats:
-        return np.bincount(agent, values, len(self.market.budget)).astype(np.float64)
+        return np.bincount(agent, values, len(self.problem.budget)).astype(np.float64)
 
     def balance(self, u: Floats) -> Floats:
         """Newton steps, until nearly every agent spends its budget or has w = 1."""
-        budget = self.market.budget
+        budget = self.problem.budget
         for _ in range(NEWTON_STEPS):
             if np.abs(u - self.selected_at).max() > REACH * self.temperature / 3:
                 self._select(u)
@@ -134,14 +134,14 @@ class _Contest:
         """
         if imbalance <= 0 or not free[self.agent].all():
             return 0.0
-        market, spare = self.market, np.flatnonzero(~free[self.market.agent])
-        floor = np.full(len(market.supply), self.log_reserve)
-        margin = self.log_price - max_by(market.item[spare], self.all_log_bids[spare], floor)
+        problem, spare = self.problem, np.flatnonzero(~free[self.problem.agent])
+        floor = np.full(len(problem.supply), self.log_reserve)
+        margin = self.log_price - max_by(problem.item[spare], self.all_log_bids[spare], floor)
         sold = np.flatnonzero(margin > 0)
         if not len(sold) or margin[sold].min() < self.temperature:
             return 0.0
         sold = sold[np.argsort(margin[sold], kind="stable")]
-        held_back = np.cumsum(np.exp(self.log_price[sold]) * market.supply[sold])
+        held_back = np.cumsum(np.exp(self.log_price[sold]) * problem.supply[sold])
         last = min(int(np.searchsorted(held_back, imbalance)), len(sold) - 1)
         return -float(margin[sold[last]])
 

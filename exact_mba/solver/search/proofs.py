@@ -6,7 +6,7 @@ from flint import fmpq
 
 @attrs.frozen
 class Branch:
-    """Either the edge has at most `at` copies, or it has more."""
+    """Either the bid of this edge has at most `at` copies, or it has more."""
 
     edge: int
     at: int
@@ -26,7 +26,14 @@ class Empty:
     item: int
 
 
-Node = Branch | Leaf | Empty
+@attrs.frozen
+class Overspent:
+    """The least copies that the limits give this agent cost more than its hard budget."""
+
+    agent: int
+
+
+Node = Branch | Leaf | Empty | Overspent
 
 
 @attrs.frozen

@@ -78,7 +78,16 @@ class Tightening:
         agents, agent = np.unique(whole.agent[edges], return_inverse=True)
         items, item = np.unique(whole.item[edges], return_inverse=True)
         budget, bid = whole.budget[agents] // unit, whole.bid[edges] // unit
-        part = Problem(budget, whole.supply[items], agent, item, bid)
+        part = Problem(
+            budget,
+            whole.unlimited[agents],
+            whole.supply[items],
+            agent,
+            item,
+            bid,
+            whole.limit[edges],
+            whole.hard,
+        )
         prover = Prover(part, copies[edges], self._allowance, self._deadline)
         market, prices = prover.market, [0] * len(items)
         weights = [weight * market.scale for weight in self._first_weights(agents.tolist())]

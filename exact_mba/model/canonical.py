@@ -1,0 +1,102 @@
+"""The one form of a sale that does not depend on how it was written, and its fingerprint.
+
+The text is the `instance` section of a certificate. Joining text beats building dicts.
+"""
+
+import hashlib
+import json
+from json.encoder import encode_basestring_ascii as quote
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+from flint import fmpq
+
+from exact_mba.base.arrays import Indices, runs
+from exact_mba.model.ledger import NO_LIMIT, Ledger
+
+_dump = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+
+
+class Canonical(NamedTuple):
+    # With agents, items and bids in the order of their names.
+    ledger: Ledger
+    text: str
+    fingerprint: str
+
+
+def canonical(ledger: Ledger) -> Canonical:
+    ledger = _by_name(ledger)
+    text = _text(ledger)
+    return Canonical(ledger, text, hashlib.sha256(text.encode("ascii")).hexdigest())
+
+
+def instance_text(ledger: Ledger) -> str:
+    return canonical(ledger).text
+
+
+def fingerprint_of(ledger: Ledger) -> str:
+    return canonical(ledger).fingerprint
+
+
+def _text(ledger: Ledger) -> str:
+    amounts = ledger.converted(ledger.budget, _amount)
+    budgets: dict[str, str | None] = dict(zip(ledger.agents, amounts, strict=True))
+    for i in np.flatnonzero(ledger.unlimited).tolist():
+        budgets[ledger.agents[i]] = None
+    sections = {"bids": _bids(ledger), "budgets": _dump(budgets)}
+    if ledger.hard_budgets:
+        sections["hard_budgets"] = "true"
+    if len(reserved := np.flatnonzero(ledger.reserve)):
+        names = map(ledger.items.__getitem__, reserved.tolist())
+        reserves = ledger.converted(ledger.reserve[reserved], _amount)
+        sections["reserves"] = _dump(dict(zip(names, reserves, strict=True)))
+    sections["supply"] = _dump(ledger.listed_supply())
+    return "{" + ",".join(f'"{key}":{text}' for key, text in sections.items()) + "}"
+
+
+def _amount(amount: int, scale: int) -> str:
+    return str(amount if scale == 1 and amount < 10**100 else fmpq(amount, scale))
+
+
+def _bids(ledger: Ledger) -> str:
+    """Each row has two tokens: its item, if it starts a bid, and its offer with a comma."""
+    keys = np.array([f"{quote(item)}:" for item in ledger.items], dtype=object)
+    tokens = [""] * (2 * len(ledger.bid))
+    tokens[::2] = keys[ledger.item].tolist()
+    tokens[1::2] = ledger.converted(ledger.bid, lambda bid, scale: f'"{_amount(bid, scale)}",')
+    first = ledger.bid_starts()
+    last = np.roll(first, -1)
+    listed = np.flatnonzero((ledger.quantity != NO_LIMIT) | ~(first & last))
+    columns = (column[listed].tolist() for column in (ledger.quantity, first, last))
+    for row, quantity, opens, closes in zip(listed.tolist(), *columns, strict=True):
+        copies = "" if quantity == NO_LIMIT else f',"copies":{quantity}'
+        tokens[2 * row] = tokens[2 * row] + "[" if opens else ""
+        tokens[2 * row + 1] = f'{{"bid":{tokens[2 * row + 1][:-1]}{copies}}}{"]" * closes},'
+    rows = ",".join(
+        f"{quote(agent)}:{{{''.join(tokens[2 * run.start : 2 * run.stop])[:-1]}}}"
+        for agent, run in zip(ledger.agents, runs(ledger.agent, len(ledger.agents)), strict=True)
+        if run.start < run.stop
+    )
+    return f"{{{rows}}}"
+
+
+def _by_name(ledger: Ledger) -> Ledger:
+    agents, items = _order(ledger.agents), _order(ledger.items)
+    agent, item = np.argsort(agents)[ledger.agent], np.argsort(items)[ledger.item]
+    renumbered = attrs.evolve(
+        ledger,
+        agents=[ledger.agents[i] for i in agents.tolist()],
+        items=[ledger.items[j] for j in items.tolist()],
+        budget=ledger.budget[agents],
+        unlimited=ledger.unlimited[agents],
+        supply=ledger.supply[items],
+        reserve=ledger.reserve[items],
+        agent=agent,
+        item=item,
+    )
+    return renumbered.with_rows(np.argsort(agent * len(items) + item, kind="stable"))
+
+
+def _order(names: list[str]) -> Indices:
+    return np.array(sorted(range(len(names)), key=names.__getitem__), dtype=np.intp)
