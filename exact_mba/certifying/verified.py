@@ -1,42 +1,84 @@
-"""A certificate that the checker has accepted, with its amounts parsed."""
+"""A certificate that the checker has accepted, in the model's types.
 
-from collections import Counter
+Nothing is validated or tidied here. The checker has done the first, and a name or an amount that
+no input may have must still be shown as it was certified.
+"""
+
+import math
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from itertools import chain, count
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import fmpq, fmpz
 
 from checker import CheckError, Claims
 from checker.certificate import load
-from checker.instance import Allocation, Table, read_instance, value_of
-from checker.reading import amount, amounts
-from exact_mba.base.amounts import Amount
+from exact_mba.base.amounts import Amount, to_fraction
+from exact_mba.base.arrays import Indices, Integers, integers
 from exact_mba.base.names import printable
+from exact_mba.model.allocation import Allocation, Appraisal, appraise
+from exact_mba.model.assembly import merged
+from exact_mba.model.ledger import NO_LIMIT, Ledger
+from exact_mba.model.terms import live_offers
+
+# A common denominator may add this many bits to the columns in all, and 64 to each row.
+_SCALE_BITS = 2**24
+
+
+class Sale(NamedTuple):
+    budgets: dict[str, Fraction]
+    # Capped.
+    bids: dict[str, dict[str, Fraction]]
+    supply: dict[str, int]
 
 
 class Verified:
-    """`instance.bids` are capped. `allocation`, `x` and `rounded` have no entries that are 0."""
+    """The ledger is in the order of its names. `allocation` and `x` have no entry that is 0."""
 
     def __init__(self, document: dict[str, Any], claims: Claims) -> None:
         self.document, self.claims = document, claims
         self.audit = claims.kind == "audit"
-        self.instance = read_instance(document["instance"])
+        self.ledger = _ledger(document["instance"])
         self.steps: list[dict[str, Any]] = document.get("steps", [])
         self.allocation: Allocation = {
-            agent: {item: copies for item, copies in bundle.items() if copies}
+            agent: bundle if all(bundle.values()) else {j: n for j, n in bundle.items() if n}
             for agent, bundle in document["allocation"].items()
             if any(bundle.values())
         }
-        self.alpha = dict.fromkeys(self.instance.budgets, 0) | amounts(document["dual"], ())
 
     @cached_property
-    def x(self) -> Table:
+    def appraisal(self) -> Appraisal:
+        return appraise(self.ledger, self.allocation)
+
+    @cached_property
+    def alpha(self) -> dict[str, Amount]:
+        """The price of each agent's budget, in the proof of the LP bound."""
+        return {a: amount(self.document["dual"].get(a, "0")) for a in self.ledger.agents}
+
+    @cached_property
+    def x(self) -> dict[str, dict[str, Amount]]:
         return {
-            agent: {item: x for item, x in amounts(row, ()).items() if x}
+            agent: {item: amount(text) for item, text in row.items() if text != "0"}
             for agent, row in self.document["forest"]["x"].items()
         }
 
     @cached_property
+    def instance(self) -> Sale:
+        live = live_offers(self.ledger)
+        bids = live.by_agent(live.agent, live.item, live.converted(live.bid, Fraction))
+        return Sale(
+            dict(zip(live.agents, live.converted(live.budget, Fraction), strict=True)),
+            {agent: bids.get(agent, {}) for agent in live.agents},
+            dict(zip(live.items, live.supply.tolist(), strict=True)),
+        )
+
+    @cached_property
     def rounded(self) -> Allocation:
-        """The copies that the steps gave."""
         given: dict[str, Counter[str]] = {}
         for step in self.steps:
             given.setdefault(step["agent"], Counter()).update(step["copies"])
@@ -44,17 +86,18 @@ class Verified:
 
     @cached_property
     def rounded_value(self) -> Amount:
-        return value_of(self.instance, self.rounded)
+        return appraise(self.ledger, self.rounded).value
 
     def stated_bid(self, agent: str, item: str) -> Amount:
-        """The bid before capping, or 0 for none."""
-        text = self.document["instance"]["bids"].get(agent, {}).get(item, "0")
-        return max(amount(text, ()), 0)
+        return max(amount(self.document["instance"]["bids"].get(agent, {}).get(item, "0")), 0)
 
     def pays(self, agent: str) -> Amount:
-        bids, bundle = self.instance.bids[agent], self.allocation.get(agent, {})
-        won = sum(bids.get(item, 0) * copies for item, copies in bundle.items())
-        return min(self.instance.budgets[agent], won)
+        pays = self.appraisal.pays.item(bisect_left(self.ledger.agents, agent))
+        return Fraction(pays, self.ledger.scale)
+
+
+def amount(text: str) -> Amount:
+    return to_fraction(fmpq(text)) if "/" in text else _integer(text)
 
 
 def read_verified(path: str) -> Verified:
@@ -62,3 +105,79 @@ def read_verified(path: str) -> Verified:
         return Verified(*load(path))
     except CheckError as error:
         raise type(error)(error.rule, f"{printable(path)}: {error.message}") from None
+
+
+def _ledger(sale: Mapping[str, Any]) -> Ledger:
+    budgets, supply, reserves = sale["budgets"], sale["supply"], sale.get("reserves", {})
+    agents = sorted(budgets)
+    rows = [sale["bids"].get(agent, {}) for agent in agents]
+    agent = np.repeat(np.arange(len(agents)), list(map(len, rows)))
+    names, item = _numbered(chain(chain.from_iterable(rows), supply, reserves))
+    by_name = sorted(range(len(names)), key=names.__getitem__)
+    items, item = [names[j] for j in by_name], np.argsort(by_name)[item[: len(agent)]]
+
+    prices = list(chain.from_iterable(map(dict.values, rows)))
+    quantity = np.full(len(prices), NO_LIMIT)
+    if has_lists := list in set(map(type, prices)):
+        bids = [bid if type(bid) is list else [{"bid": bid}] for bid in prices]
+        sizes = list(map(len, bids))
+        agent, item = np.repeat(agent, sizes), np.repeat(item, sizes)
+        prices = [offer["bid"] for bid in bids for offer in bid]
+        quantity = integers([offer.get("copies", NO_LIMIT) for bid in bids for offer in bid])
+
+    on_nodes = [budgets[a] or "0" for a in agents] + [reserves.get(j, "0") for j in items]
+    texts, codes = _numbered(chain(on_nodes, prices))
+    scale, amounts = _on_one_scale(texts, len(codes))
+    budget, reserve, bid = np.split(amounts[codes], [len(agents), len(on_nodes)])
+    ledger = Ledger(
+        agents=agents,
+        items=items,
+        scale=scale,
+        budget=budget,
+        unlimited=np.array([budgets[a] is None for a in agents], dtype=bool),
+        supply=integers([supply.get(j, 1) for j in items]),
+        reserve=reserve,
+        hard_budgets=sale.get("hard_budgets", False),
+        agent=agent,
+        item=item,
+        bid=bid,
+        quantity=quantity,
+    )
+    order = np.flatnonzero((bid > 0) & (quantity != 0))
+    if has_lists:
+        order = order[np.argsort(-bid[order], kind="stable")]
+    order = order[np.argsort((agent * len(items) + item)[order], kind="stable")]
+    return merged(ledger.with_rows(order))
+
+
+def _numbered(texts: Iterable[str]) -> tuple[list[str], Indices]:
+    number: defaultdict[str, int] = defaultdict(count().__next__)
+    codes = np.fromiter(map(number.__getitem__, texts), np.intp)
+    return list(number), codes
+
+
+def _on_one_scale(texts: list[str], rows: int) -> tuple[int, Integers]:
+    """Amounts that are not positive become 0."""
+    parts = [("0", "", "") if text[0] == "-" else text.partition("/") for text in texts]
+    above = [_integer(part[0]) for part in parts]
+    below = [_integer(part[2] or "1") for part in parts]
+    scale = fmpz(1)
+    for denominator in (distinct := set(below)):
+        scale = scale.lcm(denominator)
+        if len(distinct) > 2 and (scale.bit_length() - 64) * rows > _SCALE_BITS:
+            return _as_fractions(list(map(Fraction, above, below)))
+    factor = {denominator: int(scale // denominator) for denominator in distinct}
+    return int(scale), integers([n * factor[d] for n, d in zip(above, below, strict=True)])
+
+
+def _as_fractions(amounts: list[Amount]) -> tuple[int, Integers]:
+    """Many denominators have a multiple that fits no memory, so the columns hold fractions.
+
+    The scale puts them all past 64 bits, where the model never converts them to machine integers.
+    """
+    scale = math.ceil(1 / Fraction(min(filter(None, amounts)))) << 64
+    return scale, np.array([amount * scale for amount in amounts], dtype=object)
+
+
+def _integer(digits: str) -> int:
+    return int(digits) if len(digits) < 100 else int(fmpz(digits))

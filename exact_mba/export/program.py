@@ -10,8 +10,8 @@ import io
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from checker.instance import Instance
 from exact_mba.base.amounts import Amount
+from exact_mba.certifying.verified import Sale
 
 
 class Bid(NamedTuple):
@@ -27,7 +27,7 @@ class Bid(NamedTuple):
 class Program:
     """Names are sorted, so that instances with one fingerprint give one program."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Sale) -> None:
         self.agents = sorted(instance.budgets)
         self.items = sorted({item for bids in instance.bids.values() for item in bids})
         self.budgets = [instance.budgets[agent] for agent in self.agents]

@@ -10,11 +10,10 @@ from functools import cached_property
 from itertools import chain
 from typing import Any
 
-from checker.reading import amount, amounts
 from exact_mba.base.amounts import Amount
 from exact_mba.base.decimals import rounded_down, rounded_up
 from exact_mba.base.names import quoted
-from exact_mba.certifying.verified import Verified
+from exact_mba.certifying.verified import Verified, amount
 from exact_mba.report.wording import about, copies
 
 
@@ -75,8 +74,10 @@ class Decision:
         else:
             tie = f"{full}, so in the proof its bid counts as 0, which is also the item's price"
         forest = self.verified.document["forest"]
-        offer, price = self._offer_and_price(alpha | amounts(forest["dual"], ()))
-        if offer < max(price, amount(forest["epsilon"], ())):
+        offer, price = self._offer_and_price(
+            alpha | {a: amount(t) for a, t in forest["dual"].items()}
+        )
+        if offer < max(price, amount(forest["epsilon"])):
             return (
                 f"{tie}. Phase 2 settled the tie: no LP optimum that uses the fewest copies "
                 "gives it a share."

@@ -8,12 +8,11 @@ from typing import NamedTuple
 
 import jinja2
 
-from checker.reading import amount
 from exact_mba.base.amounts import Amount
 from exact_mba.base.decimals import percent_down, rounded_down, rounded_up
 from exact_mba.base.names import counted
 from exact_mba.base.version import VERSION
-from exact_mba.certifying.verified import Verified
+from exact_mba.certifying.verified import Verified, amount
 from exact_mba.report.drawing import WIDTH, Drawing
 from exact_mba.report.wording import label
 
@@ -110,7 +109,7 @@ def _bands(spends: list[Spend]) -> dict[str, int]:
 
 def _potential(verified: Verified) -> Potential:
     """Summed in floats, for the picture only: the exact totals grow to enormous lengths."""
-    deltas = [amount(step["phi_delta"], ()) for step in verified.steps]
+    deltas = [amount(step["phi_delta"]) for step in verified.steps]
     rises = [0.0, *accumulate(_share(delta, verified.claims.lp_bound) for delta in deltas)]
     steps = max(len(deltas), 1)
     sampled = sorted({len(deltas) * k // POINTS for k in range(POINTS + 1)})

@@ -4,9 +4,9 @@ import json
 import random
 from fractions import Fraction
 
-from checker.instance import read_instance, value_of
 from exact_mba.base.amounts import exact_text
 from exact_mba.cli.main import main
+from tests.oracles import value_of
 
 TWO_AGENTS = {
     "budgets": {"ann": 2, "bo": 2},
@@ -72,7 +72,7 @@ def reallocate(path, allocation, audit=False):
     """Put another allocation in a certificate, as the search or an audit does."""
     document = json.loads(path.read_text())
     document["allocation"] = allocation
-    value = value_of(read_instance(document["instance"]), allocation)
+    value = value_of(document["instance"]["budgets"], document["instance"]["bids"], allocation)
     document["claims"]["value"] = exact_text(value)
     if audit:
         document["kind"] = "audit"

@@ -1,12 +1,11 @@
 import json
 import re
 from collections import defaultdict
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
-from checker.lp import feasible
-from checker.steps import Replay
 from exact_mba.certifying.verified import read_verified
 from exact_mba.cli.main import main
 from exact_mba.report.decisions import Decision, Stage
@@ -193,25 +192,31 @@ def test_names_stay_text_and_amounts_have_any_size(tmp_path, explain):
 
 
 def ends_of_edges(verified):
-    """By the checker's own replay: the step that ended each edge, and whether a shift did."""
-    ends, shifted = {}, defaultdict(list)
+    """By a plain replay: the step whose shift ended each edge, and the steps that shifted it."""
+    ends, shifted, bids = {}, defaultdict(list), verified.instance.bids
+    x = {(a, j): share for a, row in verified.x.items() for j, share in row.items()}
 
-    class Watched(Replay):
-        def change(self, agent, item, copies):
-            shifted[agent, item].append(self.index + 1)
-            result = super().change(agent, item, copies)
-            if item not in self.x[agent]:
-                ends[agent, item] = self.index + 1
-            return result
+    def change(agent, item, copies):
+        shifted[agent, item].append(number)
+        x[agent, item] += copies
+        if not x[agent, item]:
+            ends[agent, item] = number
 
-    forest = feasible(verified.instance, verified.x)
-    replay = Watched(verified.instance, forest, verified.claims.guarantee)
-    for index, step in enumerate(verified.steps):
-        replay.step(step, index)
+    for number, step in enumerate(verified.steps, 1):  # noqa: B007
+        if lie := step.get("lie"):
+            x[step["agent"], lie["item"]] %= 1
+            for shift in lie["shifts"]:
+                path, copies = shift["path"], Fraction(shift["amount"])
+                change(step["agent"], path[0], copies)
+                for k in range(1, len(path), 2):
+                    change(path[k], path[k - 1], -copies)
+                    if k + 1 < len(path):
+                        copies *= bids[path[k]][path[k - 1]] / bids[path[k]][path[k + 1]]
+                        change(path[k], path[k + 1], copies)
     return ends, shifted
 
 
-def test_reasons_agree_with_the_checkers_replay(tmp_path):
+def test_reasons_agree_with_a_replay(tmp_path):
     seen = set()
     for seed in range(40):
         verified = read_verified(str(certify(tmp_path, support.random_instance(seed, 5, 6))))
