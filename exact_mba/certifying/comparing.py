@@ -1,61 +1,120 @@
-"""Whether a verified certificate is about the records that the auditor holds."""
+"""What differs between two sales, or two allocations, as a certificate's sections state them.
 
+Amounts are texts in lowest terms, so equal amounts are equal texts, and nothing is parsed.
+"""
+
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from decimal import Context, Inexact
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
-from exact_mba.base.names import quoted, shortened
+from exact_mba.base.names import counted, quoted, shortened
 
 Json = Mapping[str, Any]
+# An amount, a count, true or false, UNLIMITED, or None for what is absent.
+Value = str | int | None
+
+UNLIMITED = "unlimited"
+PAGE = 40
+# Each kind of change: the noun that counts it, and how a sentence names one.
+_KINDS = {
+    "hard_budgets": ("rule on budgets", "every budget"),
+    "reserve": ("reserve", "the reserve of item {item}"),
+    "budget": ("budget", "the budget of agent {agent}"),
+    "bid": ("bid", "the bid of agent {agent} on item {item}"),
+    "offer": ("offer", "the offer of agent {agent} on item {item} at {bid}"),
+    "supply": ("item's supply", "the supply of item {item}"),
+    "copies": ("award", "the count given to agent {agent} of item {item}"),
+}
 
 
-def instance_difference(certified: Json, held: Json) -> str | None:
-    """The first difference between two `instance` sections, whatever their order."""
-    ours, theirs = _positive(certified["bids"]), _positive(held["bids"])
-    differences = chain(
-        _differences(certified["budgets"], held["budgets"], "the budget of agent"),
-        _nested_differences(ours, theirs, "the bid of agent {} on item"),
-        _differences(_supply(certified), _supply(held), "the supply of item"),
-    )
-    return next(differences, None)
+class Change(NamedTuple):
+    """`kind` is a key of _KINDS. An offer is known by its price `bid`; its value is its copies."""
+
+    kind: str
+    before: Value
+    after: Value
+    agent: str | None = None
+    item: str | None = None
+    bid: str | None = None
+
+    def subject(self) -> str:
+        names = {"agent": quoted(self.agent), "item": quoted(self.item)}
+        return _KINDS[self.kind][1].format(**names, bid=readable(self.bid or ""))
+
+    def shown(self, value: Value) -> str:
+        if value is None:
+            return "absent"
+        if self.kind == "hard_budgets":
+            return "hard" if value else "ordinary"
+        if self.kind == "offer":
+            copies = counted(value, "copy", "copies") if isinstance(value, int) else "any number"
+            return f"for {copies}"
+        return readable(str(value))
+
+    def as_json(self) -> dict[str, Value]:
+        place = {"agent": self.agent, "item": self.item, "bid": self.bid}
+        named = {key: name for key, name in place.items() if name is not None}
+        return {"kind": self.kind, **named, "before": self.before, "after": self.after}
 
 
-def allocation_difference(certified: Json, held: Json) -> str | None:
-    ours, theirs = (
-        {agent: {item: n for item, n in bundle.items() if n} for agent, bundle in given.items()}
-        for given in (certified, held)
-    )
-    return next(_nested_differences(ours, theirs, "the count given to agent {} of item"), None)
+def instance_changes(before: Json, after: Json) -> list[Change]:
+    """Every change from one `instance` section to another. There is none exactly if their
+    fingerprints are equal, so neither order nor a form that is not canonical plays a part."""
+    hard = [section.get("hard_budgets", False) for section in (before, after)]
+    changes = [Change("hard_budgets", *hard)] if hard[0] != hard[1] else []
+    for item, old, new in _differing(_reserves(before), _reserves(after)):
+        changes.append(Change("reserve", old, new, item=item))
+    for agent, old, new in _differing(_budgets(before), _budgets(after)):
+        changes.append(Change("budget", old, new, agent))
+    for agent, *rows in _differing(before["bids"], after["bids"]):
+        for item, old, new in _differing(rows[0] or {}, rows[1] or {}):
+            changes += _bid_changes(agent, item, _offers(old), _offers(new))
+    for item, old, new in _differing(_supply(before), _supply(after)):
+        changes.append(Change("supply", old, new, item=item))
+    return changes
 
 
-def _positive(bids: Json) -> Json:
-    """Amounts are in lowest terms, so their first character shows their sign."""
-    return {
-        agent: {item: bid for item, bid in row.items() if bid[0] not in "-0"}
-        for agent, row in bids.items()
-    }
+def allocation_changes(before: Json, after: Json) -> list[Change]:
+    """Every count that differs between two allocations. What is not listed is 0 copies."""
+    return [
+        Change("copies", old or 0, new or 0, agent, item)
+        for agent, *bundles in _differing(before, after)
+        for item, old, new in _differing(bundles[0] or {}, bundles[1] or {})
+        if old or new
+    ]
 
 
-def _supply(section: Json) -> Json:
-    return {**dict.fromkeys(chain.from_iterable(section["bids"].values()), 1), **section["supply"]}
+def tally(changes: list[Change]) -> str:
+    """As in `3 differences (1 budget, 2 bids)`."""
+    kinds = Counter(change.kind for change in changes)
+    parts = [
+        counted(count, _KINDS[kind][0], "items' supplies" if kind == "supply" else "")
+        for kind, count in kinds.items()
+    ]
+    return counted(len(changes), "difference") + (f" ({', '.join(parts)})" if parts else "")
 
 
-def _nested_differences(certified: Json, held: Json, what: str) -> Iterator[str]:
-    for agent in {**held, **certified}:
-        ours, theirs = certified.get(agent, {}), held.get(agent, {})
-        if ours != theirs:
-            yield from _differences(ours, theirs, what.format(quoted(agent)))
+def page(changes: list[Change], wording: str) -> list[str]:
+    """A line for each change, up to a page, in which every kind has its share.
+
+    `wording` has the fields `subject`, `before` and `after`.
+    """
+    seen: Counter[str] = Counter()
+    ranks = []
+    for change in changes:
+        ranks.append(seen[change.kind])
+        seen[change.kind] += 1
+    chosen = sorted(sorted(range(len(changes)), key=ranks.__getitem__)[:PAGE])
+    lines = [
+        wording.format(subject=c.subject(), before=c.shown(c.before), after=c.shown(c.after))
+        for c in map(changes.__getitem__, chosen)
+    ]
+    return [*lines, f"and {len(changes) - PAGE:,} more"] if len(changes) > PAGE else lines
 
 
-def _differences(certified: Json, held: Json, what: str) -> Iterator[str]:
-    for name in {**held, **certified}:
-        if certified.get(name) != held.get(name):
-            ours, theirs = (_readable(str(side.get(name, "absent"))) for side in (certified, held))
-            yield f"{what} {quoted(name)} is {ours} in the certificate, but {theirs} in the file"
-
-
-def _readable(amount: str) -> str:
+def readable(amount: str) -> str:
     """A fraction as the decimal that a spreadsheet shows, if that is short and exact."""
     if "/" in amount and len(amount) < 40:
         context = Context(prec=30)
@@ -63,3 +122,45 @@ def _readable(amount: str) -> str:
         if not context.flags[Inexact]:
             return f"{decimal:f}"
     return shortened(amount)
+
+
+def _differing(before: Json, after: Json) -> Iterator[tuple[str, Any, Any]]:
+    if before != after:
+        changed = (name for name in {**before, **after} if before.get(name) != after.get(name))
+        yield from ((name, before.get(name), after.get(name)) for name in sorted(changed))
+
+
+def _budgets(section: Json) -> Json:
+    return {agent: budget or UNLIMITED for agent, budget in section["budgets"].items()}
+
+
+def _reserves(section: Json) -> Json:
+    return {item: amount for item, amount in section.get("reserves", {}).items() if amount != "0"}
+
+
+def _supply(section: Json) -> Json:
+    named = chain(*section["bids"].values(), section.get("reserves", ()))
+    return {**dict.fromkeys(named, 1), **section["supply"]}
+
+
+def _offers(bid: str | list[Json] | None) -> dict[str, Value]:
+    """The copies that are wanted at each positive price."""
+    copies_at: dict[str, list[int | None]] = {}
+    for offer in [{"bid": bid}] if isinstance(bid, str) else bid or []:
+        if offer["bid"][0] not in "-0" and offer.get("copies") != 0:
+            copies_at.setdefault(offer["bid"], []).append(offer.get("copies"))
+    return {
+        price: UNLIMITED if None in counts else sum(filter(None, counts))
+        for price, counts in copies_at.items()
+    }
+
+
+def _bid_changes(agent: str, item: str, before: Json, after: Json) -> list[Change]:
+    if before == after:
+        return []
+    if all(list(offers.values()) in ([], [UNLIMITED]) for offers in (before, after)):
+        return [Change("bid", next(iter(before), None), next(iter(after), None), agent, item)]
+    return [
+        Change("offer", old, new, agent, item, price)
+        for price, old, new in _differing(before, after)
+    ]

@@ -14,9 +14,12 @@ QUIET_SECONDS = 1.0
 REFRESH_SECONDS = 0.2
 
 
+def tell(message: str) -> None:
+    _write(_erase() + "\n".join(map(printable, message.split("\n"))) + "\n")
+
+
 def complain(message: str, kind: str = "error") -> None:
-    lines = "\n".join(map(printable, message.split("\n")))
-    print(f"{_erase()}exact_mba: {kind}: {lines}", file=sys.stderr)
+    tell(f"exact_mba: {kind}: {message}")
 
 
 def show_warning(message: Warning | str, *_: object, **__: object) -> None:
@@ -26,7 +29,7 @@ def show_warning(message: Warning | str, *_: object, **__: object) -> None:
 @contextlib.contextmanager
 def progress_line() -> Iterator[Progress]:
     """Show the latest stage, once the work has taken a second. Shows nothing in a pipe."""
-    if not sys.stderr.isatty():
+    if not _is_watched():
         yield silent
         return
     started, done = time.monotonic(), threading.Event()
@@ -41,9 +44,9 @@ def progress_line() -> Iterator[Progress]:
             return
         while not done.is_set():
             line = printable(f"[{time.monotonic() - started:.0f} s] {latest}")
-            print(_erase() + line[: _width()], end="", file=sys.stderr, flush=True)
+            _write(_erase() + line[: _width()])
             done.wait(REFRESH_SECONDS)
-        print(_erase(), end="", file=sys.stderr, flush=True)
+        _write(_erase())
 
     thread = threading.Thread(target=redraw, daemon=True)
     thread.start()
@@ -54,8 +57,20 @@ def progress_line() -> Iterator[Progress]:
         thread.join()
 
 
+def _write(text: str) -> None:
+    """A message that cannot be shown must change neither the work nor the exit status."""
+    if sys.stderr is not None:
+        with contextlib.suppress(OSError):
+            sys.stderr.write(text)
+            sys.stderr.flush()
+
+
+def _is_watched() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
 def _erase() -> str:
-    return f"\r{' ' * _width()}\r" if sys.stderr.isatty() else ""
+    return f"\r{' ' * _width()}\r" if _is_watched() else ""
 
 
 def _width() -> int:

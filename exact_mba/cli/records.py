@@ -1,0 +1,126 @@
+"""What the user holds, a file of bids or a published allocation, and whether a certificate is
+about it. Shared by `check`, `report --against` and `audit`."""
+
+import argparse
+import contextlib
+import json
+import os
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+from checker import Claims, Rejected
+from exact_mba.base.errors import InputError, InputWarning
+from exact_mba.base.names import printable
+from exact_mba.certifying.comparing import Change, allocation_changes, instance_changes, page, tally
+from exact_mba.cli.aside import aside
+from exact_mba.cli.inputs import options_from
+from exact_mba.reading.options import Options
+
+Allocation = dict[str, dict[str, int]]
+
+# A smaller certificate is checked in less time than a second process saves.
+SECOND_CORE_BYTES = 2**17
+_MISMATCH = "{subject} is {before} in the certificate, but {after} in the file"
+
+
+class Bids(NamedTuple):
+    """The file of --against, as it was read."""
+
+    # The canonical `instance` section.
+    text: str
+    fingerprint: str
+    # Of the file's bytes, as they are stored.
+    sha256: str
+    # How the file was read, for people.
+    lines: list[str]
+
+
+class Records(NamedTuple):
+    instance: Bids | None
+    allocation: Allocation | None
+    warnings: list[str]
+
+    def confirm(self, document: dict[str, Any], claims: Claims) -> None:
+        """Raises `Rejected`, with the differences, unless a verified certificate is about these."""
+        found = {}
+        if self.instance and self.instance.fingerprint != claims.fingerprint:
+            changes = instance_changes(document["instance"], json.loads(self.instance.text))
+            found["instance"] = _mismatch("--against", changes)
+        if self.allocation is not None and (
+            changes := allocation_changes(document["allocation"], self.allocation)
+        ):
+            found["allocation"] = _mismatch("--allocation", changes)
+        if found:
+            raise Rejected(f"records.{next(iter(found))}", "\n".join(found.values()))
+
+
+@contextlib.contextmanager
+def held_records(args: argparse.Namespace, *certificates: str) -> Iterator[Callable[[], Records]]:
+    """Start to read `args.against` and `args.allocation`, where the command has them.
+
+    Beside large certificates, that takes the second core. Enter this before `progress_line`, and
+    call what it gives once a certificate is verified: that waits, and shows the warnings.
+    """
+    options = options_from(args)
+    allocation = getattr(args, "allocation", None)
+    if args.against is None and options != _for_allocation(options, allocation):
+        raise InputError("the input options describe the file of --against, which is not given")
+    size = sum(map(os.path.getsize, filter(os.path.isfile, certificates)))
+    is_worth_it = size >= SECOND_CORE_BYTES and (args.against or allocation) is not None
+    read = partial(_read, args, options)
+    results: list[Records] = []
+    with aside(read) if is_worth_it else contextlib.nullcontext(read) as wait:
+
+        def records() -> Records:
+            if not results:
+                results.append(wait())
+                for message in results[0].warnings:
+                    warnings.warn(message, InputWarning, stacklevel=2)
+            return results[0]
+
+        yield records
+
+
+def _for_allocation(options: Options, allocation: str | None) -> Options:
+    """Those of the options that bear on an allocation."""
+    return Options() if allocation is None else Options(encoding=options.encoding)
+
+
+def _read(args: argparse.Namespace, options: Options) -> Records:
+    bids = allocation = None
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        if args.against is not None:
+            bids = _read_bids(args.against, options)
+        if getattr(args, "allocation", None) is not None:
+            from exact_mba.reading.allocations import read_allocation
+
+            allocation = read_allocation(args.allocation, options.encoding)
+    doubts = [str(w.message) for w in caught if issubclass(w.category, InputWarning)]
+    return Records(bids, allocation, doubts)
+
+
+def _read_bids(source: str, options: Options) -> Bids:
+    import hashlib
+
+    from exact_mba.cli.summary import reading_lines
+    from exact_mba.model.instance import canonical_of
+    from exact_mba.reading.instances import load
+    from exact_mba.reading.sources.files import read_raw
+
+    # Each file is read once, so the hash is that of the very bytes that are compared.
+    names = [source, *map(str, options.paths())]
+    if names.count("-") > 1:
+        raise InputError("standard input can stand for only one file")
+    files = {name: read_raw(name) for name in dict.fromkeys(names)}
+    reading = load(source, options, files)
+    _, text, fingerprint = canonical_of(reading.instance)
+    sha256 = hashlib.sha256(files[source]).hexdigest()
+    return Bids(text, fingerprint, sha256, reading_lines(source, reading))
+
+
+def _mismatch(option: str, changes: list[Change]) -> str:
+    heading = f"{option} does not match, with {tally(changes)}:"
+    return "\n  ".join([heading, *map(printable, page(changes, _MISMATCH))])
