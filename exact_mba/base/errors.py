@@ -19,3 +19,21 @@ class InputWarning(UserWarning):
 
 class SelfCheckError(RuntimeError):
     """The checker refused a certificate that the solver made, which is a bug in one of them."""
+
+
+class ShadowedError(ImportError):
+    """The name `checker` leads to something other than our checker."""
+
+
+def fault_of(error: BaseException) -> str:
+    """An exception that nothing expected, with the line that raised it, in place of a traceback."""
+    place, trace = "", error.__traceback__
+    while trace:
+        place = f" in {trace.tb_frame.f_globals.get('__name__')}, line {trace.tb_lineno}"
+        trace = trace.tb_next
+    remedy = (
+        "Install exact_mba again, with what it depends on"
+        if isinstance(error, ImportError)
+        else "This is a bug; please report it with the input"
+    )
+    return f"unexpected {type(error).__name__}{place}: {error}\n{remedy}."

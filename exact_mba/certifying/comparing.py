@@ -145,13 +145,12 @@ def _supply(section: Json) -> Json:
 
 def _offers(bid: str | list[Json] | None) -> dict[str, Value]:
     """The copies that are wanted at each positive price."""
-    copies_at: dict[str, list[int | None]] = {}
+    copies_at: dict[str, list[Any]] = {}
     for offer in [{"bid": bid}] if isinstance(bid, str) else bid or []:
         if offer["bid"][0] not in "-0" and offer.get("copies") != 0:
             copies_at.setdefault(offer["bid"], []).append(offer.get("copies"))
     return {
-        price: UNLIMITED if None in counts else sum(filter(None, counts))
-        for price, counts in copies_at.items()
+        price: UNLIMITED if None in counts else sum(counts) for price, counts in copies_at.items()
     }
 
 

@@ -2,31 +2,24 @@
 
 import argparse
 import gc
-import io
 import os
 import re
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 from typing import NoReturn
 
-from checker import CheckError
-from exact_mba.base.errors import InputError, InputWarning, SelfCheckError
+from exact_mba.base.errors import InputError, InputWarning, SelfCheckError, ShadowedError, fault_of
 from exact_mba.base.names import printable
+from exact_mba.base.shadowing import require_own_checker
 from exact_mba.base.version import VERSION
-from exact_mba.cli.commands import audit, batch, check, explain, export, report, solve
-from exact_mba.cli.terminal import complain, show_warning
+from exact_mba.cli import process
+from exact_mba.cli.terminal import complain, show_warning, tell
 
-COMMANDS = {
-    "solve": solve,
-    "check": check,
-    "audit": audit,
-    "explain": explain,
-    "report": report,
-    "export": export,
-    "batch": batch,
-}
-INTERRUPTED, PIPE_CLOSED = 130, 141
+# Each is a module of cli/commands, with SUMMARY, add_arguments and run.
+COMMANDS = ("solve", "check", "audit", "explain", "report", "diff", "export", "batch")
+FAILED, INTERRUPTED, PIPE_CLOSED, TERMINATED = 2, 130, 141, 143
 
 EPILOG = """\
 to begin:
@@ -36,7 +29,7 @@ to begin:
 exit status:
   0  done; for check, every certificate was verified in full
   1  a claim is false: a certificate is rejected, or an audited allocation is infeasible
-  2  wrong usage, or a file that is unreadable, malformed or past a limit
+  2  any other failure: wrong usage, or a file that is unreadable, malformed or past a limit
 """
 
 
@@ -47,7 +40,7 @@ class Parser(argparse.ArgumentParser):
         super().error(printable(message))
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
     parser = Parser(
         prog="exact_mba",
         description="Hand items to agents with budgets, and prove how good the allocation is.",
@@ -57,7 +50,8 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"exact_mba {VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name, module in COMMANDS.items():
+    for name in names:
+        module = import_module(f"exact_mba.cli.commands.{name}")
         summary = module.SUMMARY
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         module.add_arguments(command)
@@ -66,33 +60,50 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    args = build_parser().parse_args(argv)
+    """The exit status. Python's own for an exception is 1, which here says that a claim is false,
+    so none gets past."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("always", InputWarning)
-            warnings.showwarning = show_warning
-            status: int = args.run(args)
-        sys.stdout.flush()
-    except CheckError as error:
-        complain(str(error))
-        return error.status
-    except InputError as error:
-        complain(str(error))
-        return 2
-    except SelfCheckError as error:
-        complain(f"{error}\nNothing was written. This is a bug; please report it with the input.")
-        return 1
-    except MemoryError:
-        complain("there is not enough memory for this input")
-        return 2
+        with process.named_output():
+            return _run_command(sys.argv[1:] if argv is None else argv)
+    except process.Terminated:
+        tell("terminated")
+        return TERMINATED
     except KeyboardInterrupt:
-        print("interrupted", file=sys.stderr)
+        tell("interrupted")
         return INTERRUPTED
     except BrokenPipeError:
         return PIPE_CLOSED
+    except (InputError, ShadowedError) as error:
+        complain(str(error))
+    except SelfCheckError as error:
+        complain(f"{error}\nNothing was written. This is a bug; please report it with the input.")
+    except MemoryError:
+        complain("there is not enough memory for this input")
     except OSError as error:
         complain(printable(str(error)))
-        return 2
+    except Exception as error:
+        complain(fault_of(error))
+    return FAILED
+
+
+def _run_command(argv: Sequence[str]) -> int:
+    require_own_checker()
+    # Only the chosen command is imported, since the start decides the time of a small input.
+    args = build_parser([name for name in COMMANDS if name in argv[:1]] or COMMANDS).parse_args(
+        argv
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = show_warning
+        try:
+            status: int = args.run(args)
+        except Exception as error:
+            from checker import CheckError
+
+            if not isinstance(error, CheckError):
+                raise
+            complain(str(error))
+            return error.status
     return status
 
 
@@ -102,13 +113,9 @@ def run() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Large inputs are millions of objects with no cycles among them.
     gc.set_threshold(5_000_000)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
-    status = main()
+    process.prepare()
     try:
-        sys.stdout.flush()
-    except OSError:
-        # Python would try the flush again on its way out, and print a traceback.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    gc.freeze()
-    sys.exit(status)
+        sys.exit(main())
+    finally:
+        process.finish()
+        gc.freeze()

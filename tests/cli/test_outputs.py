@@ -34,7 +34,7 @@ def test_a_failed_self_check(cli, earlier, either_check, monkeypatch):
     claims = Outcome.claims
     monkeypatch.setattr(Outcome, "claims", lambda self: claims(self) | {"value": "7"})
     status, out, err = cli(SOLVE)
-    assert (status, out) == (1, "")
+    assert (status, out) == (2, "")
     assert "refused our own certificate" in err
     assert files() == earlier
 

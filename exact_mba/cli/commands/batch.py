@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
     from exact_mba.batch import folder as batch_folder
     from exact_mba.batch.task import Result, Task, certify
     from exact_mba.batch.workers import WorkerLost, mapped
-    from exact_mba.cli.commands.check import claims_json
+    from exact_mba.cli.claims import claims_json
     from exact_mba.reading.sources.files import read_raw
 
     options, settings = options_from(args), arguments.settings_from(args)

@@ -4,14 +4,13 @@ import argparse
 import json
 import os
 from collections.abc import Callable, Iterator
-from decimal import Decimal
-from fractions import Fraction
 
 from checker import CheckError, Claims, Malformed, Rejected
 from checker.certificate import load
 from checker.verdict import INSIDE, verdict
 from exact_mba.base.files import expanded
 from exact_mba.base.names import printable
+from exact_mba.cli.claims import claims_json
 from exact_mba.cli.inputs import add_input_options
 from exact_mba.cli.records import Records, held_records
 from exact_mba.cli.terminal import progress_line, tell
@@ -103,14 +102,3 @@ def _as_json(path: str, result: Claims | CheckError, records: Records) -> dict[s
     compared = [name for name in ("instance", "allocation") if getattr(records, name) is not None]
     verified = {"file": path, "verified": True, "status": 0, "kind": result.kind}
     return verified | claims_json(result) | {"compared": compared}
-
-
-def claims_json(claims: Claims) -> dict[str, object]:
-    numbers = {key: getattr(claims, key) for key in ("value", "lp_bound", "bound", "guarantee")}
-    exact = {key: _exact(number) for key, number in numbers.items() if number is not None}
-    return {**exact, "optimal": claims.optimal, "fingerprint": claims.fingerprint}
-
-
-def _exact(number: Fraction) -> str:
-    """Decimal prints integers of any length, and loads far quicker than FLINT."""
-    return f"{Decimal(number.numerator)}/{Decimal(number.denominator)}".removesuffix("/1")

@@ -1,0 +1,17 @@
+"""Verified claims as the keys that `--json` prints."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+from checker import Claims
+
+
+def claims_json(claims: Claims) -> dict[str, object]:
+    numbers = {key: getattr(claims, key) for key in ("value", "lp_bound", "bound", "guarantee")}
+    exact = {key: _exact(number) for key, number in numbers.items() if number is not None}
+    return {**exact, "optimal": claims.optimal, "fingerprint": claims.fingerprint}
+
+
+def _exact(number: Fraction) -> str:
+    """Decimal prints integers of any length, and loads far quicker than FLINT."""
+    return f"{Decimal(number.numerator)}/{Decimal(number.denominator)}".removesuffix("/1")
