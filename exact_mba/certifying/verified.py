@@ -96,6 +96,15 @@ class Verified:
         return Fraction(pays, self.ledger.scale)
 
 
+def item_price(offers: list[tuple[fmpq, int]], supply: int) -> fmpq:
+    """The price at which offers of (price, copies) use up the supply, or 0 if they cannot."""
+    for price, copies in sorted(offers, reverse=True):
+        supply -= copies
+        if supply <= 0:
+            return price
+    return fmpq(0)
+
+
 def amount(text: str) -> Amount:
     return to_fraction(fmpq(text)) if "/" in text else _integer(text)
 

@@ -1,41 +1,82 @@
 """The integer program in free MPS. The format has only decimals, and none is rounded."""
 
 import json
-import math
+import warnings
 from collections.abc import Iterator
 from decimal import Decimal
+from fractions import Fraction
+
+from flint import fmpz
 
 from exact_mba.base.amounts import Amount, exact_text
+from exact_mba.base.decimals import has_finite_decimal, rounded_down
+from exact_mba.base.errors import InputError, InputWarning
 from exact_mba.base.names import counted, shortened
-from exact_mba.certifying.verified import Verified
 from exact_mba.export.program import Program, encoded
+from exact_mba.model.ledger import Ledger
 
 # Some readers cut a long line, and would take the rest of a comment for data.
 COMMENT_WIDTH = 76
+# HiGHS drops a coefficient of the first size, and refuses one of the second.
+TOO_SMALL, TOO_LARGE = Fraction(1, 10**9), 10**15
+# Amounts are made whole only if they stay under this.
+LARGEST_WHOLE = 10**9
+MAX_AMOUNT_BYTES = 2**29
 
 
-def mps(verified: Verified) -> tuple[bytes, str]:
+def mps(ledger: Ledger, fingerprint: str) -> tuple[bytes, str]:
     """The file, and what to tell the user of it."""
-    program = Program(verified.instance)
-    amounts = {*program.budgets, *(bid.amount for bid in program.bids)}
-    common = math.lcm(*{amount.denominator for amount in amounts})
-    # It divides a power of ten if and only if it divides this one.
-    scale = common if pow(10, common.bit_length(), common) else 1
-    text = {amount: _decimal(amount * scale) for amount in amounts}
+    program = Program(ledger)
+    amounts = {*filter(None, program.budgets), *(offer.price for offer in program.offers), 0}
+    factor = _factor(amounts, len(program.offers))
+    scaled = {amount: amount * factor for amount in amounts}
+    _warn_of_range([*scaled.values(), *program.supply])
 
     comments = [
         "Maximum budgeted allocation, written by exact_mba. The instance's SHA-256:",
-        verified.claims.fingerprint,
+        fingerprint,
         "xI_J is the copies of item J that agent I wins, and yI is what it pays.",
     ]
-    description = f"the integer program, with {counted(len(program.bids), 'integer variable')}."
-    if scale > 1:
-        scaled = "Some amounts have no finite decimal, so all are multiplied by"
-        comments += [scaled, exact_text(scale), "Divide the objective by that."]
-        description += f"\n{scaled} {shortened(exact_text(scale))}. Divide the objective by that."
+    if not program.live.bid_starts().all():
+        comments[-1] += " In a schedule, xI_J is for the highest offer and xI_J_K for the Kth."
+    whole = counted(len(program.offers) + len(program.gates), "integer variable")
+    description = f"the integer program, with {whole}."
+    if factor != 1:
+        note, by = "Some amounts have no finite decimal, so all are multiplied by", _decimal(factor)
+        comments += [note, by, "Divide the objective by that."]
+        description += f"\n{note} {shortened(by)}. Divide the objective by that."
     rows, names = program.agent_rows + program.item_rows, program.agents + program.items
     comments += [f"{row} {json.dumps(name)}" for row, name in zip(rows, names, strict=True)]
+    text = {amount: _decimal(product) for amount, product in scaled.items()}
     return encoded(_lines(program, text, comments)), description
+
+
+def _factor(amounts: set[Amount], offers: int) -> Amount:
+    """What gives every amount a finite decimal, and keeps it near the input's own size."""
+    common = fmpz(1)
+    for denominator in {amount.denominator for amount in amounts}:
+        common = common.lcm(denominator)
+        if common.bit_length() * offers * 3 // 10 > MAX_AMOUNT_BYTES:
+            raise InputError(
+                f"as exact decimals the amounts would take more than {MAX_AMOUNT_BYTES:,} bytes, "
+                "the limit for an .mps file. A .vipr file holds fractions."
+            )
+    if has_finite_decimal(int(common)):
+        return 1
+    if max(amounts) * int(common) < LARGEST_WHOLE:
+        return int(common)
+    return Fraction(int(common), 10 ** (len(str(common)) - 1))
+
+
+def _warn_of_range(numbers: list[Amount]) -> None:
+    low, high = min(filter(None, numbers), default=1), max(numbers)
+    if low <= TOO_SMALL or high >= TOO_LARGE:
+        message = (
+            f"the program's numbers run from about {rounded_down(low)} to {rounded_down(high)}. "
+            "They are exact, but a floating-point solver may drop those of 1e-9 or less, and "
+            "refuse those of 1e+15 or more. State the sale in other units, or export .vipr"
+        )
+        warnings.warn(message, InputWarning, stacklevel=1)
 
 
 def _lines(program: Program, text: dict[Amount, str], comments: list[str]) -> Iterator[str]:
@@ -43,25 +84,43 @@ def _lines(program: Program, text: dict[Amount, str], comments: list[str]) -> It
         for start in range(0, len(comment), COMMENT_WIDTH):
             yield ("*+" if start else "* ") + comment[start : start + COMMENT_WIDTH]
     yield from ("NAME exact_mba", "OBJSENSE", "    MAX", "ROWS", " N  value")
-    for row in program.agent_rows + program.item_rows:
+    for row, hard in zip(program.agent_rows, program.hard, strict=True):
+        yield f" {'E' if hard else 'L'}  {row}"
+    for row in program.item_rows:
         yield f" L  {row}"
+    for _, offer in program.gates:
+        yield from (f" L  full{offer.name}", f" L  open{offer.name}")
     yield "COLUMNS"
-    for y, row in zip(program.y, program.agent_rows, strict=True):
-        yield f"    {y} value 1 {row} 1"
-    yield "    MARKER 'MARKER' 'INTORG'"
-    for bid in program.bids:
-        agent, item = program.agent_rows[bid.agent], program.item_rows[bid.item]
-        yield f"    {bid.name} {agent} -{text[bid.amount]} {item} 1"
-    yield from ("    MARKER 'MARKER' 'INTEND'", "RHS")
+    yield from _columns(program, text)
+    yield "RHS"
     for row, supply in zip(program.item_rows, program.supply, strict=True):
         yield f"    RHS {row} {supply}"
     yield "BOUNDS"
     for y, budget in zip(program.y, program.budgets, strict=True):
-        yield f" UP BOUND {y} {text[budget]}"
+        if budget is not None:
+            yield f" UP BOUND {y} {text[budget]}"
     # Without a bound, some readers take an integer column for a binary one.
-    for bid in program.bids:
-        yield f" UP BOUND {bid.name} {program.supply[bid.item]}"
+    for offer in program.offers:
+        yield f" UP BOUND x{offer.name} {offer.most}"
+    for _, offer in program.gates:
+        yield f" UP BOUND z{offer.name} 1"
     yield "ENDATA"
+
+
+def _columns(program: Program, text: dict[Amount, str]) -> Iterator[str]:
+    for y, row in zip(program.y, program.agent_rows, strict=True):
+        yield f"    {y} value 1 {row} 1"
+    yield "    MARKER 'MARKER' 'INTORG'"
+    below = {above.name: offer.name for above, offer in program.gates}
+    for name, i, j, price, _, gated in program.offers:
+        yield f"    x{name} {program.agent_rows[i]} -{text[price]} {program.item_rows[j]} 1"
+        if gated:
+            yield f"    x{name} open{name} 1"
+        if name in below:
+            yield f"    x{name} full{below[name]} -1"
+    for above, offer in program.gates:
+        yield f"    z{offer.name} full{offer.name} {above.most} open{offer.name} -{offer.most}"
+    yield "    MARKER 'MARKER' 'INTEND'"
 
 
 def _decimal(amount: Amount) -> str:

@@ -1,10 +1,10 @@
 """A VIPR 1.0 proof that value ≤ optimum ≤ LP bound, for the integer program.
 
-The allocation is its solution. With w_i = 1 − α_i and prices P_j = max_i w_i b_ij, the bound is
-one sum of constraints, in which every x cancels:
+The allocation is its solution. With w_i = 1 − α_i, and the price P_j at which an item's offers
+w_i b use up its supply, the bound is one sum of constraints, in which every x cancels:
 
-    α_i · (y_i ≤ B_i)  +  w_i · (y_i − Σ_j b_ij x_ij ≤ 0)  +  P_j · (Σ_i x_ij ≤ s_j)
-        +  (w_i b_ij − P_j) · (x_ij ≥ 0)      gives      Σ y_i ≤ Σ α_i B_i + Σ s_j P_j.
+    α_i · (y_i ≤ B_i)  +  w_i · (y_i − Σ b x ≤ 0)  +  P_j · (Σ x ≤ s_j)
+        +  (w_i b − P_j) · (x ≥ 0 if that is negative, else x ≤ u)      gives      Σ y_i ≤ U(α, 0).
 """
 
 from collections.abc import Iterable, Iterator
@@ -13,31 +13,35 @@ from itertools import chain
 from flint import fmpq
 
 from exact_mba.base.amounts import exact_text, to_fmpq
-from exact_mba.base.decimals import rounded_down, rounded_up
+from exact_mba.base.decimals import Money
 from exact_mba.base.errors import InputError
-from exact_mba.certifying.verified import Verified
-from exact_mba.export.program import Program, encoded
+from exact_mba.certifying.verified import Verified, item_price
+from exact_mba.export.program import Offer, Program, encoded
+from exact_mba.model.allocation import appraise
 
-# Every bid has a multiplier, as long as the duals are: that may be thousands of digits.
+# Every offer has a multiplier, as long as the duals are: that may be thousands of digits.
 MAX_MULTIPLIER_BYTES = 2**29
 # viprchk refuses a problem without variables, so an instance without agents gets one y ≤ 0.
 NO_AGENTS = ["VAR 1", "y0", "INT 0", "OBJ max", "1 0 1", "CON 1 1", "budget0 L 0 1 0 1"]
 
+Number = fmpq | int
+
 
 def vipr(verified: Verified) -> tuple[bytes, str]:
     """The file, and what to tell the user of it."""
-    claims, program = verified.claims, Program(verified.instance)
+    claims, program = verified.claims, Program(verified.ledger)
     value, lp_bound = exact_text(claims.value), exact_text(claims.lp_bound)
-    derivation = _sparse(_multipliers(program, verified) if program.agents else [(0, 1)])
+    derivation = _sparse(enumerate(_multipliers(program, verified) if program.agents else [1]))
     lines = chain(
         ["% Maximum budgeted allocation, written by exact_mba. The instance's SHA-256:"],
         [f"% {claims.fingerprint}", "VER 1.0"],
         _problem(program) if program.agents else NO_AGENTS,
         [f"RTP range {value} {lp_bound}"],
-        ["SOL 1", f"allocation {_sparse(_solution(program, verified))}"],
+        ["SOL 1", f"allocation {_sparse(enumerate(_solution(program, verified)))}"],
         ["DER 1", f"lp_bound L {lp_bound} OBJ {{ lin {derivation} }} -1"],
     )
-    low, high = rounded_down(claims.value), rounded_up(claims.lp_bound)
+    money = Money.of(verified.ledger)
+    low, high = money.down(claims.value), money.up(claims.lp_bound)
     description = f"a VIPR proof that the optimum is at least {low} and at most {high}."
     if claims.bound < claims.lp_bound:
         description += "\nThat is the LP bound. The certificate's tighter bound is not exported."
@@ -45,64 +49,107 @@ def vipr(verified: Verified) -> tuple[bytes, str]:
 
 
 def _problem(program: Program) -> Iterator[str]:
-    """Variables: every y, then every x. Constraints: all ≥ 0, budgets, agents, items."""
-    names, agents = [*program.y, *(bid.name for bid in program.bids)], len(program.agents)
+    """Variables: every y, x and z. Constraints: all ≥ 0, upper bounds, agents, items, gates."""
+    x, z = [f"x{o.name}" for o in program.offers], [f"z{o.name}" for _, o in program.gates]
+    names, agents = [*program.y, *x, *z], len(program.agents)
     yield f"VAR {len(names)}"
     yield from names
-    yield f"INT {len(program.bids)}"
+    yield f"INT {len(names) - agents}"
     yield from map(str, range(agents, len(names)))
     yield "OBJ max"
     yield _sparse((i, 1) for i in range(agents))
-    bounds = len(names) + agents
-    yield f"CON {bounds + agents + len(program.items)} {bounds}"
+
+    upper = list(_upper_bounds(program))
+    bounds = len(names) + len(upper)
+    yield f"CON {bounds + agents + len(program.items) + 2 * len(z)} {bounds}"
     for k, name in enumerate(names):
         yield f"low_{name} G 0 1 {k} 1"
-    for i, budget in enumerate(program.budgets):
-        yield f"budget{i + 1} L {exact_text(budget)} 1 {i} 1"
+    yield from upper
+    yield from _rows(program)
 
+
+def _upper_bounds(program: Program) -> Iterator[str]:
+    for i, budget in enumerate(program.budgets):
+        if budget is not None:
+            yield f"budget{i + 1} L {exact_text(budget)} 1 {i} 1"
+    for k, offer in enumerate(program.offers, len(program.agents)):
+        if _is_limited(program, offer):
+            yield f"up_x{offer.name} L {offer.most} 1 {k} 1"
+    for k, (_, offer) in enumerate(program.gates, len(program.agents) + len(program.offers)):
+        yield f"up_z{offer.name} L 1 1 {k} 1"
+
+
+def _rows(program: Program) -> Iterator[str]:
+    agents = len(program.agents)
     of_agent = [[(i, fmpq(1))] for i in range(agents)]
     of_item: list[list[tuple[int, int]]] = [[] for _ in program.items]
-    for k, bid in enumerate(program.bids, agents):
-        of_agent[bid.agent].append((k, -to_fmpq(bid.amount)))
-        of_item[bid.item].append((k, 1))
-    for row, terms in zip(program.agent_rows, of_agent, strict=True):
-        yield f"{row} L 0 {_sparse(terms)}"
+    for k, offer in enumerate(program.offers, agents):
+        of_agent[offer.agent].append((k, -to_fmpq(offer.price)))
+        of_item[offer.item].append((k, 1))
+    for row, hard, terms in zip(program.agent_rows, program.hard, of_agent, strict=True):
+        yield f"{row} {'E' if hard else 'L'} 0 {_sparse(terms)}"
     for row, supply, ones in zip(program.item_rows, program.supply, of_item, strict=True):
         yield f"{row} L {supply} {_sparse(ones)}"
+    gated = (k for k, offer in enumerate(program.offers, agents) if offer.gated)
+    gates = enumerate(zip(gated, program.gates, strict=True), agents + len(program.offers))
+    for z, (x, (above, offer)) in gates:
+        yield f"full{offer.name} L 0 {_sparse([(x - 1, -1), (z, above.most)])}"
+        yield f"open{offer.name} L 0 {_sparse([(x, 1), (z, -offer.most)])}"
 
 
-def _solution(program: Program, verified: Verified) -> Iterator[tuple[int, fmpq | int]]:
+def _is_limited(program: Program, offer: Offer) -> bool:
+    return offer.most < program.supply[offer.item]
+
+
+def _solution(program: Program, verified: Verified) -> Iterator[Number]:
     """A copy given without a bid has no variable, and earns nothing."""
-    for i, agent in enumerate(program.agents):
-        yield i, to_fmpq(verified.pays(agent))
-    for k, bid in enumerate(program.bids, len(program.agents)):
-        bundle = verified.allocation.get(program.agents[bid.agent], {})
-        yield k, bundle.get(program.items[bid.item], 0)
+    appraisal = appraise(program.live, verified.allocation)
+    yield from (to_fmpq(pays) / program.live.scale for pays in appraisal.pays.tolist())
+    yield from (copies := appraisal.copies.tolist())
+    yield from (min(n, 1) for offer, n in zip(program.offers, copies, strict=True) if offer.gated)
 
 
-def _multipliers(program: Program, verified: Verified) -> Iterator[tuple[int, fmpq]]:
+def _multipliers(program: Program, verified: Verified) -> Iterator[Number]:
+    """One for each constraint, in their order. The gates are not needed."""
     weights = [1 - to_fmpq(verified.alpha[agent]) for agent in program.agents]
-    prices = [fmpq(0)] * len(program.items)
-    for i, j, bid in program.bids:
-        prices[j] = max(prices[j], weights[i] * to_fmpq(bid))
+    of_item: list[list[Offer]] = [[] for _ in program.items]
+    for offer in program.offers:
+        of_item[offer.item].append(offer)
+
+    def weighted(offer: Offer) -> fmpq:
+        return weights[offer.agent] * to_fmpq(offer.price)
+
+    prices = [
+        item_price([(weighted(offer), offer.most) for offer in offers], supply)
+        for offers, supply in zip(of_item, program.supply, strict=True)
+    ]
     _require_room(program, weights, prices)
-    of_x = (weights[i] * to_fmpq(bid) - prices[j] for i, j, bid in program.bids)
-    # The first constraints, y ≥ 0, are not needed.
-    return enumerate(chain(of_x, (1 - w for w in weights), weights, prices), len(weights))
+    limited = (offer for offer in program.offers if _is_limited(program, offer))
+    no_gates = [0] * len(program.gates)
+    return chain(
+        [0] * len(weights),
+        (min(weighted(offer) - prices[offer.item], fmpq(0)) for offer in program.offers),
+        no_gates,
+        (1 - w for w, budget in zip(weights, program.budgets, strict=True) if budget is not None),
+        (max(weighted(offer) - prices[offer.item], fmpq(0)) for offer in limited),
+        no_gates,
+        weights,
+        prices,
+    )
 
 
 def _require_room(program: Program, weights: list[fmpq], prices: list[fmpq]) -> None:
     """Two numbers of n bits make a fraction of about 0.6 n characters."""
     of_agent, of_item = ([n.q.bit_length() for n in numbers] for numbers in (weights, prices))
-    size = sum(max(of_agent[i], of_item[j]) for i, j, _ in program.bids) * 6 // 10
+    size = sum(max(of_agent[o.agent], of_item[o.item]) for o in program.offers) * 6 // 10
     if size > MAX_MULTIPLIER_BYTES:
         raise InputError(
             f"the VIPR proof would take about {size:,} bytes or more, past the limit of "
             f"{MAX_MULTIPLIER_BYTES:,}: it needs a long fraction for every bid. "
-            "An .mps file has no such limit."
+            "An .mps file does not."
         )
 
 
-def _sparse(terms: Iterable[tuple[int, fmpq | int]]) -> str:
+def _sparse(terms: Iterable[tuple[int, Number]]) -> str:
     entries = [f"{index} {number}" for index, number in terms if number]
     return " ".join([str(len(entries)), *entries])

@@ -2,13 +2,17 @@
 
 import argparse
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from exact_mba.base.errors import InputError
 from exact_mba.base.files import require_writable, write_whole
-from exact_mba.base.names import printable
+from exact_mba.base.names import counted, printable
 from exact_mba.cli.terminal import progress_line
 
-SUMMARY = "write the integer program (.mps) or a proof of its bounds (.vipr) for other tools"
+if TYPE_CHECKING:
+    from exact_mba.certifying.verified import Verified
+
+SUMMARY = "write the bills (.csv, .xlsx), the integer program (.mps) or a proof (.vipr)"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,25 +23,40 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         required=True,
         metavar="FILE",
-        help="FILE.mps for a solver, or FILE.vipr for a VIPR checker",
+        help="FILE.csv or FILE.xlsx for the bills, FILE.mps for a solver, or FILE.vipr for a VIPR "
+        "checker",
     )
 
 
 def run(args: argparse.Namespace) -> int:
     from exact_mba.certifying.verified import read_verified
-    from exact_mba.export.mps import mps
-    from exact_mba.export.vipr import vipr
+    from exact_mba.export.bills import BILL_SUFFIXES
 
-    name = printable(str(args.output))
-    writer = {".mps": mps, ".vipr": vipr}.get(args.output.suffix.lower())
-    if writer is None:
-        raise InputError(f"-o {name}: the name must end in .mps or .vipr")
+    name, suffix = printable(str(args.output)), args.output.suffix.lower()
+    if suffix not in (".mps", ".vipr", *BILL_SUFFIXES):
+        raise InputError(f"-o {name}: the name must end in .mps, .vipr, .csv or .xlsx")
     require_writable([args.output], [Path(args.certificate)])
     with progress_line() as progress:
         progress("checking the certificate", "")
         verified = read_verified(args.certificate)
         progress("writing", name)
-        data, description = writer(verified)
+        data, description = _content(verified, suffix)
         write_whole({args.output: data})
     print(f"Wrote {name}: {description}")
     return 0
+
+
+def _content(verified: "Verified", suffix: str) -> tuple[bytes, str]:
+    from exact_mba.base.decimals import Money
+    from exact_mba.export.bills import bills_bytes
+    from exact_mba.export.mps import mps
+    from exact_mba.export.vipr import vipr
+
+    if suffix == ".mps":
+        return mps(verified.ledger, verified.claims.fingerprint)
+    if suffix == ".vipr":
+        return vipr(verified)
+    agents = counted(len(verified.allocation), "agent")
+    total = Money.of(verified.ledger).brief(verified.claims.value)
+    data = bills_bytes(verified.ledger, verified.allocation, suffix)
+    return data, f"the bills of {agents}, which add up to {total}."

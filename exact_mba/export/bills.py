@@ -1,0 +1,140 @@
+"""Bills: a row for each offer that won copies, and one for what an agent's budget takes off."""
+
+from decimal import Decimal
+from fractions import Fraction
+from typing import TypedDict
+
+import numpy as np
+
+from exact_mba.base.arrays import Indices, Integers, Mask
+from exact_mba.base.errors import InputError
+from exact_mba.base.names import quoted
+from exact_mba.export.accounts import Accounts
+from exact_mba.export.tables import Column, csv_text, workbook_bytes
+from exact_mba.model.allocation import Allocation
+from exact_mba.model.ledger import Ledger
+
+BILL_SUFFIXES = (".csv", ".xlsx")
+# Decimal's default precision. Longer sums would be rounded.
+_DECIMAL_DIGITS = 28
+
+
+class BillRow(TypedDict):
+    """What a budget takes off has a negative amount, and no item, copies or bid."""
+
+    agent: str
+    item: str | None
+    copies: int | None
+    bid: Decimal | Fraction | None
+    amount: Decimal | Fraction
+
+
+def bill_rows(ledger: Ledger, allocation: Allocation) -> list[BillRow]:
+    """Amounts are `Decimal`, which data frames know, unless only `Fraction` adds them exactly."""
+    accounts = Accounts(ledger, allocation)
+    lines, money = _Lines(accounts), accounts.money
+    columns = np.concatenate([lines.bid, lines.amount])
+    total = Fraction(sum(accounts.charges.tolist()), ledger.scale)
+    texts = ledger.converted(columns, money.plain)
+    amounts: list[Decimal] | list[Fraction]
+    if total * 10**money.places < 10**_DECIMAL_DIGITS and not any("/" in text for text in texts):
+        amounts = list(map(Decimal, texts))
+    else:
+        amounts = ledger.converted(columns, Fraction)
+    rows = zip(lines.agent.tolist(), lines.item.tolist(), lines.copies.tolist(), strict=True)
+    return [
+        BillRow(
+            agent=ledger.agents[i],
+            item=ledger.items[j] if copies else None,
+            copies=copies or None,
+            bid=amounts[k] if copies else None,
+            amount=amounts[len(lines.bid) + k],
+        )
+        for k, (i, j, copies) in enumerate(rows)
+    ]
+
+
+def bills_bytes(ledger: Ledger, allocation: Allocation, suffix: str) -> bytes:
+    """The content of a file with this suffix."""
+    if suffix.lower() not in BILL_SUFFIXES:
+        raise InputError(f"bills are written as .csv or .xlsx, not {quoted(suffix)}")
+    accounts = Accounts(ledger, allocation)
+    if suffix.lower() == ".csv":
+        # Without the byte-order mark, Excel garbles names outside ASCII.
+        return csv_text(_bills(accounts)).encode("utf-8-sig", "backslashreplace")
+    return workbook_bytes(
+        {"bills": _bills(accounts), "by agent": _by_agent(accounts), "by item": _by_item(accounts)}
+    )
+
+
+class _Lines:
+    """Each agent's awards, and then what its budget takes off, as a line of 0 copies."""
+
+    def __init__(self, accounts: Accounts) -> None:
+        awards, taken_off = accounts.awards, accounts.pays - accounts.bids_won
+        capped = np.flatnonzero(taken_off)
+        agent = np.concatenate([awards.agent, capped])
+        order = np.argsort(np.argsort(accounts.agents)[agent], kind="stable")
+        self.agent = agent[order]
+        self.item, self.copies, self.bid = (
+            np.concatenate([column, np.zeros_like(capped)])[order]
+            for column in (awards.item, awards.copies, awards.bid)
+        )
+        self.amount = np.concatenate([accounts.charges, taken_off[capped]])[order]
+
+
+def _bills(accounts: Accounts) -> list[Column]:
+    ledger, lines = accounts.ledger, _Lines(accounts)
+    blank = lines.copies == 0
+    return [
+        Column("agent", _names(ledger.agents, lines.agent)),
+        _without(blank, Column("item", _names(ledger.items, lines.item))),
+        _without(blank, _counts("copies", lines.copies)),
+        _without(blank, _amounts("bid", accounts, lines.bid)),
+        _amounts("amount", accounts, lines.amount),
+    ]
+
+
+def _by_agent(accounts: Accounts) -> list[Column]:
+    ledger, agents = accounts.ledger, accounts.agents
+    blank = ledger.unlimited[agents]
+    return [
+        Column("agent", _names(ledger.agents, agents)),
+        _without(blank, _amounts("budget", accounts, ledger.budget[agents])),
+        _amounts("owed", accounts, accounts.pays[agents]),
+        _without(blank, _amounts("left", accounts, accounts.left[agents])),
+    ]
+
+
+def _by_item(accounts: Accounts) -> list[Column]:
+    ledger, items = accounts.ledger, accounts.items
+    blank = accounts.sold[items] == 0
+    return [
+        Column("item", _names(ledger.items, items)),
+        _counts("supply", ledger.supply[items]),
+        _counts("sold", accounts.sold[items]),
+        _counts("unsold", accounts.unsold[items]),
+        _without(blank, _amounts("highest winning bid", accounts, accounts.highest[items])),
+        _without(blank, _amounts("lowest winning bid", accounts, accounts.lowest[items])),
+    ]
+
+
+def _names(names: list[str], numbers: Indices) -> list[str]:
+    return list(map(names.__getitem__, numbers.tolist()))
+
+
+def _counts(header: str, counts: Integers) -> Column:
+    return Column(header, list(map(str, counts.tolist())), 0)
+
+
+def _amounts(header: str, accounts: Accounts, amounts: Integers) -> Column:
+    money, values = accounts.money, amounts.tolist()
+    text = {value: money.plain(value, accounts.ledger.scale) for value in set(values)}
+    return Column(header, list(map(text.__getitem__, values)), money.places)
+
+
+def _without(blank: Mask, column: Column) -> Column:
+    cells = list(column.cells)
+    for k in np.flatnonzero(blank).tolist():
+        cells[k] = None
+    return column._replace(cells=cells)

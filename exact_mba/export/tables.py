@@ -1,0 +1,173 @@
+"""Tables as CSV or as a workbook. A name stays text in a spreadsheet, and a number stays exact.
+
+The workbook's XML is joined here. That is many times quicker than a library's cell objects, and
+leaves no date in the file, so that one table always gives the same bytes.
+"""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from exact_mba.base.errors import InputError, InputWarning
+from exact_mba.base.limits import SHEET_ROWS
+from exact_mba.base.names import FORMULA, quoted
+
+_NEEDS_QUOTES = re.compile('[",;|\x00-\x1f]')
+# What XML cannot hold or would alter, and text that looks like the escape for it.
+_NEEDS_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+_CELL_CHARACTERS, _CELL_DIGITS, _CELL_PLACES = 32_767, 15, 30
+# Places in the workbook's list of styles.
+_TEXT, _QUOTED, _HEADER, _NUMBER_HEADER, _COUNT, _MONEY = range(6)
+_SCHEMAS = "http://schemas.openxmlformats.org"
+_MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
+_RELATIONS = f"{_SCHEMAS}/officeDocument/2006/relationships"
+
+
+class Column(NamedTuple):
+    header: str
+    # Names, or numbers as plain text. None is an empty cell.
+    cells: Sequence[str | None]
+    # The decimals that a column of numbers shows, or None for names.
+    places: int | None = None
+
+
+def csv_text(columns: Sequence[Column]) -> str:
+    texts = [_mapped(c.cells, _csv_name if c.places is None else str, "") for c in columns]
+    rows = [[column.header for column in columns], *zip(*texts, strict=True)]
+    return "\n".join(map(",".join, rows)) + "\n"
+
+
+def workbook_bytes(sheets: Mapping[str, Sequence[Column]]) -> bytes:
+    places = max(column.places or 0 for columns in sheets.values() for column in columns)
+    parts = _frame(list(sheets), min(places, _CELL_PLACES))
+    for k, (title, columns) in enumerate(sheets.items(), 1):
+        parts[f"xl/worksheets/sheet{k}.xml"] = "".join(_sheet(title, columns))
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, xml in parts.items():
+            entry = zipfile.ZipInfo(name)
+            entry.create_system = 0
+            text = f'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n{xml}'
+            archive.writestr(entry, text, zipfile.ZIP_DEFLATED, compresslevel=1)
+    return content.getvalue()
+
+
+def _mapped(cells: Sequence[str | None], convert: Callable[[str], str], empty: str) -> list[str]:
+    converted = {cell: empty if cell is None else convert(cell) for cell in dict.fromkeys(cells)}
+    return list(map(converted.__getitem__, cells))
+
+
+def _csv_name(name: str) -> str:
+    # The csv module would leave a semicolon bare, where half the world's spreadsheets split.
+    text = "'" + name if FORMULA.match(name.lstrip()) else name
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _sheet(title: str, columns: Sequence[Column]) -> Iterator[str]:
+    if (rows := len(columns[0].cells)) >= SHEET_ROWS:
+        raise InputError(f"a sheet cannot hold {rows:,} rows; write .csv")
+    letters = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"[: len(columns)]
+    yield (
+        f'<worksheet {_MAIN}><dimension ref="A1:{letters[-1]}{rows + 1}"/><sheetViews>'
+        '<sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" '
+        'state="frozen"/></sheetView></sheetViews><cols>'
+    )
+    for k, column in enumerate(columns, 1):
+        longest = max(map(len, filter(None, [column.header, *column.cells])))
+        width = min(longest + longest // 3 + 3, 60)
+        yield f'<col min="{k}" max="{k}" width="{width}" customWidth="1"/>'
+    yield "</cols><sheetData>"
+    row = "".join(f'<c r="{letter}{{0}}"{{{k}}}' for k, letter in enumerate(letters, 1))
+    cells = (_cells(title, column) for column in columns)
+    yield from map(f'<row r="{{0}}">{row}</row>'.format, range(1, rows + 2), *cells)
+    yield "</sheetData></worksheet>"
+
+
+def _cells(title: str, column: Column) -> list[str]:
+    """What follows each cell's address, the header's first."""
+    if column.places is None:
+        return [_text(column.header, _HEADER), *_mapped(column.cells, _text, "/>")]
+    style, header = _MONEY if column.places else _COUNT, _text(column.header, _NUMBER_HEADER)
+    if all(map(_fits_a_cell, filter(None, set(column.cells)))):
+        return [header, *_mapped(column.cells, f' s="{style}"><v>{{}}</v></c>'.format, "/>")]
+    # All of it, since a sum that skipped a few cells would look right.
+    message = (
+        f'column "{column.header}" of sheet "{title}" is written as text, to stay exact: a '
+        f"spreadsheet's numbers are decimals of at most {_CELL_DIGITS} digits"
+    )
+    warnings.warn(message, InputWarning, stacklevel=1)
+    return [header, *_mapped(column.cells, _text, "/>")]
+
+
+def _fits_a_cell(number: str) -> bool:
+    whole, _, decimals = number.lstrip("-").partition(".")
+    digits = (whole + decimals.rstrip("0")).lstrip("0")
+    return "/" not in number and len(digits) <= _CELL_DIGITS and len(decimals) <= _CELL_PLACES
+
+
+def _text(name: str, style: int = _TEXT) -> str:
+    text = _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", name)
+    if len(text) > _CELL_CHARACTERS:
+        raise InputError(f"{quoted(name)} is too long for a cell; write .csv")
+    text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    style = _QUOTED if FORMULA.match(name) else style
+    return f' s="{style}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
+
+
+def _frame(titles: list[str], places: int) -> dict[str, str]:
+    """Every part of a workbook but its sheets."""
+    parts = {f"worksheets/sheet{k}.xml": "worksheet" for k in range(1, len(titles) + 1)}
+    parts["styles.xml"] = "styles"
+    types = "".join(
+        f'<Override PartName="/xl/{part}" ContentType="application/'
+        f'vnd.openxmlformats-officedocument.spreadsheetml.{kind}+xml"/>'
+        for part, kind in {"workbook.xml": "sheet.main", **parts}.items()
+    )
+    sheets = "".join(
+        f'<sheet name="{title}" sheetId="{k}" r:id="rId{k}"/>' for k, title in enumerate(titles, 1)
+    )
+    return {
+        "[Content_Types].xml": f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">'
+        '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.'
+        'relationships+xml"/><Default Extension="xml" ContentType="application/xml"/>'
+        f"{types}</Types>",
+        "_rels/.rels": _relations({"xl/workbook.xml": "officeDocument"}),
+        "xl/workbook.xml": f'<workbook {_MAIN} xmlns:r="{_RELATIONS}"><bookViews><workbookView/>'
+        f"</bookViews><sheets>{sheets}</sheets></workbook>",
+        "xl/_rels/workbook.xml.rels": _relations(parts),
+        "xl/styles.xml": _styles(places),
+    }
+
+
+def _relations(targets: Mapping[str, str]) -> str:
+    entries = "".join(
+        f'<Relationship Id="rId{k}" Type="{_RELATIONS}/{kind}" Target="{target}"/>'
+        for k, (target, kind) in enumerate(targets.items(), 1)
+    )
+    return f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">{entries}</Relationships>'
+
+
+def _styles(places: int) -> str:
+    font = '<sz val="11"/><name val="Calibri"/></font>'
+    style = '<xf numFmtId="{}" fontId="{}" fillId="0" borderId="0" xfId="0" {}>{}</xf>'.format
+    styles = [
+        style(0, 0, "", ""),
+        style(0, 0, 'quotePrefix="1"', ""),
+        style(0, 1, 'applyFont="1"', ""),
+        style(0, 1, 'applyFont="1" applyAlignment="1"', '<alignment horizontal="right"/>'),
+        style(3, 0, 'applyNumberFormat="1"', ""),
+        style(164, 0, 'applyNumberFormat="1"', ""),
+    ]
+    return (
+        f'<styleSheet {_MAIN}><numFmts count="1"><numFmt numFmtId="164" formatCode="#,##0.'
+        f'{"0" * max(places, 2)}"/></numFmts><fonts count="2"><font>{font}<font><b/>{font}</fonts>'
+        '<fills count="2"><fill><patternFill patternType="none"/></fill><fill><patternFill '
+        'patternType="gray125"/></fill></fills><borders count="1"><border><left/><right/><top/>'
+        '<bottom/><diagonal/></border></borders><cellStyleXfs count="1"><xf numFmtId="0" '
+        f'fontId="0" fillId="0" borderId="0"/></cellStyleXfs><cellXfs count="{len(styles)}">'
+        f'{"".join(styles)}</cellXfs><cellStyles count="1"><cellStyle name="Normal" xfId="0" '
+        'builtinId="0"/></cellStyles></styleSheet>'
+    )
