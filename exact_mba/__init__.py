@@ -7,18 +7,32 @@ from exact_mba.base.errors import InputError, InputWarning
 from exact_mba.base.version import VERSION
 
 if TYPE_CHECKING:
+    from exact_mba.model.allocation import InfeasibleError
     from exact_mba.model.instance import Instance
-    from exact_mba.pipeline import solve
+    from exact_mba.pipeline import audit, solve
     from exact_mba.reading.instances import read_instance
-    from exact_mba.solution import Solution
+    from exact_mba.solution import Audit, Solution
 
 __version__ = VERSION
-__all__ = ["InputError", "InputWarning", "Instance", "Solution", "read_instance", "solve"]
+__all__ = [
+    "Audit",
+    "InfeasibleError",
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "Solution",
+    "audit",
+    "read_instance",
+    "solve",
+]
 
 # Loaded on first use, so that `exact_mba check` and `--help` do not wait for NumPy.
 _HOMES = {
+    "Audit": "solution",
+    "InfeasibleError": "model.allocation",
     "Instance": "model.instance",
     "Solution": "solution",
+    "audit": "pipeline",
     "read_instance": "reading.instances",
     "solve": "pipeline",
 }

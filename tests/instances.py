@@ -1,4 +1,4 @@
-"""Seeded random instances, as (budgets, bids, supply)."""
+"""Seeded random instances, as (budgets, bids, supply) unless they have terms."""
 
 import random
 from fractions import Fraction
@@ -48,3 +48,37 @@ def lumpy(seed, agents=40):
         {a: {j: rng.randint(1, 999) for j in rng.sample(items, 12)} for a in budgets},
         {},
     )
+
+
+TERMS = "schedules", "reserves", "hard", "unlimited"
+
+
+def with_terms(seed, base=None):
+    """Keywords for `Instance`. Any 16 seeds in a row have every mix of terms."""
+    rng = random.Random(f"terms {seed}")
+    budgets, bids, supply = base or small(seed, agents=3, items=4)
+    schedules, reserves, hard, unlimited = (bool(seed >> k & 1) for k in range(len(TERMS)))
+    prices = [bid for row in bids.values() for bid in row.values()] or [1]
+
+    def offer(price):
+        return {"bid": price} | ({"copies": rng.randint(1, 3)} if rng.random() < 0.85 else {})
+
+    def schedule(bid):
+        more = [rng.choice([bid, bid + 1, *prices]) for _ in range(rng.choice([0, 0, 1, 2]))]
+        return list(map(offer, [bid, *more])) if rng.random() < 0.85 else bid
+
+    items = sorted({item for row in bids.values() for item in row})
+    if schedules:
+        bids = {a: {j: schedule(bid) for j, bid in row.items()} for a, row in bids.items()}
+        supply = supply | {j: rng.randint(2, 5) for j in items if rng.random() < 0.5}
+        budgets = {agent: budget * rng.choice([1, 2]) for agent, budget in budgets.items()}
+    if unlimited:
+        budgets = {a: None if rng.random() < 0.4 else budget for a, budget in budgets.items()}
+    floors = {j: min(rng.choices(prices, k=2)) for j in items if reserves and rng.random() < 0.6}
+    return {
+        "budgets": budgets,
+        "bids": bids,
+        "supply": supply,
+        "reserves": floors,
+        "hard_budgets": hard,
+    }

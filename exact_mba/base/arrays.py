@@ -62,6 +62,20 @@ def sum_before(values: Integers, starts: Mask) -> Integers:
     return np.asarray(before - before[starts][np.cumsum(starts) - 1])
 
 
+def inverse(permutation: Indices) -> Indices:
+    places = np.empty_like(permutation)
+    places[permutation] = np.arange(len(permutation))
+    return places
+
+
+def stable_order(keys: Indices) -> Indices:
+    """A stable argsort of keys that are not negative. Sorting (key, row) as one is far quicker."""
+    bits = len(keys).bit_length()
+    if int(keys.max(initial=0)).bit_length() + bits > 62:
+        return np.argsort(keys, kind="stable")
+    return np.sort(keys << bits | np.arange(len(keys))) & ((1 << bits) - 1)
+
+
 def component_labels(left: Indices, right: Indices, nodes: int) -> Indices:
     """For each node of the graph with edges (left, right), the least node connected to it."""
     label = np.arange(nodes)

@@ -1,7 +1,12 @@
-"""An outcome written as a certificate, version 1. docs/certificate.md defines the format."""
+"""An outcome written as a certificate. docs/certificate.md defines the format.
+
+The large sections are joined as text, which is several times as quick as building dicts to dump.
+"""
 
 import gzip
 import json
+from collections.abc import Iterable
+from json.encoder import encode_basestring_ascii as quote
 from pathlib import Path
 from typing import Any
 
@@ -10,38 +15,34 @@ from flint import fmpq
 
 from checker import Malformed
 from checker.reading import MAX_BYTES, unzipped
+from exact_mba.base.arrays import Indices, runs
 from exact_mba.base.errors import InputError
 from exact_mba.certifying.outcome import Outcome
 from exact_mba.model.allocation import Allocation
-from exact_mba.model.canonical import instance_text
-from exact_mba.solver.search.proofs import Branch, Leaf, Node, Overspent, Proof
+from exact_mba.solver.search.proofs import Branch, Leaf, Node, Overspent
 
-Json = dict[str, Any]
+# The JSON text of each key's value, in the order of the file.
+Sections = dict[str, str]
 
 _dump = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
-class _Text(str):
-    """A section that is JSON already."""
+def solve_certificate(outcome: Outcome) -> Sections:
+    writer = _Writer(outcome)
+    sections = writer.common("solve", outcome.claims(), writer.allocation())
+    return sections | {"steps": writer.steps()} | writer.proof()
 
 
-def solve_certificate(outcome: Outcome, instance: str = "") -> Json:
-    """`instance` is the instance's text, if that is at hand."""
-    document = _certificate(outcome, "solve", outcome.claims(), outcome.allocation, instance)
-    return document | {"steps": _steps(outcome)} | _proof(outcome, outcome.proof)
+def audit_certificate(outcome: Outcome, claims: dict[str, str], allocation: Allocation) -> Sections:
+    writer = _Writer(outcome)
+    in_order = {agent: dict(sorted(won.items())) for agent, won in sorted(allocation.items())}
+    return writer.common("audit", claims, _dump(in_order)) | writer.proof()
 
 
-def audit_certificate(outcome: Outcome, claims: dict[str, str], allocation: Allocation) -> Json:
-    return _certificate(outcome, "audit", claims, allocation, "") | _proof(outcome, outcome.proof)
-
-
-def encoded(document: Json, path: Path) -> bytes:
+def encoded(sections: Sections, path: Path) -> bytes:
     """One section a line. A name that ends in .gz is compressed."""
-    texts = {
-        key: part if isinstance(part, _Text) else _dump(part) for key, part in document.items()
-    }
-    sections = ",\n".join(f'"{key}":{text}' for key, text in texts.items())
-    data = f"{{{sections}}}\n".encode("ascii")
+    parts = [part for key, text in sections.items() for part in (",\n", f'"{key}":', text)]
+    data = "".join(["{", *parts[1:], "}\n"]).encode("ascii")
     if len(data) > MAX_BYTES:
         raise InputError(f"the certificate would have more than {MAX_BYTES:,} bytes, the limit")
     return _compressed(data) if path.name.lower().endswith(".gz") else data
@@ -57,80 +58,110 @@ def _compressed(data: bytes) -> bytes:
     return packed
 
 
-def _certificate(
-    outcome: Outcome, kind: str, claims: Json, allocation: Allocation, instance: str
-) -> Json:
-    ledger, optimum = outcome.ledger, outcome.optimum
-    duals = list(zip(ledger.agents, optimum.weights, optimum.reserve_weights, strict=True))
-    return {
-        "format": "exact-mba-certificate",
-        "version": 1,
-        "kind": kind,
-        "claims": claims,
-        "instance": _Text(instance or instance_text(ledger)),
-        "allocation": allocation,
-        "dual": {agent: str(1 - weight) for agent, weight, _ in duals if weight != 1},
-        "forest": {
-            "x": _x(outcome),
-            "epsilon": str(optimum.reserve / ledger.scale),
-            "dual": {agent: str(1 - second) for agent, first, second in duals if not first},
-        },
-    }
+class _Writer:
+    def __init__(self, outcome: Outcome) -> None:
+        self.outcome, self.scale = outcome, outcome.ledger.scale
+        # The ledger's names as JSON.
+        self.agents, self.items = (
+            np.fromiter(map(quote, names), object, len(names))
+            for names in (outcome.ledger.agents, outcome.ledger.items)
+        )
 
-
-def _x(outcome: Outcome) -> dict[str, dict[str, str]]:
-    """Each agent's whole edges come first, so that the checker adds integers while it can."""
-    problem, whole, shares = outcome.problem, outcome.optimum.whole, outcome.optimum.x
-    texts = list(map(str, [*problem.supply[problem.item[whole]].tolist(), *shares.values()]))
-    edges = np.concatenate([whole, np.array(list(shares), dtype=np.intp)])
-    order = np.argsort(problem.agent[edges], kind="stable")
-    edges, texts = edges[order], list(map(texts.__getitem__, order.tolist()))
-    return outcome.ledger.by_agent(problem.agent[edges], problem.item[edges], texts)
-
-
-def _steps(outcome: Outcome) -> list[Json]:
-    ledger, problem, whole = outcome.ledger, outcome.problem, outcome.optimum.whole
-    name, scale = ledger.agents + ledger.items, ledger.scale
-    item = problem.item[whole]
-    not_yet_given = ledger.by_agent(problem.agent[whole], item, problem.supply[item].tolist())
-    steps = []
-    for agent, given, lie, phi_delta in outcome.rounding.steps:
-        copies = not_yet_given.pop(name[agent], {})
-        for node, count in given.items():
-            copies[name[node]] = count
-        step: Json = {"agent": name[agent], "copies": copies}
-        if lie is not None:
-            shifts = [
-                {"path": [name[node] for node in path], "amount": str(amount)}
-                for path, amount in lie.shifts
-            ]
-            step["lie"] = {"item": name[lie.item], "bid": str(lie.bid / scale), "shifts": shifts}
-        step["phi_delta"] = str(phi_delta / scale)
-        steps.append(step)
-    return steps
-
-
-def _proof(outcome: Outcome, proof: Proof | None) -> Json:
-    if proof is None:
-        return {}
-    components = [
-        {
-            "agent": outcome.ledger.agents[tree.agent],
-            "bound": str(fmpq(tree.bound, outcome.ledger.scale)),
-            "tree": [_node(outcome, node) for node in tree.nodes],
+    def common(self, kind: str, claims: dict[str, str], allocation: str) -> Sections:
+        outcome, optimum = self.outcome, self.outcome.optimum
+        places = np.argsort(outcome.numbering.agents).tolist()
+        first, second = optimum.weights, optimum.reserve_weights
+        agents = list(zip(self.agents.tolist(), places, strict=True))
+        dual = _object(f'{name}:"{1 - first[i]!s}"' for name, i in agents if first[i] != 1)
+        changed = _object(f'{name}:"{1 - second[i]!s}"' for name, i in agents if not first[i])
+        agent, item, shares = outcome.shares()
+        x = self._table(agent, item, [f'"{share!s}"' for share in shares.tolist()])
+        epsilon = optimum.reserve / self.scale
+        return {
+            "format": '"exact-mba-certificate"',
+            "version": "2" if outcome.ledger.has_terms else "1",
+            "kind": f'"{kind}"',
+            "claims": _dump(claims),
+            "instance": outcome.sale.text,
+            "allocation": allocation,
+            "dual": dual,
+            "forest": f'{{"x":{x},"epsilon":"{epsilon!s}","dual":{changed}}}',
         }
-        for tree in proof.trees
-    ]
-    return {"proof": {"components": components}}
+
+    def allocation(self) -> str:
+        agent, item, copies = self.outcome.by_bid(self.outcome.copies)
+        return self._table(agent, item, copies.tolist())
+
+    def steps(self) -> str:
+        outcome, scale = self.outcome, self.scale
+        numbering, fixed = outcome.numbering, outcome.optimum.fixed
+        name = self.agents[numbering.agents].tolist() + self.items[numbering.items].tolist()
+        agents, items, whole = outcome.by_bid(np.where(fixed < outcome.problem.limit, fixed, 0))
+        rows = self._rows(agents, items, whole.tolist())
+        not_yet_given = [rows[i] for i in numbering.agents.tolist()]
+        steps = []
+        for i, given, lie, phi_delta in outcome.rounding.steps:
+            copies = [f"{name[node]}:{count}" for node, count in given.items()]
+            if not_yet_given[i]:
+                copies.append(not_yet_given[i])
+                not_yet_given[i] = ""
+            told = ""
+            if lie is not None:
+                shifts = ",".join(
+                    [
+                        f'{{"path":[{",".join([name[node] for node in path])}],"amount":"{n!s}"}}'
+                        for path, n in lie.shifts
+                    ]
+                )
+                item, bid = name[lie.item], lie.bid / scale
+                told = f'"lie":{{"item":{item},"bid":"{bid!s}","shifts":[{shifts}]}},'
+            steps.append(
+                f'{{"agent":{name[i]},"copies":{{{",".join(copies)}}},{told}'
+                f'"phi_delta":"{phi_delta / scale!s}"}}'
+            )
+        return f"[{','.join(steps)}]"
+
+    def proof(self) -> Sections:
+        if self.outcome.proof is None:
+            return {}
+        components = [
+            {
+                "agent": self._agent(tree.agent),
+                "bound": str(fmpq(tree.bound, self.scale)),
+                "tree": list(map(self._node, tree.nodes)),
+            }
+            for tree in self.outcome.proof.trees
+        ]
+        return {"proof": _dump({"components": components})}
+
+    def _node(self, node: Node) -> dict[str, Any]:
+        if isinstance(node, Branch):
+            agent, item = (
+                self.outcome.problem.agent[node.edge],
+                self.outcome.problem.item[node.edge],
+            )
+            return {"agent": self._agent(agent), "item": self._item(item), "at": node.at}
+        if isinstance(node, Leaf):
+            return {"prices": {self._item(j): str(p / self.scale) for j, p in node.prices.items()}}
+        if isinstance(node, Overspent):
+            return {"overspent": self._agent(node.agent)}
+        return {"empty": self._item(node.item)}
+
+    def _agent(self, number: int) -> str:
+        return self.outcome.ledger.agents[int(self.outcome.numbering.agents[number])]
+
+    def _item(self, number: int) -> str:
+        return self.outcome.ledger.items[int(self.outcome.numbering.items[number])]
+
+    def _table(self, agent: Indices, item: Indices, values: list[Any]) -> str:
+        rows = zip(self.agents.tolist(), self._rows(agent, item, values), strict=True)
+        return _object(f"{name}:{{{row}}}" for name, row in rows if row)
+
+    def _rows(self, agent: Indices, item: Indices, values: list[Any]) -> list[str]:
+        """Each agent's entries `item: value`, from columns that are sorted by agent."""
+        entries = list(map("{}:{}".format, self.items[item].tolist(), values))
+        return [",".join(entries[run]) for run in runs(agent, len(self.agents))]
 
 
-def _node(outcome: Outcome, node: Node) -> Json:
-    ledger, problem = outcome.ledger, outcome.problem
-    if isinstance(node, Branch):
-        agent, item = problem.agent[node.edge], problem.item[node.edge]
-        return {"agent": ledger.agents[agent], "item": ledger.items[item], "at": node.at}
-    if isinstance(node, Leaf):
-        return {"prices": {ledger.items[j]: str(p / ledger.scale) for j, p in node.prices.items()}}
-    if isinstance(node, Overspent):
-        return {"overspent": ledger.agents[node.agent]}
-    return {"empty": ledger.items[node.item]}
+def _object(entries: Iterable[str]) -> str:
+    return "{" + ",".join(entries) + "}"

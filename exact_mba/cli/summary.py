@@ -1,15 +1,18 @@
-"""Results for people to read. Values are rounded down and bounds up."""
+"""Results for people to read. An amount is exact, or says how it was rounded."""
 
 from fractions import Fraction
-from itertools import islice
 from pathlib import Path
 
+import numpy as np
+
 from exact_mba.base.amounts import to_fraction
-from exact_mba.base.decimals import percent_down, rounded_down, rounded_up
-from exact_mba.base.names import counted, printable, shortened
+from exact_mba.base.decimals import Money, percent_down
+from exact_mba.base.names import counted, printable, quoted, shortened
 from exact_mba.certifying.outcome import Outcome
-from exact_mba.model.allocation import Allocation
+from exact_mba.model.allocation import Allocation, appraise, short_of_reserves
 from exact_mba.model.instance import dimensions, ledger_of
+from exact_mba.model.ledger import NO_LIMIT, Ledger
+from exact_mba.model.terms import void_offers
 from exact_mba.reading.instances import Reading
 
 AGENTS_SHOWN, ITEMS_SHOWN = 15, 5
@@ -19,21 +22,52 @@ Rows = list[tuple[str, str]]
 
 def reading_lines(source: str, reading: Reading) -> list[str]:
     ledger = ledger_of(reading.instance)
-    total = rounded_down(Fraction(sum(ledger.budget.tolist()), ledger.scale))
+    total = Money.of(ledger).brief(Fraction(sum(ledger.budget.tolist()), ledger.scale))
+    budget = (
+        "no budgets" if len(ledger.agents) and ledger.unlimited.all() else f"total budget {total}"
+    )
     copies = counted(sum(ledger.supply.tolist()), "copy", "copies")
     name = "standard input" if source == "-" else printable(source)
-    heading = f"Read {name}: {dimensions(ledger)}, {copies}, total budget {total}"
-    return [heading, *(f"  {note}" for note in reading.notes)]
+    heading = f"Read {name}: {dimensions(ledger)}, {copies}, {budget}"
+    return [heading, *(f"  {note}" for note in [*reading.notes, *_terms(ledger)])]
+
+
+def _terms(ledger: Ledger) -> list[str]:
+    if not ledger.has_terms:
+        return []
+    offers, reserves, unlimited = (
+        int(np.count_nonzero(column))
+        for column in (ledger.quantity != NO_LIMIT, ledger.reserve, ledger.unlimited)
+    )
+    terms = {
+        f"{counted(offers, 'offer')} with a quantity": offers,
+        f"a reserve on {counted(reserves, 'item')}": reserves,
+        "hard budgets": ledger.hard_budgets,
+        f"{counted(unlimited, 'agent')} without a budget": unlimited,
+    }
+    lines = [f"terms: {', '.join(term for term, holds in terms.items() if holds) or 'schedules'}"]
+    if (void := void_offers(ledger)).any():
+        low = int(np.count_nonzero(ledger.bid < ledger.reserve[ledger.item]))
+        rest = int(void.sum()) - low
+        cause = "over a hard budget" if ledger.hard_budgets else "capped too low by a budget"
+        causes = [f"{n:,} {why}" for n, why in ((low, "under the reserve"), (rest, cause)) if n]
+        lines.append(f"{counted(low + rest, 'void offer')}: {', '.join(causes)}")
+    return lines
 
 
 def quality_rows(value: Fraction, outcome: Outcome) -> Rows:
+    money = Money.of(outcome.ledger)
     bound, lp_bound = to_fraction(outcome.bound), to_fraction(outcome.lp_bound)
     share = f"at least {percent_down(value, bound)} of the optimum"
+
+    def ceiling(amount: Fraction) -> str:
+        return money(amount) if amount == value else money.up(amount, marked=True)
+
     return [
-        ("Value", rounded_down(value)),
-        ("Bound", f"{rounded_up(bound)} (no allocation earns more)"),
+        ("Value", money(value)),
+        ("Bound", f"{ceiling(bound)} (no allocation earns more)"),
         ("Proved", "optimal" if value == bound else share),
-        ("LP bound", rounded_up(lp_bound)),
+        ("LP bound", ceiling(lp_bound)),
     ]
 
 
@@ -46,27 +80,47 @@ def aligned(rows: Rows) -> list[str]:
     return [f"{label:{width}}  {text}" for label, text in rows]
 
 
-def winner_lines(allocation: Allocation, outcome: Outcome) -> list[str]:
-    if not allocation:
+def winner_lines(outcome: Outcome) -> list[str]:
+    ledger, problem, money = outcome.ledger, outcome.problem, Money.of(outcome.ledger)
+    agent, item, copies = outcome.by_bid(outcome.copies)
+    if not len(winners := np.unique(agent)):
         return ["Nothing is allocated."]
-    ledger, won = outcome.ledger, outcome.problem.won(outcome.copies)
+    pays = np.empty_like(problem.budget)
+    pays[outcome.numbering.agents] = np.minimum(problem.budget, problem.won(outcome.copies))
     rows = []
-    for i in won.nonzero()[0][:AGENTS_SHOWN].tolist():
-        agent, budget = ledger.agents[i], int(ledger.budget[i])
-        bundle = allocation[agent]
+    for i in winners[:AGENTS_SHOWN].tolist():
+        own = np.flatnonzero(agent == i)
         items = [
-            shortened(item, 30) + (f" x{copies:,}" if copies > 1 else "")
-            for item, copies in islice(bundle.items(), ITEMS_SHOWN)
+            shortened(ledger.items[item[k]], 30) + (f" x{copies[k]:,}" if copies[k] > 1 else "")
+            for k in own[:ITEMS_SHOWN]
         ]
-        if len(bundle) > ITEMS_SHOWN:
-            items.append(f"and {len(bundle) - ITEMS_SHOWN:,} more")
-        pays, has = (
-            rounded_down(Fraction(amount, ledger.scale))
-            for amount in (min(budget, int(won[i])), budget)
+        if len(own) > ITEMS_SHOWN:
+            items.append(f"and {len(own) - ITEMS_SHOWN:,} more")
+        paid, budget = (
+            money.brief(Fraction(int(c[i]), ledger.scale)) for c in (pays, ledger.budget)
         )
-        rows.append((f"  {shortened(agent, 30)}", f"pays {pays} of {has}: {', '.join(items)}"))
+        bill = paid if ledger.unlimited[i] else f"{paid} of {budget}"
+        rows.append((f"  {shortened(ledger.agents[i], 30)}", f"pays {bill}: {', '.join(items)}"))
     lines = ["Who won what", *aligned(rows)]
-    if len(allocation) > AGENTS_SHOWN:
-        more = counted(len(allocation) - AGENTS_SHOWN, "more agent")
+    if len(winners) > AGENTS_SHOWN:
+        more = counted(len(winners) - AGENTS_SHOWN, "more agent")
         lines.append(f"  and {more}; -o FILE.csv writes the whole allocation")
-    return lines
+    return lines + (reserve_lines(ledger, outcome.allocation) if ledger.reserve.any() else [])
+
+
+def reserve_lines(ledger: Ledger, allocation: Allocation) -> list[str]:
+    """A note of the agents whose budgets hold their bills under the reserves of what they won."""
+    if not (short := short_of_reserves(ledger, appraise(ledger, allocation))):
+        return []
+    money = Money.of(ledger).brief
+    lines = [
+        f"  {quoted(agent)} pays {money(pays)}, and the reserves add up to {money(reserves)}"
+        for agent, pays, reserves in short[:AGENTS_SHOWN]
+    ]
+    if len(short) > AGENTS_SHOWN:
+        lines.append(f"  and {len(short) - AGENTS_SHOWN:,} more")
+    heading = (
+        f"A budget's cap leaves {counted(len(short), 'agent')} paying less than the reserves of "
+        "what was won; --hard-budgets rules that out."
+    )
+    return ["", heading, *lines]

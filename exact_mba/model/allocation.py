@@ -8,13 +8,28 @@ import attrs
 import numpy as np
 
 from exact_mba.base.arrays import Indices, Integers, integers, sum_by, wide_enough
-from exact_mba.base.decimals import rounded_down, rounded_up
+from exact_mba.base.decimals import Money
+from exact_mba.base.errors import InputError
 from exact_mba.base.names import counted, quoted
 from exact_mba.model.ledger import Ledger
 from exact_mba.model.terms import capped_prices, filled, over_budget, void_offers
 
 # {agent: {item: copies}}
 Allocation = dict[str, dict[str, int]]
+
+
+class InfeasibleError(InputError):
+    """An allocation breaks the supply or a term of its sale. `violations` lists every way."""
+
+    def __init__(self, violations: list[str]) -> None:
+        super().__init__(violations)
+        self.violations = violations
+
+    def __str__(self) -> str:
+        heading = (
+            f"the allocation is infeasible, with {counted(len(self.violations), 'violation')}:"
+        )
+        return "\n  ".join([heading, *self.violations])
 
 
 @attrs.frozen(eq=False)
@@ -54,6 +69,19 @@ def appraise(ledger: Ledger, allocation: Allocation) -> Appraisal:
     return Appraisal(copies, won, pays, Fraction(sum(pays.tolist()), ledger.scale), without_bid)
 
 
+def short_of_reserves(ledger: Ledger, appraisal: Appraisal) -> list[tuple[str, Fraction, Fraction]]:
+    """Each agent that pays less than the reserves of its copies, with those two amounts."""
+    rows = np.flatnonzero(appraisal.copies)
+    floors = ledger.reserve[ledger.item[rows]].astype(object) * appraisal.copies[rows].astype(
+        object
+    )
+    due, pays = sum_by(ledger.agent[rows], floors, len(ledger.agents)), appraisal.pays
+    return [
+        (ledger.agents[i], Fraction(int(pays[i]), ledger.scale), Fraction(due[i], ledger.scale))
+        for i in np.flatnonzero(pays < due).tolist()
+    ]
+
+
 def violations(ledger: Ledger, allocation: Allocation) -> list[str]:
     """Every way in which the allocation is infeasible."""
     agents, supply = (
@@ -78,6 +106,7 @@ def violations(ledger: Ledger, allocation: Allocation) -> list[str]:
 def _breaches(ledger: Ledger, allocation: Allocation) -> list[str]:
     appraisal, found = appraise(ledger, allocation), []
     agents, items = set(ledger.agents), set(ledger.items)
+    money = Money.of(ledger).brief
     causes = _void_causes(ledger) if appraisal.without_bid else {}
     for agent, item, extra in appraisal.without_bid:
         if agent not in agents or item not in items:
@@ -93,8 +122,8 @@ def _breaches(ledger: Ledger, allocation: Allocation) -> list[str]:
     for i in np.flatnonzero(appraisal.won > appraisal.pays) if ledger.hard_budgets else ():
         won, budget = (Fraction(int(c[i]), ledger.scale) for c in (appraisal.won, ledger.budget))
         found.append(
-            f"agent {quoted(ledger.agents[i])} wins bids of {rounded_up(won)}, but its hard budget "
-            f"is {rounded_down(budget)}"
+            f"agent {quoted(ledger.agents[i])} wins bids of {money(won)}, but its hard budget "
+            f"is {money(budget)}"
         )
     return found
 
@@ -102,17 +131,17 @@ def _breaches(ledger: Ledger, allocation: Allocation) -> list[str]:
 def _void_causes(ledger: Ledger) -> dict[tuple[str, str], str]:
     """Why each bid's highest void offer is void."""
     causes: dict[tuple[str, str], str] = {}
-    too_dear = over_budget(ledger)
+    too_dear, money = over_budget(ledger), Money.of(ledger).brief
     for e in np.flatnonzero(void_offers(ledger))[::-1].tolist():
         i, j = ledger.agent[e], ledger.item[e]
         budget, reserve = (
             Fraction(int(n), ledger.scale) for n in (ledger.budget[i], ledger.reserve[j])
         )
         if too_dear[e] and (ledger.hard_budgets or not budget):
-            cause = f"over its {'hard ' * ledger.hard_budgets}budget of {rounded_down(budget)}"
+            cause = f"over its {'hard ' * ledger.hard_budgets}budget of {money(budget)}"
         else:
             capped = ", once capped at its budget" * bool(too_dear[e])
-            cause = f"under the reserve of {rounded_up(reserve)}{capped}"
+            cause = f"under the reserve of {money(reserve)}{capped}"
         causes[ledger.agents[i], ledger.items[j]] = cause
     return causes
 

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from exact_mba.base.arrays import (
     Integers,
     integers,
     run_starts,
+    stable_order,
     sum_of_runs,
     wide_enough,
 )
@@ -22,6 +23,9 @@ from exact_mba.base.errors import InputError, InputWarning
 from exact_mba.base.limits import MAX_COUNT_DIGITS, MAX_SCALE_DIGITS, MAX_SCALED_DIGITS
 from exact_mba.base.names import counted, quoted
 from exact_mba.model.ledger import NO_LIMIT, Ledger
+
+# Takes a warning, in place of the `warnings` module.
+Warn = Callable[[str], None]
 
 
 class Offers(NamedTuple):
@@ -41,6 +45,7 @@ def assemble(
     offers: Offers,
     reserves: Mapping[str, Amount],
     hard_budgets: bool,
+    warn: Warn | None = None,
 ) -> Ledger:
     """`budgets` and `supply` list every agent and item, in the order that numbers them.
 
@@ -69,13 +74,13 @@ def assemble(
         bid=bid,
         quantity=np.full(len(bid), NO_LIMIT) if offers.quantity is None else offers.quantity,
     )
-    _warn_of_negative_bids(ledger)
+    _warn_of_negative_bids(ledger, warn)
     if not (kept := (bid > 0) & (ledger.quantity != 0)).all():
         ledger = ledger.with_rows(kept)
     if offers.quantity is not None:
         return _checked(merged(ledger.with_rows(_schedule_order(ledger))))
     if (ledger.agent[1:] < ledger.agent[:-1]).any():
-        return ledger.with_rows(np.argsort(ledger.agent, kind="stable"))
+        return ledger.with_rows(stable_order(ledger.agent))
     return ledger
 
 
@@ -93,7 +98,7 @@ def merged(ledger: Ledger) -> Ledger:
 def _schedule_order(ledger: Ledger) -> Indices:
     by_price = np.argsort(-ledger.bid, kind="stable")
     pair = ledger.agent * len(ledger.items) + ledger.item
-    return by_price[np.argsort(pair[by_price], kind="stable")]
+    return by_price[stable_order(pair[by_price])]
 
 
 def _checked(ledger: Ledger) -> Ledger:
@@ -106,11 +111,14 @@ def _checked(ledger: Ledger) -> Ledger:
     return ledger
 
 
-def _warn_of_negative_bids(ledger: Ledger) -> None:
+def _warn_of_negative_bids(ledger: Ledger, warn: Warn | None) -> None:
     if len(negative := np.flatnonzero(ledger.bid < 0)):
         whose = _whose(ledger, negative[0]) + ", and more" * (len(negative) > 1)
         message = f"left out {counted(len(negative), 'negative bid')} ({whose})"
-        warnings.warn(message, InputWarning, stacklevel=5)
+        if warn:
+            warn(message)
+        else:
+            warnings.warn(message, InputWarning, stacklevel=5)
 
 
 def _whose(ledger: Ledger, row: int) -> str:

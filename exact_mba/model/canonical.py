@@ -12,7 +12,7 @@ import attrs
 import numpy as np
 from flint import fmpq
 
-from exact_mba.base.arrays import Indices, runs
+from exact_mba.base.arrays import Indices, inverse, runs, stable_order
 from exact_mba.model.ledger import NO_LIMIT, Ledger
 
 _dump = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
@@ -83,7 +83,7 @@ def _bids(ledger: Ledger) -> str:
 
 def _by_name(ledger: Ledger) -> Ledger:
     agents, items = _order(ledger.agents), _order(ledger.items)
-    agent, item = np.argsort(agents)[ledger.agent], np.argsort(items)[ledger.item]
+    agent, item = inverse(agents)[ledger.agent], inverse(items)[ledger.item]
     renumbered = attrs.evolve(
         ledger,
         agents=[ledger.agents[i] for i in agents.tolist()],
@@ -95,7 +95,7 @@ def _by_name(ledger: Ledger) -> Ledger:
         agent=agent,
         item=item,
     )
-    return renumbered.with_rows(np.argsort(agent * len(items) + item, kind="stable"))
+    return renumbered.with_rows(stable_order(agent * len(items) + item))
 
 
 def _order(names: list[str]) -> Indices:

@@ -11,7 +11,7 @@ from exact_mba.base.amounts import Amount, exact_text, to_amount, to_count
 from exact_mba.base.arrays import Indices, integers
 from exact_mba.base.errors import EntryError, InputError
 from exact_mba.base.names import quoted, to_name
-from exact_mba.model.assembly import Offers, assemble
+from exact_mba.model.assembly import Offers, Warn, assemble
 from exact_mba.model.ledger import NO_LIMIT, Ledger
 
 T = TypeVar("T")
@@ -19,11 +19,22 @@ H = TypeVar("H", bound=Hashable)
 Keys = tuple[Any, ...]
 
 _OFFER = '{"bid": amount, "copies": count}'
-_NOUNS = {"budgets": "budget", "supply": "supply", "reserves": "reserve"}
+_NOUNS = {
+    "allocation": "copies",
+    "bids": "bid",
+    "budgets": "budget",
+    "supply": "supply",
+    "reserves": "reserve",
+}
 
 
 def build_ledger(
-    budgets: object, bids: object, supply: object, reserves: object, hard_budgets: object
+    budgets: object,
+    bids: object,
+    supply: object,
+    reserves: object,
+    hard_budgets: object,
+    warn: Warn | None = None,
 ) -> Ledger:
     if not isinstance(hard_budgets, bool | np.bool_):
         message = f"hard_budgets must be true or false, not {quoted(hard_budgets)}"
@@ -52,7 +63,18 @@ def build_ledger(
                 _entry(to_offers, value, ("bids", agent, name))
         raise
     copies = dict.fromkeys(chain(items, supply_of, reserve_of), 1) | supply_of
-    return assemble(budget_of, copies, offers, reserve_of, bool(hard_budgets))
+    return assemble(budget_of, copies, offers, reserve_of, bool(hard_budgets), warn)
+
+
+def to_allocation(mapping: object) -> dict[str, dict[str, int]]:
+    """{agent: {item: copies}}, with names as an instance has them, and without zeros."""
+    allocation = {}
+    for agent, bundle in _named(mapping, ("allocation",)).items():
+        keys = "allocation", agent
+        copies = {j: _entry(to_count, n, (*keys, j)) for j, n in _named(bundle, keys).items()}
+        if any(copies.values()):
+            allocation[agent] = {item: n for item, n in copies.items() if n}
+    return allocation
 
 
 def to_budget(value: object) -> Amount | None:
@@ -131,7 +153,7 @@ def _are_names(keys: Collection[Any]) -> bool:
 
 def _named(mapping: object, keys: Keys) -> dict[str, Any]:
     """A copy of `mapping` with its keys made into names."""
-    place = keys[0] if len(keys) == 1 else f"the bids of agent {quoted(keys[1])}"
+    place = keys[0] if len(keys) == 1 else f"the {keys[0]} of agent {quoted(keys[1])}"
     if not isinstance(mapping, Mapping):
         kind = type(mapping).__name__
         raise EntryError(f"{place} must be a mapping from names, not {kind}", keys)
@@ -158,8 +180,8 @@ def _entry(convert: Callable[[object], T], value: object, keys: Keys) -> T:
     try:
         return convert(value)
     except InputError as error:
-        if keys[0] == "bids":
-            message = f"bid {error} (agent {quoted(keys[1])}, item {quoted(keys[2])})"
+        if len(keys) == 3:
+            message = f"{_NOUNS[keys[0]]} {error} (agent {quoted(keys[1])}, item {quoted(keys[2])})"
         else:
             owner = "agent" if keys[0] == "budgets" else "item"
             message = f"{_NOUNS[keys[0]]} {error} ({owner} {quoted(keys[1])})"

@@ -1,13 +1,24 @@
 """The sale as the solver sees it: no names, whole amounts, and only live offers, capped."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from exact_mba.base.arrays import Floats, Indices, Integers, Mask, max_by, run_starts, sum_by
+from exact_mba.base.arrays import (
+    Floats,
+    Indices,
+    Integers,
+    Mask,
+    inverse,
+    max_by,
+    run_starts,
+    scattered,
+    stable_order,
+    sum_by,
+)
 from exact_mba.model.ledger import NO_LIMIT, Ledger
 from exact_mba.model.terms import live_offers
 
@@ -79,6 +90,31 @@ def problem_of(ledger: Ledger) -> Problem:
     return Problem(
         budget, live.unlimited, supply, live.agent, live.item, bid, limit, live.hard_budgets
     )
+
+
+class Numbering(NamedTuple):
+    """The ledger's number of each of the problem's agents and items."""
+
+    agents: Indices
+    items: Indices
+
+
+def drawn_by_lot(problem: Problem, seed: int) -> tuple[Problem, Numbering]:
+    """The problem in an order that passes for random. The solver's ties fall by that order."""
+    agents, items = (
+        np.argsort(scattered(size, part), kind="stable")
+        for size, part in zip((problem.agents, problem.items), divmod(seed, 2**32), strict=True)
+    )
+    renumbered = attrs.evolve(
+        problem,
+        budget=problem.budget[agents],
+        unlimited=problem.unlimited[agents],
+        supply=problem.supply[items],
+        agent=inverse(agents)[problem.agent],
+        item=inverse(items)[problem.item],
+    )
+    order = stable_order(renumbered.agent * problem.items + renumbered.item)
+    return renumbered.with_edges(order), Numbering(agents, items)
 
 
 def in_units(amounts: NDArray[Any], unit: int) -> Floats:

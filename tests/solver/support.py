@@ -9,8 +9,13 @@ from exact_mba.solver.problem import problem_of
 from exact_mba.solver.settings import Settings
 
 
+def instance(data):
+    """`data` is the arguments of `Instance`, or its keywords."""
+    return Instance(**data) if isinstance(data, dict) else Instance(*data)
+
+
 def certificate_bytes(data, **settings):
-    outcome = pipeline.run(Instance(*data), Settings(**settings))
+    outcome = pipeline.run(instance(data), Settings(**settings))
     return encoded(solve_certificate(outcome), Path())
 
 
@@ -21,4 +26,4 @@ def certified(data, **settings):
 
 
 def problem(data):
-    return problem_of(ledger_of(Instance(*data)))
+    return problem_of(ledger_of(instance(data)))

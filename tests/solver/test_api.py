@@ -16,6 +16,7 @@ SALE = Instance({"ann": 2, "bo": 5}, {"ann": {"lamp": 9}, "bo": {"lamp": 1, "pen
 
 def test_the_public_names():
     names = {"InputError", "InputWarning", "Instance", "Solution", "read_instance", "solve"}
+    names |= {"Audit", "InfeasibleError", "audit"}
     assert {getattr(exact_mba, name).__name__ for name in exact_mba.__all__} == names
     assert set(checker.__all__) == {"CheckError", "Claims", "Malformed", "Rejected", "check"}
 

@@ -3,11 +3,12 @@
 import argparse
 import json
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from exact_mba.base.errors import InputError
-from exact_mba.base.files import require_writable, write_whole
+from exact_mba.base.files import require_writable, write_whole, writing
 from exact_mba.base.names import printable
 from exact_mba.cli import arguments
 from exact_mba.cli.inputs import add_input_options, options_from
@@ -39,6 +40,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="write the allocation as .csv, .json or .xlsx",
     )
+    parser.add_argument(
+        "--bills", type=Path, metavar="FILE", help="write what each agent owes as .csv or .xlsx"
+    )
     arguments.add_effort_options(parser)
     add_input_options(parser)
 
@@ -50,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
 
     options, settings = options_from(args), arguments.settings_from(args)
     certificate, (source,) = arguments.certificate_path(args), arguments.files_among(args.input)
-    outputs = [path for path in (certificate, args.output) if path]
+    outputs = [path for path in (certificate, args.output, args.bills) if path]
     require_writable(outputs, [source, *options.paths()])
     size = os.path.getsize(source) if certificate and os.path.isfile(source) else 0
     with head_start(size) as checker:
@@ -64,34 +68,39 @@ def _solve(
     from exact_mba import pipeline
     from exact_mba.certifying.writer import encoded, solve_certificate
     from exact_mba.export.allocation import ALLOCATION_SUFFIXES, allocation_bytes
-    from exact_mba.model.canonical import fingerprint_of, instance_text
-    from exact_mba.model.instance import ledger_of
+    from exact_mba.export.bills import BILL_SUFFIXES, bills_bytes
+    from exact_mba.model.instance import canonical_of
     from exact_mba.reading.instances import load
 
-    if args.output and args.output.suffix.lower() not in ALLOCATION_SUFFIXES:
-        name = printable(str(args.output))
-        raise InputError(f"-o {name}: the name must end in .csv, .json or .xlsx")
+    _require_suffix("-o", args.output, ALLOCATION_SUFFIXES)
+    _require_suffix("--bills", args.bills, BILL_SUFFIXES)
     certificate, contents = arguments.certificate_path(args), {}
     with progress_line() as progress:
         progress("reading", "")
         reading = load(args.input, options)
-        ledger = ledger_of(reading.instance)
         if certificate:
-            checker.announce(text := instance_text(ledger))
+            checker.announce(canonical_of(reading.instance).text)
         outcome = pipeline.run(reading.instance, settings, progress)
         if certificate:
             progress("writing the certificate", "")
-            contents[certificate] = encoded(solve_certificate(outcome, text), certificate)
+            contents[certificate] = encoded(solve_certificate(outcome), certificate)
             checker.submit(contents[certificate])
         if args.output:
             progress("writing the allocation", "")
-            contents[args.output] = allocation_bytes(outcome.allocation, args.output.suffix)
+            with writing(args.output):
+                contents[args.output] = allocation_bytes(outcome.allocation, args.output.suffix)
+        if args.bills:
+            progress("writing the bills", "")
+            with writing(args.bills):
+                contents[args.bills] = bills_bytes(
+                    outcome.ledger, outcome.allocation, args.bills.suffix
+                )
         if args.json:
             optimal = outcome.value == outcome.bound
             result = outcome.claims() | {"optimal": optimal, "allocation": outcome.allocation}
             report = json.dumps(result)
         else:
-            report = _summary(args, reading, outcome, fingerprint_of(ledger))
+            report = _summary(args, reading, outcome)
         if certificate:
             progress("checking the certificate", "")
             checker.wait()
@@ -99,20 +108,27 @@ def _solve(
     print(report)
 
 
-def _summary(
-    args: argparse.Namespace, reading: "Reading", outcome: "Outcome", fingerprint: str
-) -> str:
+def _require_suffix(option: str, path: Path | None, suffixes: Sequence[str]) -> None:
+    if path and path.suffix.lower() not in suffixes:
+        choices = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
+        raise InputError(f"{option} {printable(str(path))}: the name must end in {choices}")
+
+
+def _summary(args: argparse.Namespace, reading: "Reading", outcome: "Outcome") -> str:
     from exact_mba.base.amounts import to_fraction
     from exact_mba.base.decimals import percent_down
     from exact_mba.cli import summary
 
     guarantee = percent_down(to_fraction(outcome.rounding.guarantee))
     rows = summary.quality_rows(to_fraction(outcome.value), outcome)
-    rows += [("Guarantee", f"{guarantee} of the LP bound"), ("Fingerprint", fingerprint)]
+    rows += [
+        ("Guarantee", f"{guarantee} of the LP bound"),
+        ("Fingerprint", outcome.sale.fingerprint),
+    ]
     if certificate := arguments.certificate_path(args):
         rows.append(summary.certificate_row(certificate))
-    if args.output:
-        rows.append(("Allocation", printable(str(args.output))))
+    outputs = {"Allocation": args.output, "Bills": args.bills}
+    rows += [(label, printable(str(path))) for label, path in outputs.items() if path]
     heading = summary.reading_lines(args.input, reading)
-    winners = summary.winner_lines(outcome.allocation, outcome)
+    winners = summary.winner_lines(outcome)
     return "\n".join([*heading, "", *summary.aligned(rows), "", *winners])

@@ -1,5 +1,6 @@
-"""Both LP phases at once: maximise Σ (b − ε) x for a reserve price ε that is small enough.
+"""A problem goes in; an optimal forest of both LP phases comes out, with the duals that prove it.
 
-With a weight w = 1 − α for each agent, an item's price is P = max(ε, max w·b), and the dual
-minimises Σ (1 − w) B + Σ s (P − ε). docs/method.md has the whole argument.
+One run maximises Σ (b − ε) x for a floor ε under all prices that is small enough. With a weight
+w = 1 − α for each agent and a price P ≥ ε for each item, an offer is empty if w·b < P and full if
+w·b > P. docs/method.md has the whole argument.
 """

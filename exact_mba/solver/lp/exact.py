@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 from flint import fmpq, fmpz
 
-from exact_mba.base.arrays import Indices, Mask, max_by, scattered
+from exact_mba.base.arrays import Indices, Integers, Mask, max_by, scattered
 from exact_mba.base.progress import Progress, silent
 from exact_mba.solver.lp.forest import NONE, Forest, Network
 from exact_mba.solver.lp.guide import propose_basis
@@ -27,8 +27,9 @@ NUDGE, NUDGE_SCALE = 2**16, 2**38
 class Optimum:
     """An optimal vertex of phase 1 with the least Σx, and the duals that prove it."""
 
-    # Edges that take their item's whole supply, and x on the other edges where it is positive.
-    whole: Indices
+    # The copies on edges that no rounding changes: full ones, and those that take all the rest of
+    # their item. Then x on the other edges, where it is positive.
+    fixed: Integers
     x: dict[int, fmpq]
     value: fmpq
     # What x leaves of each budget that it does not use up.
@@ -37,6 +38,8 @@ class Optimum:
     weights: list[fmpq]
     reserve_weights: list[fmpq]
     reserve: fmpq
+    # For each item, an edge whose w·b is its price in phase 1, or NONE if that is 0.
+    marginal: Indices
 
 
 def solve_lp(
@@ -46,7 +49,8 @@ def solve_lp(
     usable = np.flatnonzero(problem.supply[problem.item] > 0)
     if not len(usable):
         slack, weights = dict(enumerate(map(fmpq, problem.budget.tolist()))), [ONE] * problem.agents
-        return Optimum(usable, {}, ZERO, slack, weights, weights, ONE)
+        fixed, marginal = np.zeros_like(problem.bid), np.full(problem.items, NONE)
+        return Optimum(fixed, {}, ZERO, slack, weights, weights, ONE, marginal)
     market = problem.with_edges(usable)
     magnitude = fmpq(10) ** (len(str(fmpz(int(market.bid.min())))) - 1)
     shrink = fmpq(1, 10**6)
@@ -63,7 +67,7 @@ def solve_lp(
         basis = part.basis(forest, market)
         vanishing = _vanishing_weights(forest)
         if _holds_in_the_limit(market, basis, vanishing):
-            return _optimum(market, part, forest, vanishing, usable)
+            return _optimum(problem, usable, part, forest, basis, vanishing)
         shrink *= shrink
 
 
@@ -80,6 +84,7 @@ def _unguided_basis(market: Problem, reserve: fmpq, progress: Progress) -> Basis
         edges=highest_bidders(nudged, bid, price),
         root_agents=np.ones(len(budget), dtype=bool),
         root_items=np.zeros(len(price), dtype=bool),
+        full=np.zeros(len(bid), dtype=bool),
     )
     everything = np.ones(len(bid), dtype=bool)
     part, forest = _optimise(nudged, cold, everything, reserve * NUDGE_SCALE, progress)
@@ -98,9 +103,9 @@ def _optimise(
         progress("LP", "exact pricing")
         basis, weights = part.basis(forest, market), forest.level[:agents]
         closeness, wrong = price_exactly(market, basis, weights, reserve)
-        if not wrong.any() and all(rest >= 0 for rest in forest.rest) and not forest.floating():
+        if not wrong.any() and not forest.suspects and not forest.floating():
             return part, forest
-        active |= wrong | nearest(market, basis, closeness, wanted)
+        active |= wrong | nearest(basis, closeness, wanted)
         wanted *= 2
         roots = attrs.evolve(basis, root_agents=basis.root_agents & [w == 1 for w in weights])
         part, forest = _evaluate(market, roots, active, weights, reserve)
@@ -119,12 +124,13 @@ def _evaluate(
         left=part.left,
         right=part.right,
         bid=list(map(fmpq, market.bid[part.edges].tolist())),
+        most={link: fmpq(copies) for link, copies in part.most.items()},
         one=ONE,
         reserve=reserve,
         least_rest=[ZERO] * len(part.capacity),
         tie=ONE,
     )
-    return part, Forest(network, part.basic_links, part.roots, weights)
+    return part, Forest(network, part.basic_links, part.full_links, part.roots, weights)
 
 
 def _vanishing_weights(forest: Forest[fmpq]) -> Mask:
@@ -138,30 +144,47 @@ def _vanishing_weights(forest: Forest[fmpq]) -> Mask:
 
 
 def _holds_in_the_limit(market: Problem, basis: Basis, vanishing: Mask) -> bool:
-    """Whether the basis is dual feasible at ε = 0: a price that vanishes meets no real offer."""
+    """Whether the basis is dual feasible at ε = 0: only a full offer is real where its price
+    vanishes, and only an empty one vanishes where its price is real."""
     priced = np.zeros(len(market.supply), dtype=bool)
     priced[market.item[basis.edges]] = ~vanishing[market.agent[basis.edges]]
-    return bool((priced[market.item] | vanishing[market.agent]).all())
+    is_priced, is_real = priced[market.item], ~vanishing[market.agent]
+    return bool(((is_priced == is_real) | (is_real == basis.full)).all())
 
 
 def _optimum(
-    market: Problem, part: WorkingSet, forest: Forest[fmpq], vanishing: Mask, usable: Indices
+    problem: Problem,
+    usable: Indices,
+    part: WorkingSet,
+    forest: Forest[fmpq],
+    basis: Basis,
+    vanishing: Mask,
 ) -> Optimum:
     net, edges = forest.network, usable[part.edges].tolist()
-    x = {}
-    slack = {}
+    x, slack, full = {}, {}, usable[basis.full].tolist()
     for node, (link, rest) in enumerate(zip(forest.uplink, forest.rest, strict=True)):
         if rest and link != NONE:
-            x[edges[link]] = rest / net.bid[link] if node < net.agents else rest
+            share = rest / net.bid[link] if node < net.agents else rest
+            if link in net.most and share == net.most[link]:
+                full.append(edges[link])
+            else:
+                x[edges[link]] = share
         elif rest and node < net.agents:
             slack[node] = rest
+    fixed, marginal = np.zeros_like(problem.bid), np.full(problem.items, NONE)
+    fixed[usable] = part.copies
+    fixed[full] = problem.limit[full]
+    basic = usable[basis.edges]
+    priced = basic[~vanishing[problem.agent[basic]]]
+    marginal[problem.item[priced]] = priced
     weights = forest.level[: net.agents]
     return Optimum(
-        whole=usable[part.folded],
+        fixed=fixed,
         x=dict(sorted(x.items())),
-        value=int(market.budget.sum()) - sum(slack.values(), ZERO),
+        value=int(problem.budget.sum()) - sum(slack.values(), ZERO),
         slack=slack,
         weights=[ZERO if gone else w for w, gone in zip(weights, vanishing.tolist(), strict=True)],
         reserve_weights=weights,
         reserve=net.reserve,
+        marginal=marginal,
     )

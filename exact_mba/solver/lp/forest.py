@@ -2,8 +2,9 @@
 
 Each node has a *level*: an agent's weight w, or an item's price P. On a tree edge w·b = P.
 Each node has a *rest*: the budget or the supply that its children leave over. A node's rest
-flows to its parent, and a root's rest is its slack. So the basis is optimal when no rest is
-negative.
+flows to its parent, and a root's rest is its slack. A link off the forest is empty or *full*, and
+a full one is taken off the capacity of both its ends. So the basis is optimal when no rest is
+negative, and none is more than its link can carry.
 
 A root stands at its limit, w = 1 or P = ε. A tree whose root does not is *floating*: its levels
 are feasible, but its scale is still free. The same code runs in doubles and in fmpq.
@@ -30,6 +31,8 @@ class Network(Generic[Number]):
     left: list[int]
     right: list[int]
     bid: list[Number]
+    # The most copies of each link that has a limit.
+    most: dict[int, Number]
     one: Number
     reserve: Number
     # In fmpq these are all 0 and exactly 1. In doubles they allow for rounding.
@@ -42,27 +45,38 @@ class Forest(Generic[Number]):
         self,
         network: Network[Number],
         basic: Iterable[int],
+        full: set[int],
         roots: list[int],
         weights: list[Number],
     ) -> None:
         """Grow trees along the `basic` links from `roots`, then from agents at their `weights`.
 
-        Any links and roots will do: what is not dual feasible is cut loose and left floating.
+        Any links and roots will do: what is not dual feasible is cut loose and left floating, or
+        filled, or emptied.
         """
         nodes = len(network.capacity)
         self.network: Network[Number] = network
         self.level: list[Number] = weights + [network.reserve] * (nodes - network.agents)
-        self.rest: list[Number] = network.capacity.copy()
         self.parent = [NONE] * nodes
         self.uplink = [NONE] * nodes
         self.children: list[dict[int, None]] = [{} for _ in range(nodes)]
         order = self._grow(basic, roots)
         self._repair()
+        self.full: set[int] = set()
+        # How many full links each node has.
+        self.fulls = [0] * nodes
+        self.rest: list[Number] = network.capacity.copy()
+        for link in network.most:
+            if self._must_be_full(link, link in full):
+                self.full.add(link)
+                for node, amount in self._loads(link):
+                    self.rest[node] -= amount
+                    self.fulls[node] += 1
         for node in reversed(order):
             if self.parent[node] != NONE:
                 self.rest[self.parent[node]] -= self._carried(node, self.rest[node])
-        # Every node whose rest is negative is among the suspects.
-        self.suspects = {v for v, rest in enumerate(self.rest) if rest < network.least_rest[v]}
+        # Every node whose rest is out of its bounds is among the suspects.
+        self.suspects = set(filter(self.breach, range(nodes)))
 
     @cached_property
     def links(self) -> list[list[tuple[int, Number, int]]]:
@@ -76,6 +90,24 @@ class Forest(Generic[Number]):
 
     def limit(self, node: int) -> Number:
         return self.network.one if node < self.network.agents else self.network.reserve
+
+    def breach(self, node: int) -> Number | None:
+        """How far a rest is under 0 or over what its link can carry, as a negative number."""
+        net, rest, link = self.network, self.rest[node], self.uplink[node]
+        if link in net.most:
+            most = net.most[link] * net.bid[link] if node < net.agents else net.most[link]
+            rest = min(rest, most - rest)
+        return rest if rest < net.least_rest[node] else None
+
+    def flip(self, link: int) -> None:
+        """Fill an empty link off the forest, or empty a full one."""
+        sign = -1 if link in self.full else 1
+        self.full ^= {link}
+        for node, amount in self._loads(link):
+            self.fulls[node] += sign
+            self.rest[node] -= sign * amount
+            self.suspects.add(node)
+            self._send_up(node, -sign * amount)
 
     def floating(self) -> list[int]:
         roots = [node for node, parent in enumerate(self.parent) if parent == NONE]
@@ -95,8 +127,7 @@ class Forest(Generic[Number]):
 
     def hang(self, node: int, parent: int, link: int) -> int:
         """Hang the root `node` under `parent`, which may be NONE. Returns the tree's root."""
-        if self.rest[node] < self.network.least_rest[node]:
-            self.suspects.add(node)
+        self.suspects.add(node)
         if parent == NONE:
             self.level[node] = self.limit(node)
             return node
@@ -117,9 +148,21 @@ class Forest(Generic[Number]):
             del children[node][child]
             children[child][node] = None
             rest[child] -= self._carried(node, rest[node])
-            if rest[node] < self.network.least_rest[node]:
-                self.suspects.add(node)
+            self.suspects.add(node)
             node = child
+
+    def _loads(self, link: int) -> tuple[tuple[int, Number], tuple[int, Number]]:
+        """What a full link takes from its agent, and from its item."""
+        net = self.network
+        return (net.left[link], net.most[link] * net.bid[link]), (net.right[link], net.most[link])
+
+    def _must_be_full(self, link: int, was_full: bool) -> bool:
+        net = self.network
+        agent, item = net.left[link], net.right[link]
+        if link in (self.uplink[agent], self.uplink[item]):
+            return False
+        offer, price = self.level[agent] * net.bid[link], self.level[item]
+        return offer * net.tie >= price if was_full else offer > price * net.tie
 
     def _carried(self, node: int, amount: Number) -> Number:
         """An amount of `node`'s capacity, in the units of its parent's."""
@@ -129,10 +172,11 @@ class Forest(Generic[Number]):
     def _send_up(self, node: int, amount: Number) -> int:
         parent, uplink, rest = self.parent, self.uplink, self.rest
         agents, bid, least_rest = self.network.agents, self.network.bid, self.network.least_rest
+        most = self.network.most
         while (above := parent[node]) != NONE:
             amount = -amount / bid[uplink[node]] if node < agents else -amount * bid[uplink[node]]
             rest[above] += amount
-            if rest[above] < least_rest[above]:
+            if rest[above] < least_rest[above] or uplink[above] in most:
                 self.suspects.add(above)
             node = above
         return node
@@ -172,14 +216,14 @@ class Forest(Generic[Number]):
         return order
 
     def _repair(self) -> None:
-        """Lower weights to 1, and raise prices to the reserve and to every offer."""
+        """Lower weights to 1, and raise prices to ε and to every offer without a limit."""
         net, level, uplink = self.network, self.level, self.uplink
         highest, lowest = net.one * net.tie, net.reserve / net.tie
         for node, own in enumerate(level):
             if own > highest if node < net.agents else own < lowest:
                 self._isolate(node, self.limit(node))
         for link, (agent, item) in enumerate(zip(net.left, net.right, strict=True)):
-            if uplink[agent] != link != uplink[item]:
+            if uplink[agent] != link != uplink[item] and link not in net.most:
                 offer = level[agent] * net.bid[link]
                 if offer > level[item] and offer > level[item] * net.tie:
                     self._isolate(item, offer)

@@ -5,12 +5,19 @@ from itertools import islice
 import attrs
 import numpy as np
 
-from exact_mba.base.arrays import Floats, Mask, max_by, scattered
+from exact_mba.base.arrays import Floats, Mask, scattered
 from exact_mba.base.progress import Progress
 from exact_mba.solver.lp.forest import Forest, Network
 from exact_mba.solver.lp.simplex import Simplex
 from exact_mba.solver.lp.smoothing import smoothed_weights
-from exact_mba.solver.lp.working_set import Basis, highest_bidders, nearest, working_set
+from exact_mba.solver.lp.working_set import (
+    Basis,
+    clearing_prices,
+    highest_bidders,
+    limited,
+    nearest,
+    working_set,
+)
 from exact_mba.solver.problem import Problem, in_units
 
 # Bids are nudged by up to this share, since ties make the simplex stall.
@@ -31,8 +38,9 @@ def propose_basis(exact: Problem, reserve_share: float, progress: Progress) -> B
     with np.errstate(all="ignore"):
         weights = np.clip(np.nan_to_num(smoothed_weights(problem, reserve), nan=1.0), reserve, 1)
     offer = weights[problem.agent] * problem.bid
-    price = max_by(problem.item, offer, np.full(len(problem.supply), reserve))
-    basis = Basis(highest_bidders(problem, offer, price), weights == 1, price == reserve)
+    price = clearing_prices(problem, offer, reserve)
+    full = (offer > price[problem.item]) & limited(problem)
+    basis = Basis(highest_bidders(problem, offer, price), weights == 1, price == reserve, full)
 
     active = np.zeros(len(offer), dtype=bool)
     wanted = 2 * len(weights) + 100
@@ -41,7 +49,7 @@ def propose_basis(exact: Problem, reserve_share: float, progress: Progress) -> B
         if attempt and not wrong.any():
             break
         progress("LP", f"guide, round {attempt + 1}")
-        active |= wrong | nearest(problem, basis, closeness, wanted)
+        active |= wrong | nearest(basis, closeness, wanted)
         active |= basis.edges & (weights[problem.agent] * problem.bid < reserve * 1.1)
         wanted += wanted // 2
         basis, weights, finished = _optimise(problem, basis, active, weights, reserve)
@@ -57,17 +65,18 @@ def _in_doubles(exact: Problem) -> Problem:
         exact,
         budget=np.clip(in_units(exact.budget, unit), SMALLEST, LARGEST),
         supply=exact.supply.astype(np.float64),
-        limit=exact.limit.astype(np.float64),
+        limit=np.where(limited(exact), exact.limit.astype(np.float64), np.inf),
         bid=np.maximum(in_units(exact.bid, unit), SMALLEST) * nudge,
     )
 
 
 def _price(problem: Problem, basis: Basis, weights: Floats, reserve: float) -> tuple[Floats, Mask]:
-    """Each offer as a share of its item's price, and the edges that break dual feasibility."""
+    """Each offer over its price, or the inverse if it is full, and which are not dual feasible."""
     offer = weights[problem.agent] * problem.bid
     price = np.full(len(problem.supply), reserve)
     price[problem.item[basis.edges]] = offer[basis.edges]
     closeness = offer / price[problem.item]
+    closeness[basis.full] = 1 / closeness[basis.full]
     return closeness, np.where(basis.edges, offer * TIE < reserve, closeness > TIE)
 
 
@@ -83,6 +92,7 @@ def _optimise(
         left=part.left,
         right=part.right,
         bid=problem.bid[part.edges].tolist(),
+        most=part.most,
         one=1.0,
         reserve=reserve,
         least_rest=(-FEASIBILITY * size).tolist(),
@@ -90,7 +100,7 @@ def _optimise(
     )
     allowance = PIVOTS_PER_NODE * len(size)
     try:
-        forest = Forest(network, part.basic_links, part.roots, weights.tolist())
+        forest = Forest(network, part.basic_links, part.full_links, part.roots, weights.tolist())
         pivots = sum(1 for _ in islice(Simplex(forest).pivots(), allowance))
     except ArithmeticError:
         return basis, weights, False

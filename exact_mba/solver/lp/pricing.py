@@ -3,11 +3,14 @@
 Weights and scaled bids are at most 1. Each is within four roundings of its true value, or
 within 2^-1074 if it is too small for that. So an offer in doubles is within 2^-49 of the true
 one, plus 2^-1072. Where a price is above SAFE_PRICE, an offer under it by MARGIN is truly under
-it. Every other comparison is made in fmpq.
+it, and likewise over it. Every other comparison is made in fmpq.
 """
+
+from typing import Any
 
 import numpy as np
 from flint import fmpq
+from numpy.typing import NDArray
 
 from exact_mba.base.arrays import Floats, Indices, Mask
 from exact_mba.solver.lp.working_set import Basis
@@ -25,9 +28,9 @@ def approximate(number: fmpq) -> float:
 def price_exactly(
     problem: Problem, basis: Basis, weights: list[fmpq], reserve: fmpq
 ) -> tuple[Floats, Mask]:
-    """Roughly each offer's share of its item's price, and exactly which edges are infeasible.
+    """Roughly how close each offer is to its item's price, and exactly which are infeasible.
 
-    An edge off the basis must not offer more than the price, nor a basic one less than ε.
+    An empty edge must not offer more than the price, a full one less, nor a basic one less than ε.
     """
     unit, items = int(problem.bid.max()), len(problem.supply)
     rough_weights = np.array([approximate(weight) for weight in weights])
@@ -40,26 +43,31 @@ def price_exactly(
 
     wrong = np.zeros(len(offer), dtype=bool)
     low = basic[(offer[basic] * MARGIN <= rough_reserve) | (offer[basic] < SAFE_PRICE)]
-    wrong[low] = [own < reserve for own in _offers(problem, weights, low)]
+    wrong[low] = _offers(problem, weights, low) < reserve
 
-    close = np.flatnonzero(((offer >= price * MARGIN) | (price < SAFE_PRICE)) & ~basis.edges)
+    full = basis.full
+    lower, higher = np.where(full, price, offer), np.where(full, offer, price)
+    close = np.flatnonzero(((lower >= higher * MARGIN) | (higher < SAFE_PRICE)) & ~basis.edges)
+
+    def decide(edges: Indices, own: NDArray[Any], paid: NDArray[Any] | fmpq) -> None:
+        wrong[edges] = np.where(full[edges], own < paid, own > paid)
+
     unsold = close[holder[problem.item[close]] < 0]
-    wrong[unsold] = [own > reserve for own in _offers(problem, weights, unsold)]
+    decide(unsold, _offers(problem, weights, unsold), reserve)
 
     close = close[holder[problem.item[close]] >= 0]
     held = holder[problem.item[close]]
     # Ties come in crowds. Between agents of one weight, the bids alone decide.
     twin = _twins(weights, rough_weights)
     alike = twin[problem.agent[close]] == twin[problem.agent[held]]
-    wrong[close[alike]] = problem.bid[close[alike]] > problem.bid[held[alike]]
-    rivals, holders = (_offers(problem, weights, edges[~alike]) for edges in (close, held))
-    wrong[close[~alike]] = [own > paid for own, paid in zip(rivals, holders, strict=True)]
-    return offer / np.maximum(price, SAFE_PRICE), wrong
+    decide(close[alike], problem.bid[close[alike]], problem.bid[held[alike]])
+    decide(close[~alike], *(_offers(problem, weights, edges[~alike]) for edges in (close, held)))
+    return lower / np.maximum(higher, SAFE_PRICE), wrong
 
 
-def _offers(problem: Problem, weights: list[fmpq], edges: Indices) -> list[fmpq]:
+def _offers(problem: Problem, weights: list[fmpq], edges: Indices) -> NDArray[Any]:
     pairs = zip(problem.agent[edges].tolist(), problem.bid[edges].tolist(), strict=True)
-    return [weights[agent] * bid for agent, bid in pairs]
+    return np.fromiter((weights[agent] * bid for agent, bid in pairs), object, len(edges))
 
 
 def _twins(weights: list[fmpq], rough: Floats) -> Indices:

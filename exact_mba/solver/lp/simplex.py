@@ -1,9 +1,9 @@
 """The dual simplex on a forest.
 
-A pivot cuts above a node whose rest is negative. The part that is cut off has one free scale,
-and the imbalance Σ w·B − Σ s·P says which way to move it: down if its items cost more than its
-agents have, else up. It moves until a link to the outside is tight or a node reaches its limit,
-and is hung there. No pivot raises the dual objective.
+A pivot cuts above a node whose rest is out of bounds, and leaves that link empty or full. The part
+that is cut off has one free scale, and the imbalance Σ w·B − Σ s·P says which way to move it: down
+if its items cost more than its agents have, else up. It moves until a link to the outside is
+tight or a node reaches its limit, and is hung there. No pivot raises the dual objective.
 
 Only pivots that leave the objective as it is can cycle. After a long run of them, Bland's rule
 takes over until the objective falls, so the method ends from any start.
@@ -37,21 +37,22 @@ class Simplex(Generic[Number]):
         yield from self._anchor_floating_trees()
         forest = self.forest
         patience = PATIENCE * len(forest.parent)
-        while negative := [node for node in forest.suspects if self._is_negative(node)]:
-            forest.suspects = set(negative)
+        while breaches := {node: by for node in forest.suspects if (by := forest.breach(node))}:
+            forest.suspects = set(breaches)
             self._bland = self._stalled >= patience
             if self._bland:
-                negative = [min(negative, key=self._variable)]
+                nodes = [min(breaches, key=self._variable)]
             else:
-                negative.sort(key=lambda node: (forest.rest[node] * forest.level[node], node))
-            for node in negative:
-                if self._is_negative(node):
+                nodes = sorted(breaches, key=lambda v: (breaches[v] * forest.level[v], v))
+            for node in nodes:
+                if forest.breach(node):
+                    link, overflows = forest.uplink[node], forest.rest[node] > 0
                     forest.cut(node)
+                    if overflows:
+                        forest.flip(link)
                     self._move(node)
                     yield
-
-    def _is_negative(self, node: int) -> bool:
-        return self.forest.rest[node] < self.forest.network.least_rest[node]
+        forest.suspects.clear()
 
     def _variable(self, node: int) -> int:
         """The place, in Bland's order, of the link above `node` or else of its slack."""
@@ -79,13 +80,14 @@ class Simplex(Generic[Number]):
         """Scale the tree under the root `top` to its next tie, and hang it. Returns its root."""
         forest = self.forest
         level, children, capacity = forest.level, forest.children, forest.network.capacity
+        most, fulls = forest.network.most, forest.fulls
         nodes = forest.subtree(top)
         mark = self._mark
         self._stamp = stamp = self._stamp + 1
         for node in nodes:
             mark[node] = stamp
         rest = forest.rest[top]
-        up = (rest >= 0) if top < forest.network.agents else (rest <= 0)
+        up = (rest >= 0) if top < forest.network.agents else (rest < 0)
         excess = abs(rest) * level[top]
 
         ties = self._ties(nodes, up)
@@ -96,15 +98,24 @@ class Simplex(Generic[Number]):
             factor = stretch if up else 1 / stretch
             if self._bland:
                 break
-            # A long step passes ties by moving leaves, while the imbalance keeps its sign.
-            if inside != top and not children[inside]:
+            # A long step passes ties by flipping links or by moving leaves, while the imbalance
+            # keeps its sign. A leaf with a full link stays, since moving it would make new ties.
+            if link in most:
+                relief = most[link] * level[inside]
+                if inside < forest.network.agents:
+                    relief *= forest.network.bid[link]
+                if relief < excess:
+                    excess -= relief
+                    forest.flip(link)
+                    continue
+            if inside != top and not children[inside] and not fulls[inside]:
                 relief = capacity[inside] * level[inside]
                 if relief < excess:
                     excess -= relief
                     mark[inside] = 0
                     self._rehang(inside, level[inside] * factor, outside, link)
                     continue
-            if outside != NONE and not children[outside]:
+            if outside != NONE and not children[outside] and not fulls[outside]:
                 relief = capacity[outside] * level[outside] / factor
                 if relief < excess:
                     excess -= relief
@@ -125,6 +136,8 @@ class Simplex(Generic[Number]):
             for node in nodes:
                 if mark[node] == stamp:
                     level[node] *= factor
+        if link in forest.full:
+            forest.flip(link)
         forest.reroot(inside)
         return forest.hang(inside, outside, link)
 
@@ -137,21 +150,21 @@ class Simplex(Generic[Number]):
         """A heap of (how far the part moves to the tie, variable, node inside, node outside)."""
         forest, mark, stamp = self.forest, self._mark, self._stamp
         level, links, net = forest.level, forest.links, forest.network
-        agents = net.agents
+        agents, full = net.agents, forest.full
         ties = []
         for node in nodes:
-            if (node < agents) != up:
-                continue
-            own = level[node]
-            if up:
-                ties.append((1 / own, ~node, node, NONE))
-                for item, bid, link in links[node]:
-                    if mark[item] != stamp:
-                        ties.append((level[item] / (own * bid), link, node, item))
-            else:
-                ties.append((own / net.reserve, ~node, node, NONE))
-                for agent, bid, link in links[node]:
-                    if mark[agent] != stamp:
-                        ties.append((own / (level[agent] * bid), link, node, agent))
+            own, is_agent = level[node], node < agents
+            if is_agent == up:
+                # Offers on its empty links rise to their prices, or their prices fall to them.
+                ties.append((1 / own if up else own / net.reserve, ~node, node, NONE))
+                for other, bid, link in links[node]:
+                    if mark[other] != stamp and link not in full:
+                        stretch = level[other] / (own * bid) if up else own / (level[other] * bid)
+                        ties.append((stretch, link, node, other))
+            elif forest.fulls[node]:
+                for other, bid, link in links[node]:
+                    if mark[other] != stamp and link in full:
+                        stretch = level[other] * bid / own if up else own * bid / level[other]
+                        ties.append((stretch, link, node, other))
         heapify(ties)
         return ties

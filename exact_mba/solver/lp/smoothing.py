@@ -3,7 +3,8 @@
 Share each item among its bidders and the reserve in proportion to (w·b)^(1/τ). Spending is then
 smooth in u = log w, and its Jacobian is nearly a graph Laplacian, so Newton's method with
 conjugate gradients balances every budget at once. As τ falls, fewer items are contested and each
-step is cheaper.
+step is cheaper. An offer with a limit takes a share that levels off there, and then an item's
+price has to be searched for.
 """
 
 import math
@@ -11,6 +12,7 @@ import math
 import numpy as np
 
 from exact_mba.base.arrays import Floats, Indices, Mask, max_by
+from exact_mba.solver.lp.working_set import clearing_prices
 from exact_mba.solver.problem import Problem
 
 FIRST_TEMPERATURE = 0.1
@@ -22,6 +24,7 @@ REACH = 10.0
 STRIDE = 2.0
 NEWTON_STEPS = 12
 GRADIENT_STEPS = 40
+PRICE_STEPS, PRICE_TOLERANCE = 30, 1e-4
 # Smoothing ends once there are this few rival offers for each agent.
 RIVALS = 1.5
 TOLERANCE = 0.005
@@ -76,21 +79,29 @@ class _Contest:
         problem, reach = self.problem, REACH * self.temperature
         self.selected_at = u
         offer = u[problem.agent] + self.all_log_bids
-        price = max_by(problem.item, offer, np.full(len(problem.supply), self.log_reserve))
+        price = clearing_prices(problem, offer, self.log_reserve)
         near = np.flatnonzero(offer > (price - reach)[problem.item])
+        is_full = offer[near] > (price + reach)[problem.item[near]]
+        full, near = near[is_full], near[~is_full]
+        supply = problem.supply - np.bincount(problem.item[full], problem.limit[full], len(price))
+        supply = np.maximum(supply, 1e-9 * problem.supply)
         item = problem.item[near]
         bidders = np.bincount(item, minlength=len(price))
         contested = (bidders > 1) | ((bidders == 1) & (price < self.log_reserve + reach))
         is_live = contested[item]
-        edges, settled = near[is_live], near[~is_live]
-        cost = problem.bid[settled] * problem.supply[item[~is_live]]
-        self.spent = self._by_agent(problem.agent[settled], cost)
+        edges, settled = near[is_live], np.concatenate([near[~is_live], full])
+        copies = np.concatenate([supply[item[~is_live]], problem.limit[full]])
+        self.spent = self._by_agent(problem.agent[settled], problem.bid[settled] * copies)
         self.items = int(contested.sum())
         self.rivals = len(edges) - self.items
         self.agent = problem.agent[edges]
         self.item = (np.cumsum(contested) - 1)[item[is_live]]
         self.log_bid = self.all_log_bids[edges]
-        self.cost = problem.bid[edges] * problem.supply[item[is_live]]
+        self.cost = problem.bid[edges] * supply[item[is_live]]
+        # The supply over each offer's limit, which is 0 without one.
+        self.crowding = supply[item[is_live]] / problem.limit[edges]
+        # Each item's price over ε, in temperatures.
+        self.level = (price[contested] - self.log_reserve) / self.temperature
         self.log_price = price
 
     def _by_agent(self, agent: Indices, values: Floats) -> Floats:
@@ -102,30 +113,50 @@ class _Contest:
         for _ in range(NEWTON_STEPS):
             if np.abs(u - self.selected_at).max() > REACH * self.temperature / 3:
                 self._select(u)
-            share = self._shares(u)
-            spending = self.cost * share
+            share, give, pull = self._shares(u)
+            spending, moving = self.cost * share, self.cost * give
             over = self.spent + self._by_agent(self.agent, spending) - budget
             free = (u < 0) | (over > 0)
             over *= free
-            stiffness = self._by_agent(self.agent, spending * (1 - share))
+            stiffness = self._by_agent(self.agent, moving * (1 - pull))
             if np.abs(over).sum() <= TOLERANCE * stiffness[free].sum():
                 break
             weight = np.exp(u)
             if leap := self._leap(free, _dot(weight, over)):
                 u, self.has_leapt = self.selected_at + leap * free, True
                 continue
-            step = self._newton_step(share, spending * weight[self.agent], over * weight, free)
+            step = self._newton_step(pull, moving * weight[self.agent], over * weight, free)
             u = np.minimum(u + self.temperature * np.clip(step, -STRIDE, STRIDE), 0)
         else:
             self.is_lost = _dot(weight, np.abs(over)) > LOST * _dot(weight[self.agent], spending)
         return u
 
-    def _shares(self, u: Floats) -> Floats:
+    def _shares(self, u: Floats) -> tuple[Floats, Floats, Floats]:
+        """Each offer's share of its item, how fast that grows with the offer while the price
+        stands, and how much of the offer's rise the price follows."""
         offer = (u[self.agent] + self.log_bid - self.log_reserve) / self.temperature
-        top = max_by(self.item, offer, np.zeros(self.items))
-        odds = np.exp(offer - top[self.item])
-        total = np.bincount(self.item, odds, self.items) + np.exp(-np.minimum(top, 50))
-        return np.asarray(odds / total[self.item])
+        item, items = self.item, self.items
+        top = max_by(item, offer, np.zeros(items))
+        if not self.crowding.any():
+            odds = np.exp(offer - top[item])
+            share = odds / (np.bincount(item, odds, items) + np.exp(-np.minimum(top, 50)))[item]
+            return share, share, share
+        # Newton's method on each price, kept within a bracket that shrinks.
+        low = np.maximum(-max_by(item, -offer, -top) - REACH, 0)
+        high, level = top + 2 * REACH, self.level
+        for _ in range(PRICE_STEPS):
+            level = np.where((low <= level) & (level <= high), level, (low + high) / 2)
+            share = 1 / (np.exp(np.clip(level[item] - offer, -50, 50)) + self.crowding)
+            give, unsold = share * (1 - share * self.crowding), np.exp(-np.minimum(level, 50))
+            total = np.bincount(item, share, items) + unsold
+            slope = np.maximum(np.bincount(item, give, items) + unsold, 1e-30)
+            is_found = (np.abs(total - 1) < PRICE_TOLERANCE) | (high - low < PRICE_TOLERANCE)
+            if is_found.all():
+                break
+            low, high = np.where(total > 1, level, low), np.where(total > 1, high, level)
+            level = np.where(is_found, level, level + np.log(total) * total / slope)
+        self.level = level
+        return share, give, give / slope[item]
 
     def _leap(self, free: Mask, imbalance: float) -> float:
         """If every contested budget binds, lower those weights until the excess goes elsewhere.
@@ -135,6 +166,7 @@ class _Contest:
         if imbalance <= 0 or not free[self.agent].all():
             return 0.0
         problem, spare = self.problem, np.flatnonzero(~free[self.problem.agent])
+        spare = spare[self.all_log_bids[spare] <= self.log_price[problem.item[spare]]]
         floor = np.full(len(problem.supply), self.log_reserve)
         margin = self.log_price - max_by(problem.item[spare], self.all_log_bids[spare], floor)
         sold = np.flatnonzero(margin > 0)

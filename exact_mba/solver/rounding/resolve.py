@@ -6,6 +6,7 @@ is the lied bid minus the *cost* of a copy: what the agent at the path's end los
 the path ends at spare supply. The path to a slack node is the cheapest, as x was optimal.
 
 Taking more only raises the cost, so an edge that has fallen to zero is never needed again.
+One that reaches its limit is settled, and is gone too.
 """
 
 from typing import NamedTuple
@@ -90,11 +91,14 @@ def _shift(support: Support, liar: int, path: list[int]) -> tuple[fmpq, fmpq]:
 
     # The end's slack falls by `use` for each copy more to the liar.
     use = -cost if end < support.agents else rate
-    if bid[own] >= cost:
-        limits = [1 - x[own], *(-x[edge] / rate for _, _, edge, rate in changes[1::2])]
-        amount = min(*limits, slack[end] / use) if use > 0 else min(limits)
-    else:
-        amount = max(slack[end] / use, *(-x[edge] / rate for _, _, edge, rate in changes[::2]))
+    takes_more = bid[own] >= cost
+    falling, rising = (changes[1::2], changes[::2])[:: 1 if takes_more else -1]
+    limits = [-x[edge] / rate for _, _, edge, rate in falling]
+    if most := support.limit:
+        limits += [(most[edge] - x[edge]) / rate for _, _, edge, rate in rising if edge in most]
+    if use > 0 or not takes_more:
+        limits.append(slack[end] / use)
+    amount = min(1 - x[own], *limits) if takes_more else max(limits)
 
     slack[liar] -= amount * bid[own]
     slack[end] -= amount * use
@@ -104,5 +108,8 @@ def _shift(support: Support, liar: int, path: list[int]) -> tuple[fmpq, fmpq]:
         x[edge] = share = x[edge] + amount * rate
         if not share:
             support.drop(agent, item)
+            support.candidates.append(agent)
+        elif edge in most and share == most[edge]:
+            support.settle(agent, item)
             support.candidates.append(agent)
     return amount, cost

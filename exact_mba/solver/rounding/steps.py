@@ -4,6 +4,9 @@ A quasi-leaf is an agent that is alone in its tree, or a tight agent with one sh
 gets ceil(x) copies of its leaf items and floor(x) of the shared one. If a fraction f of that
 remains, it lies: it keeps this edge alone, with bid and budget b·f / ρ, and has credit B − b·f.
 Φ starts at the LP bound and never falls, so the value ends at ρ times the LP bound or more.
+
+Under hard budgets, an agent that overspends then drops its cheapest copies. What it keeps is at
+least half its budget, and at least 1 − β of it.
 """
 
 from collections.abc import Iterator
@@ -28,7 +31,7 @@ class Lie(NamedTuple):
 
 
 class Step(NamedTuple):
-    """Items are numbered as nodes. An agent's first step also gives it its whole edges."""
+    """Items are numbered as nodes. A first step also gives the edges that were kept out."""
 
     agent: int
     copies: dict[int, int]
@@ -44,18 +47,36 @@ class Rounding:
 
 
 def round_optimum(
-    problem: Problem, optimum: Optimum, guarantee: fmpq, progress: Progress = silent
+    problem: Problem, optimum: Optimum, plain: bool, progress: Progress = silent
 ) -> Rounding:
+    """`plain` rounds with the published ρ = 3/4, and not with 1 − β/4."""
+    beta = problem.beta() if problem.hard or not plain else fmpq(1)
+    guarantee = fmpq(3, 4) if plain else 1 - beta / 4
     rounder = Rounder(problem, optimum, guarantee)
     steps: list[Step] = []
     for step in rounder.steps():
         if len(steps) % 256 == 0:
             progress("rounding", f"{len(rounder.support.x):,} edges left")
         steps.append(step)
-    copies = np.zeros_like(problem.bid)
-    copies[optimum.whole] = problem.supply[problem.item[optimum.whole]]
+    copies, filled = optimum.fixed.copy(), rounder.support.filled
+    copies[filled] = problem.limit[filled]
     copies[list(rounder.given)] = list(rounder.given.values())
+    if problem.hard:
+        return Rounding(guarantee * max(fmpq(1, 2), 1 - beta), steps, _trimmed(problem, copies))
     return Rounding(guarantee, steps, copies)
+
+
+def _trimmed(problem: Problem, copies: Integers) -> Integers:
+    excess = problem.won(copies) - problem.budget
+    edges = np.flatnonzero((copies > 0) & (excess > 0)[problem.agent])
+    edges = edges[np.argsort(problem.bid[edges], kind="stable")]
+    over, agents, bids = excess.tolist(), problem.agent[edges].tolist(), problem.bid[edges].tolist()
+    for edge, agent, bid in zip(edges.tolist(), agents, bids, strict=True):
+        if over[agent] > 0:
+            dropped = min(int(copies[edge]), -(-over[agent] // bid))
+            copies[edge] -= dropped
+            over[agent] -= dropped * bid
+    return copies
 
 
 class Rounder:
@@ -78,7 +99,7 @@ class Rounder:
         support, budget = self.support, self.budget[agent]
         links, x = support.links, support.x
         won: int | fmpq = support.kept[agent]
-        support.kept[agent] = 0
+        support.waiting.discard(agent)
         copies, lied_item = {}, NONE
         for item, edge in list(links[agent].items()):
             share = x[edge]
@@ -98,7 +119,7 @@ class Rounder:
         edge = links[agent][lied_item]
         owed = support.bid[edge] * x[edge]
         lied_bid = owed / self.guarantee
-        support.set_bid(agent, lied_item, lied_bid)
+        support.lie(agent, lied_item, lied_bid)
         lied_spend = lied_bid * x[edge]
         support.slack[agent] = lied_bid - lied_spend
         self._liars.add(agent)

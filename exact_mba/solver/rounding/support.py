@@ -1,17 +1,20 @@
-"""The LP that remains during the rounding: the forest of edges with x > 0.
+"""The LP that remains during the rounding: the forest of edges that are neither empty nor full.
 
 Nodes below `agents` are agents, the others items. A tree that has a slack node is rooted there.
-Edges that take their item's whole supply never change, and are kept out of the forest.
+Edges that take all the rest of their item never change, and are kept out of the forest.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable
 from heapq import heappop, heappush
+from itertools import compress
 
+import numpy as np
 from flint import fmpq
 
 from exact_mba.base.arrays import sum_by
 from exact_mba.solver.lp.exact import Optimum
+from exact_mba.solver.lp.working_set import limited
 from exact_mba.solver.problem import Problem
 
 NONE = -1
@@ -25,16 +28,23 @@ class Support:
         self.x = dict(optimum.x)
         edges = list(self.x)
         self.bid: dict[int, int | fmpq] = dict(zip(edges, problem.bid[edges].tolist(), strict=True))
-        whole = optimum.whole
-        cost = problem.bid[whole] * problem.supply[problem.item[whole]]
-        kept = sum_by(problem.agent[whole], cost, agents)
-        # What each agent pays for the edges that are kept out.
+        # The limit of each edge that the supply can fill, and the edges that shifts have filled.
+        part = problem.with_edges(np.array(edges, dtype=np.intp))
+        bounded = limited(part)
+        self.limit = dict(zip(compress(edges, bounded), part.limit[bounded].tolist(), strict=True))
+        self.filled: list[int] = []
+        fixed = optimum.fixed
+        kept = problem.won(fixed)
+        # What each agent pays for its full edges and for those that are kept out.
         self.kept: list[int] = kept.tolist()
+        # The agents that have yet to be given the edges that are kept out.
+        self.waiting = set(problem.agent[(fixed > 0) & (fixed < problem.limit)].tolist())
         # The budget or the supply that x leaves unused.
-        self.slack: list[int | fmpq] = (problem.budget - kept).tolist() + problem.supply.tolist()
+        spare = problem.supply - sum_by(problem.item, fixed, problem.items)
+        self.slack: list[int | fmpq] = (problem.budget - kept).tolist() + spare.tolist()
         # For each node, {neighbour: edge}.
         self.links: defaultdict[int, dict[int, int]] = defaultdict(dict)
-        ends = zip(problem.agent[edges].tolist(), (problem.item[edges] + agents).tolist())  # noqa: B905
+        ends = zip(part.agent.tolist(), (part.item + agents).tolist(), strict=True)
         for (edge, x), (agent, item) in zip(self.x.items(), ends, strict=True):
             self.links[agent][item] = self.links[item][agent] = edge
             self.slack[agent] -= x * self.bid[edge]
@@ -57,9 +67,11 @@ class Support:
     def is_quasi_leaf(self, agent: int) -> bool:
         if shared := self.shared[agent]:
             return shared == 1 and not self.slack[agent]
-        return bool(self.links[agent] or self.kept[agent])
+        return bool(self.links[agent]) or agent in self.waiting
 
-    def set_bid(self, agent: int, item: int, bid: fmpq) -> None:
+    def lie(self, agent: int, item: int, bid: fmpq) -> None:
+        """The lied budget takes the place of the edge's limit."""
+        self.limit.pop(self.links[item][agent], None)
         self.bid[self.links[item][agent]] = bid
         if item in self._crowds:
             heappush(self._crowds[item][0], (bid, agent))
@@ -81,6 +93,13 @@ class Support:
         for entry in lowest:
             heappush(heap, entry)
         return {agent: edge_of[agent] for agent in (lowest[-1][1], *leading_on)}.items()
+
+    def settle(self, agent: int, item: int) -> None:
+        """Remove an edge that has reached its limit. Its copies stay with the agent."""
+        edge = self.links[agent][item]
+        self.kept[agent] += self.limit[edge] * int(self.bid[edge])
+        self.filled.append(edge)
+        self.drop(agent, item)
 
     def drop(self, agent: int, item: int) -> None:
         """Remove an edge, leaving the slacks as they are."""
