@@ -1,6 +1,5 @@
 """A batch's output folder: the certificates' names, and the summary table."""
 
-import csv
 import hashlib
 import os
 import unicodedata
@@ -10,7 +9,6 @@ from pathlib import Path
 from exact_mba.base.decimals import percent_down, rounded_down, rounded_up
 from exact_mba.base.names import FORMULA, printable
 from exact_mba.batch.task import Result
-from exact_mba.solver.settings import Settings
 
 SUMMARY = "summary.csv"
 SUFFIX = ".certificate.json"
@@ -35,30 +33,13 @@ def certificate_names(sources: list[str]) -> list[str]:
     ]
 
 
-def effort(settings: Settings) -> str:
-    if settings.seconds is None:
-        return "plain" if settings.plain else "default"
-    return f"{'optimal' if settings.optimal else 'search'} {settings.seconds:g} s"
-
-
-def made_with_other_effort(folder: Path, settings: Settings) -> set[str]:
-    """The certificates that the last summary lists under another effort, as its cells name them."""
-    try:
-        with open(folder / SUMMARY, encoding="utf-8", newline="") as file:
-            lines = csv.reader(file.read().splitlines())
-            rows = [dict(zip(COLUMNS, line, strict=False)) for line in lines]
-    except (OSError, ValueError, csv.Error):
-        return set()
-    return {row["certificate"] for row in rows if row.get("effort") not in (None, effort(settings))}
-
-
-def summary_row(source: str, name: str, result: Result, settings: Settings) -> Row:
+def summary_row(source: str, name: str, result: Result, effort: str) -> Row:
     claims = result.claims
     if claims is None:
-        return {"input": source, "status": "failed", "message": result.error}
+        return {"input": source, "status": result.status, "message": result.error}
     return {
         "input": source,
-        "status": "solved" if result.certificate else "skipped",
+        "status": result.status,
         "certificate": name,
         "value": rounded_down(claims.value).replace(",", ""),
         "bound": rounded_up(claims.bound).replace(",", ""),
@@ -67,7 +48,7 @@ def summary_row(source: str, name: str, result: Result, settings: Settings) -> R
         "proved_share": percent_down(claims.value, claims.bound),
         "optimal": "yes" if claims.optimal else "no",
         "fingerprint": claims.fingerprint,
-        "effort": effort(settings),
+        "effort": effort,
         "message": "; ".join(result.warnings),
     }
 

@@ -12,15 +12,11 @@ from multiprocessing import active_children, get_context, parent_process
 from queue import LifoQueue
 from typing import Any, Protocol, TypeVar
 
-from exact_mba.base.errors import InputError
-from exact_mba.base.names import printable
-
 T = TypeVar("T")
-CONNECT_SECONDS = 10
 
 
 class WorkerLost(Exception):
-    """The call killed its worker, or was lost with it, more than once."""
+    """The call has no answer: it killed its workers, or they could not run it."""
 
 
 class Workers(Protocol):
@@ -87,47 +83,6 @@ def _end_with_parent() -> None:
     if parent := parent_process():
         parent.join()
         os._exit(1)
-
-
-class ClusterWorkers:
-    """A Dask cluster, whose scheduler gives a lost worker's calls to the others."""
-
-    def __init__(self, address: str) -> None:
-        try:
-            import distributed
-        except ImportError:
-            raise InputError(
-                '--scheduler needs Dask: run pip install ".[cluster]" in a clone'
-            ) from None
-        dask: Any = distributed
-        try:
-            self._client = dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
-            cause = f"cannot reach a scheduler at {address}: {error}"
-            raise InputError(printable(cause)) from None
-        self.threads: int = sum(self._client.nthreads().values())
-        self.width = max(2 * self.threads, 4)
-
-    def call(self, function: Callable[..., T], *args: Any) -> T:
-        try:
-            result: T = self._client.submit(_apply, _Call(function, args), pure=False).result()
-        except Exception as error:
-            raise WorkerLost(f"the cluster failed on it: {type(error).__name__}: {error}") from None
-        return result
-
-    def close(self) -> None:
-        self._client.close()
-
-
-class _Call:
-    """Keeps Dask from looking into the arguments for keys and tasks of its own."""
-
-    def __init__(self, function: Callable[..., Any], args: tuple[Any, ...]) -> None:
-        self.function, self.args = function, args
-
-
-def _apply(call: _Call) -> Any:
-    return call.function(*call.args)
 
 
 @contextlib.contextmanager

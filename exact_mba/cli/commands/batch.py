@@ -1,19 +1,22 @@
 """exact_mba batch"""
 
 import argparse
+import json
 import os
 from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from exact_mba.base.errors import InputError
-from exact_mba.base.files import require_writable, write_whole
+from exact_mba.base.files import expanded, require_writable, write_whole
 from exact_mba.base.names import printable, shortened
 from exact_mba.cli import arguments
+from exact_mba.cli.claims import claims_json
 from exact_mba.cli.inputs import add_input_options, options_from
 from exact_mba.cli.terminal import complain, progress_line
 
 if TYPE_CHECKING:
+    from exact_mba.batch.task import Result
     from exact_mba.batch.workers import Workers
 
 SUMMARY = "solve and certify many inputs, on this machine's cores or on a Dask cluster"
@@ -27,69 +30,53 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         required=True,
         metavar="FOLDER",
         help="where each NAME.certificate.json and summary.csv go; a certificate that is there "
-        "and still matches its input is kept",
+        "and still matches its input and the effort is kept",
     )
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--jobs", type=int, metavar="N", help="processes (default: one a core)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="a running Dask scheduler")
     parser.add_argument("--certify", action="store_true", help="implied: every input is certified")
     parser.add_argument("--json", action="store_true", help="print one JSON object an input")
+    arguments.add_work_limit_option(parser)
     arguments.add_effort_options(parser)
     add_input_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    import json
-
-    from exact_mba.batch import folder as batch_folder
-    from exact_mba.batch.task import Result, Task, certify
-    from exact_mba.batch.workers import WorkerLost, mapped
-    from exact_mba.cli.claims import claims_json
-    from exact_mba.reading.sources.files import read_raw
+    from exact_mba.batch import folder
+    from exact_mba.batch.efforts import JOURNAL, effort_of
+    from exact_mba.batch.running import results_of
+    from exact_mba.batch.task import orders_of
 
     options, settings = options_from(args), arguments.settings_from(args)
     # A file that is named twice is solved once.
-    sources: list[str] = list({os.path.normpath(name): name for name in args.inputs}.values())
-    name_of = dict(zip(sources, batch_folder.certificate_names(sources), strict=True))
-    _prepare(
-        args.out, [*name_of.values(), batch_folder.SUMMARY], [*map(Path, sources), *options.paths()]
-    )
-    side_files = {str(path): read_raw(path) for path in options.paths()}
-    outdated = batch_folder.made_with_other_effort(args.out, settings)
-    workers = _workers(args, len(sources))
-
-    def job(source: str) -> Result:
-        path = args.out / name_of[source]
-        try:
-            reusable = path.is_file() and batch_folder.cell(path.name) not in outdated
-            files = side_files | {source: read_raw(source)}
-            task = Task(source, options, files, settings, read_raw(path) if reusable else None)
-            result = workers.call(certify, task)
-            if result.certificate:
-                write_whole({path: result.certificate})
-        except (InputError, WorkerLost) as error:
-            return Result(error=str(error))
-        return result
+    sources = list({os.path.normpath(name): name for name in expanded(args.inputs)}.values())
+    name_of = dict(zip(sources, folder.certificate_names(sources), strict=True))
+    inputs = [*map(Path, sources), *options.paths()]
+    _prepare(args.out, [*name_of.values(), folder.SUMMARY, JOURNAL], inputs)
+    orders = orders_of(options, settings, args.work_limit)
+    work = results_of(name_of, args.out, orders, _workers(args, len(sources)))
 
     rows, lines = [], []
-    with progress_line() as progress, mapped(workers, job, sources) as results:
+    with progress_line() as progress, work as results:
         progress("solving", f"0 of {len(sources):,} done")
         for source, result in zip(sources, results, strict=True):
-            row = batch_folder.summary_row(source, name_of[source], result, settings)
+            row = folder.summary_row(source, name_of[source], result, effort_of(settings))
             rows.append(row)
             progress("solving", f"{len(rows):,} of {len(sources):,} done")
-            for kind, message in [
-                ("error", result.error),
-                *(("warning", w) for w in result.warnings),
-            ]:
-                if message:
-                    complain(message if source in message else f"{source}: {message}", kind)
+            _show_messages(source, result)
             outcome = claims_json(result.claims) if result.claims else {"error": result.error}
             named = {key: row[key] for key in ("input", "status", "certificate") if key in row}
-            lines.append(json.dumps(named | outcome))
-    write_whole({args.out / batch_folder.SUMMARY: batch_folder.summary_bytes(rows)})
-    print(*(lines if args.json else _table(rows, args.out / batch_folder.SUMMARY)), sep="\n")
+            lines.append(json.dumps(named | outcome | {"warnings": result.warnings}))
+    write_whole({args.out / folder.SUMMARY: folder.summary_bytes(rows)})
+    print(*(lines if args.json else _table(rows, args.out / folder.SUMMARY)), sep="\n")
     return 2 if any(row["status"] == "failed" for row in rows) else 0
+
+
+def _show_messages(source: str, result: "Result") -> None:
+    for kind, message in [("error", result.error), *(("warning", w) for w in result.warnings)]:
+        if message:
+            complain(message if source in message else f"{source}: {message}", kind)
 
 
 def _prepare(folder: Path, names: list[str], inputs: list[Path]) -> None:
@@ -101,7 +88,8 @@ def _prepare(folder: Path, names: list[str], inputs: list[Path]) -> None:
 
 
 def _workers(args: argparse.Namespace, inputs: int) -> "Workers":
-    from exact_mba.batch.workers import ClusterWorkers, LocalWorkers, cores
+    from exact_mba.batch.cluster import ClusterWorkers
+    from exact_mba.batch.workers import LocalWorkers, cores
 
     if args.scheduler is not None:
         cluster = ClusterWorkers(args.scheduler)
