@@ -31,8 +31,8 @@ class Bids(NamedTuple):
     # The canonical `instance` section.
     text: str
     fingerprint: str
-    # Of the file's bytes, as they are stored.
-    sha256: str
+    # The SHA-256 of each file as it is stored, by name. The bids come first, then side files.
+    files: dict[str, str]
     # How the file was read, for people.
     lines: list[str]
 
@@ -117,8 +117,8 @@ def _read_bids(source: str, options: Options) -> Bids:
     files = {name: read_raw(name) for name in dict.fromkeys(names)}
     reading = load(source, options, files)
     _, text, fingerprint = canonical_of(reading.instance)
-    sha256 = hashlib.sha256(files[source]).hexdigest()
-    return Bids(text, fingerprint, sha256, reading_lines(source, reading))
+    hashes = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
+    return Bids(text, fingerprint, hashes, reading_lines(source, reading))
 
 
 def _mismatch(option: str, changes: list[Change]) -> str:

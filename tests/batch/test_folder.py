@@ -69,7 +69,8 @@ def test_a_rerun_skips_only_what_still_matches(cli, in_process):
     assert set(statuses().values()) == {"solved"}
 
 
-EFFORTS = ["", "--plain", "--optimal", "--time-limit 0", "--gap 0.5", "--gap 1%", "--no-guide"]
+EFFORTS = ["", "--no-guide", "--plain", "--time-limit 0.001"]
+EFFORTS += [f"--time-limit 0 {aim}" for aim in ("", "--optimal", "--gap 0.5", "--gap 1%")]
 
 
 def test_a_rerun_skips_only_under_the_same_effort(cli, in_process):

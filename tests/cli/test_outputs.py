@@ -5,11 +5,13 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
 import checker
-from exact_mba import pipeline
+from exact_mba import InputError, pipeline
+from exact_mba.base.files import write_whole
 from exact_mba.certifying import self_check
 from exact_mba.certifying.outcome import Outcome
 from tests.cli.support import files
@@ -77,6 +79,69 @@ def test_a_full_disk(cli, earlier, monkeypatch):
     assert status == 2
     assert "won.csv: cannot be written: No space left on device" in err
     assert files() == earlier
+
+
+def test_a_disk_that_does_not_keep_what_was_written(cli, earlier, monkeypatch):
+    monkeypatch.setattr(os, "fsync", lambda descriptor: os.ftruncate(descriptor, 5))
+    status, _, err = cli(SOLVE)
+    assert status == 2
+    assert "certificate.json: cannot be written: it does not read back" in err
+    assert files() == earlier
+
+
+def refuse_moves(monkeypatch, is_refused, error=None):
+    """As Windows does for a file that Excel holds open."""
+    replace = os.replace
+
+    def move(source, target):
+        if is_refused(Path(target).name):
+            raise error or PermissionError(errno.EACCES, "Access is denied")
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", move)
+
+
+@pytest.mark.parametrize("has_links", [True, False])
+@pytest.mark.parametrize("existing", ["", "a", "bc", "abc"])
+@pytest.mark.parametrize("held_open", "abc")
+def test_outputs_move_in_together_or_not_at_all(monkeypatch, held_open, existing, has_links):
+    for name in existing:
+        Path(name).write_text(f"old {name}")
+    before, contents = files(), {Path(name): b"new" for name in "abc"}
+    if not has_links:
+        monkeypatch.setattr(os, "link", Mock(side_effect=OSError(errno.EPERM, "Not permitted")))
+    with monkeypatch.context() as patch:
+        refuse_moves(patch, held_open.__eq__)
+        with pytest.raises(InputError, match=f"^{held_open}: cannot be written: Access is denied"):
+            write_whole(contents)
+    assert files() == before
+    write_whole(contents)
+    assert files() == before | dict.fromkeys("abc", b"new")
+
+
+def test_ctrl_c_between_two_moves(cli, earlier, monkeypatch):
+    refuse_moves(monkeypatch, "won.csv".__eq__, KeyboardInterrupt)
+    assert cli(SOLVE).status == 130
+    assert files() == earlier
+
+
+def test_an_earlier_file_that_cannot_be_put_back_is_kept_and_named(monkeypatch):
+    Path("a").write_text("old")
+    answers = iter([False, True, True])
+    refuse_moves(monkeypatch, lambda _: next(answers))
+    with pytest.raises(InputError, match="a is new, and does not match") as caught:
+        write_whole({Path("a"): b"new", Path("b"): b"new"})
+    assert Path(str(caught.value).rpartition("content is in ")[2]).read_text() == "old"
+
+
+@pytest.mark.parametrize("name", ["/dev/full", ".", "/", "bids.csv/a", "nowhere/a", "n" * 300])
+def test_every_write_error_names_its_file(name):
+    if name == "/dev/full" and not os.path.exists(name):
+        pytest.skip("no such device")
+    before = files()
+    with pytest.raises(InputError, match=f"^{name}: cannot be written: "):
+        write_whole({Path("first"): b"1", Path(name): b"2"})
+    assert files() == before
 
 
 def test_a_kill_while_writing(earlier):

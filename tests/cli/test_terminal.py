@@ -1,8 +1,9 @@
-"""Progress on a terminal, silence in a pipe, and Ctrl-C."""
+"""Progress on a terminal, silence in a pipe, Ctrl-C and SIGTERM."""
 
 import os
 import signal
 import subprocess
+import time
 
 import pytest
 
@@ -15,8 +16,16 @@ from tests.cli.support import COMMAND, files, write_instance
 pty = pytest.importorskip("pty")
 
 
-@pytest.mark.parametrize("effort", ["--time-limit=600", "--optimal"])
-def test_ctrl_c_in_the_search_still_writes_a_certificate(effort):
+@pytest.mark.parametrize(
+    ("effort", "signals"),
+    [
+        ("--time-limit=600", [signal.SIGINT]),
+        ("--optimal", [signal.SIGINT]),
+        # As `timeout` sends it: to the process, and again to its group.
+        ("--time-limit=600", [signal.SIGTERM, signal.SIGTERM]),
+    ],
+)
+def test_ctrl_c_in_the_search_still_writes_a_certificate(effort, signals):
     write_instance("hard.json", instances.lumpy(1, agents=600))
     screen, stderr = pty.openpty()
     command = [*COMMAND, "solve", "hard.json", "--certify", effort]
@@ -31,7 +40,9 @@ def test_ctrl_c_in_the_search_still_writes_a_certificate(effort):
         shown = b""
         while b"searching: value" not in shown:
             shown += os.read(screen, 1000)
-        process.send_signal(signal.SIGINT)
+        for number in signals:
+            process.send_signal(number)
+            time.sleep(0.01)
         out = process.communicate()[0].decode()
     os.close(screen)
     assert process.returncode == 0
@@ -46,6 +57,15 @@ def test_ctrl_c_before_the_search_ends_cleanly(cli, monkeypatch):
     monkeypatch.setattr(pipeline, "round_optimum", interrupt)
     assert cli("solve bids.csv --certify") == (130, "", "interrupted\n")
     assert files() == before
+
+
+def test_sigterm_outside_a_search_ends_cleanly():
+    os.mkfifo("pipe")
+    with subprocess.Popen([*COMMAND, "check", "pipe"], stderr=subprocess.PIPE) as process:
+        # This returns once the command has opened the other end.
+        with open("pipe", "wb"):
+            process.terminate()
+        assert (process.stderr.read(), process.wait()) == (b"terminated\n", 143)
 
 
 def test_no_progress_in_a_pipe(cli, monkeypatch):
