@@ -4,12 +4,12 @@ Amounts are texts in lowest terms, so equal amounts are equal texts, and nothing
 """
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from decimal import Context, Inexact
 from itertools import chain
 from typing import Any, NamedTuple
 
-from exact_mba.base.names import counted, quoted, shortened
+from exact_mba.base.names import counted, quoted
 
 Json = Mapping[str, Any]
 # An amount, a count, true or false, UNLIMITED, or None for what is absent.
@@ -39,11 +39,14 @@ class Change(NamedTuple):
     item: str | None = None
     bid: str | None = None
 
-    def subject(self) -> str:
+    def worded(self, wording: str, money: Callable[[str], str]) -> str:
+        """`wording` has the fields `subject`, `before` and `after`. `money` writes an amount."""
         names = {"agent": quoted(self.agent), "item": quoted(self.item)}
-        return _KINDS[self.kind][1].format(**names, bid=readable(self.bid or ""))
+        subject = _KINDS[self.kind][1].format(**names, bid=self.bid and money(self.bid))
+        before, after = (self._shown(value, money) for value in (self.before, self.after))
+        return wording.format(subject=subject, before=before, after=after)
 
-    def shown(self, value: Value) -> str:
+    def _shown(self, value: Value, money: Callable[[str], str]) -> str:
         if value is None:
             return "absent"
         if self.kind == "hard_budgets":
@@ -51,7 +54,9 @@ class Change(NamedTuple):
         if self.kind == "offer":
             copies = counted(value, "copy", "copies") if isinstance(value, int) else "any number"
             return f"for {copies}"
-        return readable(str(value))
+        if isinstance(value, int):
+            return f"{value:,}"
+        return value if value == UNLIMITED else money(value)
 
     def as_json(self) -> dict[str, Value]:
         place = {"agent": self.agent, "item": self.item, "bid": self.bid}
@@ -96,32 +101,27 @@ def tally(changes: list[Change]) -> str:
     return counted(len(changes), "difference") + (f" ({', '.join(parts)})" if parts else "")
 
 
-def page(changes: list[Change], wording: str) -> list[str]:
-    """A line for each change, up to a page, in which every kind has its share.
-
-    `wording` has the fields `subject`, `before` and `after`.
-    """
-    seen: Counter[str] = Counter()
-    ranks = []
-    for change in changes:
-        ranks.append(seen[change.kind])
-        seen[change.kind] += 1
-    chosen = sorted(sorted(range(len(changes)), key=ranks.__getitem__)[:PAGE])
-    lines = [
-        wording.format(subject=c.subject(), before=c.shown(c.before), after=c.shown(c.after))
-        for c in map(changes.__getitem__, chosen)
-    ]
-    return [*lines, f"and {len(changes) - PAGE:,} more"] if len(changes) > PAGE else lines
-
-
 def readable(amount: str) -> str:
     """A fraction as the decimal that a spreadsheet shows, if that is short and exact."""
     if "/" in amount and len(amount) < 40:
         context = Context(prec=30)
         decimal = context.divide(*map(int, amount.split("/")))
         if not context.flags[Inexact]:
-            return f"{decimal:f}"
-    return shortened(amount)
+            whole, _, places = f"{decimal:f}".partition(".")
+            return f"{whole}.{places:0<2}"
+    return amount if len(amount) <= 60 else f"{amount[:30]}...{amount[-27:]}"
+
+
+def page(changes: list[Change], wording: str, money: Callable[[str], str] = readable) -> list[str]:
+    """A line for each change, up to a page, in which every kind has its share."""
+    seen: Counter[str] = Counter()
+    ranks = []
+    for change in changes:
+        ranks.append(seen[change.kind])
+        seen[change.kind] += 1
+    chosen = sorted(sorted(range(len(changes)), key=ranks.__getitem__)[:PAGE])
+    lines = [changes[k].worded(wording, money) for k in chosen]
+    return [*lines, f"and {len(changes) - PAGE:,} more"] if len(changes) > PAGE else lines
 
 
 def _differing(before: Json, after: Json) -> Iterator[tuple[str, Any, Any]]:

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 
 from checker import Claims, Rejected
 from exact_mba.base.errors import InputError, InputWarning
-from exact_mba.base.names import printable
 from exact_mba.certifying.comparing import Change, allocation_changes, instance_changes, page, tally
 from exact_mba.cli.aside import aside
 from exact_mba.cli.inputs import options_from
@@ -123,4 +122,4 @@ def _read_bids(source: str, options: Options) -> Bids:
 
 def _mismatch(option: str, changes: list[Change]) -> str:
     heading = f"{option} does not match, with {tally(changes)}:"
-    return "\n  ".join([heading, *map(printable, page(changes, _MISMATCH))])
+    return "\n  ".join([heading, *page(changes, _MISMATCH)])

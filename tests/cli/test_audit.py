@@ -10,7 +10,7 @@ def test_a_feasible_allocation(cli):
     status, out, err = cli("audit bids.csv theirs.csv --certify")
     assert status == 0
     assert 'agent "cy" did not bid on its 1 copy of item "lamp"' in err
-    assert "earns 6.6666, which is 2.6666 more" in out
+    assert "earns 20/3, which is 8/3 more" in out
     claims = checker.check("certificate.json")
     assert (claims.kind, claims.value, claims.guarantee) == ("audit", 4, None)
     assert cli("check certificate.json --against bids.csv --allocation theirs.csv").status == 0

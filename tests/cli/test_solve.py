@@ -14,14 +14,14 @@ def test_the_summary_never_overstates(cli):
     status, out, err = cli("solve bids.csv --plain --certify")
     assert (status, err) == (0, "")
     lines = [" ".join(line.split()) for line in out.splitlines()]
-    assert lines[0] == "Read bids.csv: 3 agents, 4 items, 5 bids, 4 copies, total budget 12.6666"
+    assert lines[0] == "Read bids.csv: 3 agents, 4 items, 5 bids, 4 copies, total budget 38/3"
     for line in (
-        "Value 6.6666",
-        "Bound 7.3334 (no allocation earns more)",
+        "Value 20/3",
+        "Bound 7.3334 (rounded up) (no allocation earns more)",
         "Proved at least 90.909% of the optimum",
         "Guarantee 75% of the LP bound",
         f"Fingerprint {checker.check('certificate.json').fingerprint}",
-        "cy pays 0.6666 of 0.6666: cup",
+        "cy pays 2/3 of 2/3: cup",
     ):
         assert line in lines
 

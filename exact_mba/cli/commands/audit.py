@@ -2,6 +2,8 @@
 
 import argparse
 import json
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from exact_mba.base.errors import InputError
 from exact_mba.base.files import require_writable, write_whole
@@ -9,6 +11,9 @@ from exact_mba.base.names import counted, quoted
 from exact_mba.cli import arguments
 from exact_mba.cli.inputs import add_input_options, options_from
 from exact_mba.cli.terminal import complain, progress_line
+
+if TYPE_CHECKING:
+    from exact_mba.certifying.outcome import Audited
 
 SUMMARY = "judge an allocation made elsewhere: is it feasible, and how close to the optimum?"
 WITHOUT_BID_SHOWN = 20
@@ -28,14 +33,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from exact_mba import pipeline
-    from exact_mba.base.amounts import exact_text, to_fraction
-    from exact_mba.base.decimals import rounded_down
-    from exact_mba.certifying.self_check import self_check
-    from exact_mba.certifying.writer import audit_certificate, encoded
-    from exact_mba.cli import summary
-    from exact_mba.model.allocation import appraise, violations
-    from exact_mba.model.canonical import fingerprint_of
-    from exact_mba.model.instance import ledger_of
+    from exact_mba.cli.summary import reading_lines
+    from exact_mba.model.allocation import InfeasibleError
     from exact_mba.reading.allocations import read_allocation
     from exact_mba.reading.instances import load
 
@@ -46,42 +45,55 @@ def run(args: argparse.Namespace) -> int:
     inputs = [*arguments.files_among(args.input, args.allocation), *options.paths()]
     require_writable([certificate] if certificate else [], inputs)
 
-    with progress_line() as progress:
-        progress("reading", "")
-        reading = load(args.input, options)
-        allocation = read_allocation(args.allocation, options.encoding)
-        ledger = ledger_of(reading.instance)
-        if not (found := violations(ledger, allocation)):
-            appraisal = appraise(ledger, allocation)
-            outcome = pipeline.run(reading.instance, settings, progress)
-            claims = outcome.claims() | {"value": exact_text(appraisal.value)}
-            del claims["guarantee"]
+    try:
+        with progress_line() as progress:
+            progress("reading", "")
+            reading = load(args.input, options)
+            allocation = read_allocation(args.allocation, options.encoding)
+            audited = pipeline.run_audit(reading.instance, allocation, settings, progress)
             if certificate:
                 progress("writing and checking the certificate", "")
-                data = encoded(audit_certificate(outcome, claims, allocation), certificate)
-                self_check(data)
-                write_whole({certificate: data})
-
-    heading = summary.reading_lines(args.input, reading)
-    if found:
+                _certify(audited, certificate)
+    except InfeasibleError as error:
+        found = list(error.violations)
         verdict = f"The allocation is infeasible, with {counted(len(found), 'violation')}:"
-        lines = [*heading, "", verdict, *(f"  {violation}" for violation in found)]
+        lines = [*reading_lines(args.input, reading), "", verdict, *(f"  {v}" for v in found)]
         print(json.dumps({"violations": found}) if args.json else "\n".join(lines))
         return 1
-    _warn_of(appraisal.without_bid)
+    _warn_of(audited.appraisal.without_bid)
     if args.json:
-        optimal = appraisal.value == to_fraction(outcome.bound)
+        claims = audited.claims()
+        optimal = claims["value"] == claims["bound"]
         print(json.dumps(claims | {"optimal": optimal, "allocation": allocation}))
-        return 0
-    ours = to_fraction(outcome.value)
-    lead = f"{rounded_down(ours - appraisal.value)} more" if ours > appraisal.value else "no more"
-    rows = summary.quality_rows(appraisal.value, outcome)
-    rows.append(("Our own", f"earns {rounded_down(ours)}, which is {lead}"))
-    rows.append(("Fingerprint", fingerprint_of(ledger)))
+    else:
+        print(*reading_lines(args.input, reading), "", *_summary(audited, certificate), sep="\n")
+    return 0
+
+
+def _certify(audited: "Audited", path: Path) -> None:
+    from exact_mba.certifying.self_check import self_check
+    from exact_mba.certifying.writer import audit_certificate, encoded
+
+    data = encoded(audit_certificate(audited.outcome, audited.claims(), audited.allocation), path)
+    self_check(data)
+    write_whole({path: data})
+
+
+def _summary(audited: "Audited", certificate: Path | None) -> list[str]:
+    from exact_mba.base.amounts import to_fraction
+    from exact_mba.base.decimals import Money
+    from exact_mba.cli import summary
+
+    outcome, money = audited.outcome, Money.of(audited.outcome.ledger).brief
+    theirs, ours = audited.appraisal.value, to_fraction(outcome.value)
+    lead = f"{money(ours - theirs)} more" if ours > theirs else "no more"
+    rows = summary.quality_rows(theirs, outcome)
+    rows.append(("Our own", f"earns {money(ours)}, which is {lead}"))
+    rows.append(("Fingerprint", outcome.sale.fingerprint))
     if certificate:
         rows.append(summary.certificate_row(certificate))
-    print(*heading, "", "The allocation is feasible.", *summary.aligned(rows), sep="\n")
-    return 0
+    notes = summary.reserve_lines(outcome.ledger, audited.allocation)
+    return ["The allocation is feasible.", *summary.aligned(rows), *notes]
 
 
 def _warn_of(without_bid: list[tuple[str, str, int]]) -> None:

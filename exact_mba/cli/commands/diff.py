@@ -2,17 +2,18 @@
 
 import argparse
 import json
-from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING
 
-from checker import CheckError, Claims
-from checker.certificate import load
 from exact_mba.base.names import counted, printable, quoted
 from exact_mba.certifying import comparing
 from exact_mba.certifying.comparing import Change
 from exact_mba.cli.arguments import add_work_limit_option
 from exact_mba.cli.claims import claims_json
 from exact_mba.cli.terminal import progress_line
+
+if TYPE_CHECKING:
+    from checker import Claims
+    from exact_mba.base.decimals import Money
 
 SUMMARY = "verify two certificates, and say what changed from the first to the second"
 
@@ -25,38 +26,43 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from exact_mba.base.decimals import Money
+    from exact_mba.certifying.verified import read_verified
+
     with progress_line() as progress:
         progress("checking", printable(args.before))
-        old, before = _verified(args.before, args.work_limit)
+        old = read_verified(args.before)
         progress("checking", printable(args.after))
-        new, after = _verified(args.after, args.work_limit)
+        new = read_verified(args.after)
         progress("comparing", "")
-        is_same_sale = before.fingerprint == after.fingerprint
-        sale = [] if is_same_sale else comparing.instance_changes(old["instance"], new["instance"])
-        awards = comparing.allocation_changes(old["allocation"], new["allocation"])
+        sale = []
+        if old.claims.fingerprint != new.claims.fingerprint:
+            sale = comparing.instance_changes(old.document["instance"], new.document["instance"])
+        awards = comparing.allocation_changes(old.allocation, new.allocation)
     if args.json:
         changes = {"instance": sale, "allocation": awards}
         lists = {key: list(map(Change.as_json, found)) for key, found in changes.items()}
-        print(json.dumps(lists | {"before": claims_json(before), "after": claims_json(after)}))
+        claims = {"before": claims_json(old.claims), "after": claims_json(new.claims)}
+        print(json.dumps(lists | claims))
         return 0
-    heading = f"From {printable(args.before)} to {printable(args.after)} (both verified)"
-    parts = [[heading], _sale_lines(sale), _award_lines(awards), _revenue_lines(before, after)]
+    money = max(Money.of(old.ledger), Money.of(new.ledger), key=lambda money: money.places)
+    parts = [
+        [f"From {printable(args.before)} to {printable(args.after)} (both verified)"],
+        _sale_lines(sale, money),
+        _award_lines(awards),
+        _revenue_lines(old.claims, new.claims, money),
+    ]
     print("\n\n".join(map("\n  ".join, parts)))
     return 0
 
 
-def _verified(path: str, work_limit: bool) -> tuple[dict[str, Any], Claims]:
-    try:
-        document, claims = load(path)
-    except CheckError as error:
-        raise type(error)(error.rule, f"{printable(path)}: {error.message}") from None
-    return {key: document[key] for key in ("instance", "allocation")}, claims
+def _sale_lines(changes: list[Change], money: "Money") -> list[str]:
+    from exact_mba.certifying.verified import amount
 
-
-def _sale_lines(changes: list[Change]) -> list[str]:
     if not changes:
         return ["The budgets, bids, supply and terms are the same."]
-    lines = comparing.page(changes, "{subject} was {before}, and is {after}")
+    wording = "{subject} was {before}, and is {after}"
+    lines = comparing.page(changes, wording, lambda text: money.brief(amount(text)))
     return [f"The sale has {comparing.tally(changes)}:", *lines]
 
 
@@ -77,8 +83,8 @@ def _award_lines(changes: list[Change]) -> list[str]:
     return [f"The allocation has {counted(len(changes), 'difference')}, for {agents}:", *lines]
 
 
-def _revenue_lines(before: Claims, after: Claims) -> list[str]:
-    old, new, step = map(_money, (before.value, after.value, abs(after.value - before.value)))
+def _revenue_lines(before: "Claims", after: "Claims", money: "Money") -> list[str]:
+    old, new, step = map(money.brief, (before.value, after.value, abs(after.value - before.value)))
     if before.value == after.value:
         lines = [f"The revenue stays at {old}."]
     else:
@@ -86,15 +92,8 @@ def _revenue_lines(before: Claims, after: Claims) -> list[str]:
         lines = [f"The revenue {direction} by {step}, from {old} to {new}."]
     if before.optimal and after.optimal:
         return [*lines, "Both allocations are optimal."]
-    # Otherwise a part of the change may come from the search, and not from the sale.
+    # Then a part of the change may come from the search, and not from the sale.
     for name, claims in ("first", before), ("second", after):
-        more = _money(claims.bound - claims.value, up=True)
-        proved = "is optimal" if claims.optimal else f"may fall short of the optimum by {more}"
-        lines.append(f"The {name} allocation {proved}.")
+        gap = f"earns at most {money.up(claims.bound - claims.value)} less than the optimum"
+        lines.append(f"The {name} allocation {'is optimal' if claims.optimal else gap}.")
     return lines
-
-
-def _money(amount: Fraction, up: bool = False) -> str:
-    from exact_mba.base.decimals import rounded_down, rounded_up
-
-    return (rounded_up if up else rounded_down)(amount)
