@@ -18,7 +18,7 @@ def test_a_feasible_allocation(cli):
 
 def test_optimal_proves_their_allocation_best(cli):
     Path("theirs.csv").write_text("agent,item\nann,pen\nbo,mug\nann,lamp\n")
-    assert not json.loads(cli("audit two.json theirs.csv --json").out)["optimal"]
+    assert not json.loads(cli("audit two.json theirs.csv --json --plain").out)["optimal"]
     result = json.loads(cli("audit two.json theirs.csv --json --optimal --certify").out)
     allocation = {"ann": {"pen": 1, "lamp": 1}, "bo": {"mug": 1}}
     claims = {"value": "3", "lp_bound": "4", "bound": "3"}

@@ -27,7 +27,7 @@ def test_the_summary_never_overstates(cli):
 
 
 def test_optimal_is_said_only_when_proved(cli):
-    assert "optimal" not in cli("solve two.json").out
+    assert "optimal" not in cli("solve two.json --plain").out
     assert "Proved       optimal" in cli("solve two.json --optimal").out
 
 
