@@ -1,10 +1,6 @@
-"""The two ways to fail, and how a failure shows names and numbers."""
+"""The two ways to fail, and how a failure shows a name."""
 
 import json
-from fractions import Fraction
-
-# Whole amounts stay `int`, which is quicker. Never divide one `int` by another: that gives a float.
-Amount = int | Fraction
 
 
 class CheckError(Exception):
@@ -42,12 +38,5 @@ def quote(name: str) -> str:
     return printable(json.dumps(abridged, ensure_ascii=False))
 
 
-def show(amount: Amount) -> str:
-    text = f"{_digits(abs(amount.numerator))}/{_digits(amount.denominator)}".removesuffix("/1")
-    return f"-{text}" if amount < 0 else text
-
-
-def _digits(number: int) -> str:
-    """Of a long number, only the two ends are worked out: the middle takes quadratic time."""
-    skipped = number.bit_length() * 30103 // 100000 - 40
-    return str(number) if number < 10**80 else f"{number // 10**skipped}...{number % 10**20:020}"
+def pair(agent: str, item: str) -> str:
+    return f"agent {quote(agent)} and item {quote(item)}"

@@ -1,87 +1,78 @@
-"""The instance, its fingerprint, and the value of an allocation."""
+"""The sale that the proofs are about: its live offers, at their capped prices."""
 
-import hashlib
-import json
-from dataclasses import dataclass
-from fractions import Fraction
-from itertools import chain
+from collections.abc import Iterator
 from typing import Any
 
-from checker.errors import Amount, Rejected, quote, show
-from checker.reading import amounts, bounded, counts, record, refuse, table
+from checker.arithmetic import Amount, divide
+from checker.stated import NO_LIMIT, Offers, Stated
 
-# Both are {agent: {item: ...}}.
-Table = dict[str, dict[str, Amount]]
+# {agent: {item: copies}}
 Allocation = dict[str, dict[str, int]]
 
 
-@dataclass(frozen=True)
-class Instance:
-    budgets: dict[str, Amount]
-    # Every agent's bids, capped at its budget, without those that are not positive.
-    bids: Table
-    # Every item's copies.
-    supply: dict[str, int]
-    beta: Amount
-    # The section as stated, in a form in which bids of nothing play no part.
-    canonical: dict[str, Any]
+class Instance(Stated):
+    """Once the fingerprint is taken, `bids` and `schedules` keep only the live offers."""
 
+    def __init__(self, section: Any, version: int) -> None:
+        super().__init__(section, version)
+        steepest: tuple[Amount, Amount] = 0, 1  # the bid and the budget that give β
+        for agent, budget in self.budgets.items():
+            bids = self.bids.setdefault(agent, {})
+            top = max(bids.values()) if bids else 0
+            if agent in self.no_budget:
+                # More than it could spend, so that it is never capped and always has slack.
+                budget = sum((bid * (self.supply[item] + 1) for item, bid in bids.items()), 1)
+                self.budgets[agent] = budget
+            if top > budget or self.reserves:
+                self.keep_live(agent, budget)
+                top = max(bids.values(), default=0)
+            if agent not in self.no_budget and top * steepest[1] > steepest[0] * budget:
+                steepest = top, budget
+        self.beta = divide(*steepest)
 
-def read_instance(section: Any) -> Instance:
-    record(section, ("instance",), {"budgets", "bids", "supply"})
-    budgets = amounts(section["budgets"], ("instance", "budgets"))
-    stated = table(section["bids"], ("instance", "bids"), amounts)
-    listed = counts(section["supply"], ("instance", "supply"))
-    for agent in sorted(stated.keys() - budgets.keys()):
-        refuse("instance.budget", ("instance", "bids", agent), "belongs to no agent with a budget")
+    def keep_live(self, agent: str, budget: Amount) -> None:
+        bids, schedules = self.bids[agent], self.schedules.get(agent, {})
+        for item, top in list(bids.items()):
+            reserve = self.reserves.get(item, 0)
+            if item not in schedules and reserve <= top <= budget:
+                continue
+            live: Offers = []
+            for price, limit in schedules.pop(item, [(top, NO_LIMIT)]):
+                capped = min(price, budget)
+                if not capped or capped < reserve or (self.hard and price > budget):
+                    continue
+                if live and live[-1][0] == capped:
+                    limit += live.pop()[1]
+                live.append((capped, limit))
+            if not live:
+                del bids[item]
+                continue
+            bids[item] = live[0][0]
+            if len(live) > 1 or live[0][1] < NO_LIMIT:
+                schedules[item] = live
 
-    bids, positive = {}, {}
-    steepest: tuple[Amount, Amount] = 0, 1  # the bid and the budget that give β
-    for agent, budget in budgets.items():
-        if budget < 0:
-            refuse("instance.budget", ("instance", "budgets", agent), "is negative")
-        row, texts = stated.get(agent, {}), section["bids"].get(agent)
-        if row and min(row.values()) <= 0:
-            listed |= {item: listed.get(item, 1) for item in row}
-            row = {item: bid for item, bid in row.items() if bid > 0}
-            texts = {item: texts[item] for item in row}
-        if row:
-            positive[agent] = texts
-            top = max(row.values())
-            if top > budget:
-                row = {item: min(bid, budget) for item, bid in row.items() if budget > 0}
-            if budget > 0 and top * steepest[1] > steepest[0] * budget:
-                steepest = min(top, budget), budget
-        bids[agent] = row
-    bid_on = dict.fromkeys(chain.from_iterable(positive.values()), 1)
-    notable = {item: copies for item, copies in listed.items() if copies != bid_on.get(item)}
-    canonical = {"bids": positive, "budgets": section["budgets"], "supply": notable}
-    return Instance(budgets, bids, bid_on | notable, Fraction(*steepest), canonical)
+    def offers(self, agent: str, item: str) -> Offers:
+        if schedule := self.schedules.get(agent, {}).get(item):
+            return schedule
+        return [(self.bids[agent][item], NO_LIMIT)] if item in self.bids[agent] else []
 
-
-def fingerprint(instance: Instance) -> str:
-    text = json.dumps(instance.canonical, sort_keys=True, separators=(",", ":"))
-    return hashlib.sha256(text.encode("ascii")).hexdigest()
-
-
-def value_of(instance: Instance, allocation: Allocation) -> Amount:
-    """Rules allocation.names and allocation.supply. Returns Σ min(budget, bids won)."""
-    left = instance.supply.copy()
-    value: Amount = 0
-    for agent, bundle in allocation.items():
-        if agent not in instance.budgets:
-            raise Rejected("allocation.names", f"agent {quote(agent)} is not in the instance")
-        bids = instance.bids[agent]
+    def bids_won(self, agent: str, bundle: dict[str, int]) -> Amount:
+        bids, schedules = self.bids[agent], self.schedules.get(agent)
         won: Amount = 0
         for item, copies in bundle.items():
-            if item not in left:
-                raise Rejected("allocation.names", f"item {quote(item)} is not in the instance")
-            left[item] -= copies
-            won = bounded(won + bids.get(item, 0) * copies)
-        value = bounded(value + min(instance.budgets[agent], won))
-    for item, copies in left.items():
-        if copies < 0:
-            supply = instance.supply[item]
-            message = f"{show(supply - copies)} copies are given, but the supply is {supply}"
-            raise Rejected("allocation.supply", f"item {quote(item)}: {message}")
-    return value
+            if schedules and item in schedules:
+                won += sum(price * taken for price, taken in filled(schedules[item], copies))
+            elif item in bids:
+                won += bids[item] * copies
+        return won
+
+
+def filled(offers: Offers, copies: int) -> Iterator[tuple[Amount, int]]:
+    """Each offer's price, and what it takes of the copies."""
+    for price, limit in offers:
+        yield price, min(copies, limit)
+        copies = max(copies - limit, 0)
+
+
+def total_limit(offers: Offers) -> int:
+    return sum(limit for _, limit in offers)

@@ -1,6 +1,7 @@
 """The checker, run on our own certificate before anything is written."""
 
 import contextlib
+import gzip
 import os
 import pickle
 import signal
@@ -8,26 +9,49 @@ import subprocess
 import sys
 from collections.abc import Iterator
 
-from checker import CheckError, Claims, Malformed
-from checker.certificate import verify
-from checker.reading import parse
+from checker import CheckError, Claims
+from checker.certificate import verify_bytes
+from checker.reading import MAX_BYTES
 from exact_mba.base.errors import InputError, SelfCheckError
 from exact_mba.certifying import early_check
 
 # For an input under this size, another process costs more than it saves.
 HEAD_START_BYTES = 2**18
 # The rules under which the checker refuses a certificate that is true, but too large.
-_LIMIT_RULES = ("format.limit", "format.amount")
+_LIMIT_RULES = ("format.limit", "format.amount", "format.work")
+_LEAST_PADDED_BYTES = 2**18
 
 
 def self_check(data: bytes) -> Claims:
-    """Run the checker on the very bytes that are to be written."""
+    """Run the checker, as an auditor does, on these very bytes."""
     try:
-        return verify(parse(data))
+        return verify_bytes(data)[1]
     except CheckError as error:
-        if isinstance(error, Malformed) and error.rule in _LIMIT_RULES:
-            raise InputError(f"the certificate would be past a limit: {error}") from None
-        raise SelfCheckError(f"the checker refused our own certificate: {error}") from None
+        raise _refusal(error) from None
+
+
+def checked(data: bytes) -> tuple[bytes, Claims]:
+    """The bytes to write for a new certificate, which the checker has verified, and its claims.
+
+    The checker allows work in proportion to a file's size. A certificate that needs more, as one
+    with very long amounts may, is doubled in size with white space until it has enough.
+    """
+    while True:
+        try:
+            return data, verify_bytes(data)[1]
+        except CheckError as error:
+            size = max(2 * len(data), _LEAST_PADDED_BYTES)
+            if error.rule != "format.work" or size > MAX_BYTES:
+                raise _refusal(error) from None
+        spaces = b" " * (size - len(data))
+        gzipped = data.startswith(b"\x1f\x8b")
+        data += gzip.compress(spaces, compresslevel=0, mtime=0) if gzipped else spaces
+
+
+def _refusal(error: CheckError) -> Exception:
+    if error.rule in _LIMIT_RULES:
+        return InputError(f"the certificate would be past a limit: {error}")
+    return SelfCheckError(f"the checker refused our own certificate: {error}")
 
 
 class HeadStart:
@@ -47,11 +71,12 @@ class HeadStart:
         self._certificate = certificate
         self._send(certificate)
 
-    def wait(self) -> None:
-        """Raises as `self_check` does, unless the submitted certificate is verified."""
+    def wait(self) -> bytes:
+        """The bytes to write for the submitted certificate, as `checked` gives them."""
         answers = self._process and self._process.stdout
-        if not (self._certificate and answers and answers.readline() == early_check.VERIFIED):
-            self_check(self._certificate)
+        if self._certificate and answers and answers.readline() == early_check.VERIFIED:
+            return self._certificate
+        return checked(self._certificate)[0]
 
     def _send(self, message: bytes) -> None:
         if self._process and self._process.stdin:

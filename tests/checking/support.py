@@ -2,19 +2,21 @@
 
 import json
 import re
+from fractions import Fraction
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
 from checker import CheckError
-from checker.certificate import verify
-from checker.instance import read_instance
-from checker.reading import parse
+from checker.arithmetic import ratio
+from checker.certificate import verify_bytes
+from checker.instance import Instance
 
 ROOT = Path(__file__).parents[2]
 SPECIFICATION = (ROOT / "docs" / "certificate.md").read_text(encoding="utf-8")
 FORGERIES = ROOT / "certificates" / "rejected"
-_EXAMPLE, _PROOF = re.findall(r"```json\n(.*?)```", SPECIFICATION, re.DOTALL)
+_EXAMPLE, _PROOF, _WITH_TERMS = re.findall(r"```json\n(.*?)```", SPECIFICATION, re.DOTALL)
 
 
 def example(proof=False):
@@ -26,14 +28,18 @@ def example(proof=False):
     return document
 
 
-def audit(budgets, bids, x, lp_bound, supply=None, dual=None, epsilon="1", second=None):
+def example_with_terms():
+    return json.loads(_WITH_TERMS)
+
+
+def audit(budgets, bids, x, lp_bound, supply=None, dual=None, epsilon="1", second=None, **terms):
     """A certificate about the empty allocation."""
     return {
         "format": "exact-mba-certificate",
-        "version": 1,
+        "version": 2 if terms else 1,
         "kind": "audit",
         "claims": {"value": "0", "lp_bound": lp_bound, "bound": lp_bound},
-        "instance": {"budgets": budgets, "bids": bids, "supply": supply or {}},
+        "instance": {"budgets": budgets, "bids": bids, "supply": supply or {}} | terms,
         "allocation": {},
         "dual": dual or {},
         "forest": {"x": x, "epsilon": epsilon, "dual": second or {}},
@@ -46,12 +52,28 @@ def with_tree(document, agent, bound, tree):
     return document | {"claims": document["claims"] | {"bound": bound}, "proof": proof}
 
 
-def instance_of(budgets, bids, supply):
-    def texts(row):
-        return {name: str(number) for name, number in row.items()}
+def instance_of(budgets, bids, supply, reserves=None, hard_budgets=False):
+    """The checker's instance, in the input's own units, for what `exact_mba.Instance` takes."""
 
-    stated = {agent: texts(row) for agent, row in bids.items()}
-    return read_instance({"budgets": texts(budgets), "bids": stated, "supply": supply})
+    def text(part):
+        if isinstance(part, dict):
+            return {key: n if key == "copies" else text(n) for key, n in part.items()}
+        if isinstance(part, list):
+            return list(map(text, part))
+        return None if part is None else str(part)
+
+    amounts = text({"budgets": budgets, "bids": bids, "reserves": reserves or {}})
+    with mock.patch("checker.stated.MAX_SCALE", 1):
+        return Instance(amounts | {"supply": supply, "hard_budgets": hard_budgets}, 2)
+
+
+def ours(number):
+    """The checker's amount for a number."""
+    return ratio(number.numerator, number.denominator)
+
+
+def exact(amount):
+    return Fraction(amount.numerator, amount.denominator)
 
 
 def places(part, place=()):
@@ -79,7 +101,7 @@ def replaced(document, place, value):
 def verified(certificate):
     """`certificate` is a file's bytes, or a document."""
     data = certificate if isinstance(certificate, bytes) else json.dumps(certificate).encode()
-    return verify(parse(data))
+    return verify_bytes(data)[1]
 
 
 def refusal(certificate):

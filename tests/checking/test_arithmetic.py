@@ -1,120 +1,88 @@
-"""The checker's quick ways to compute, against brute force and the formulas as written."""
+"""The checker's own numbers, against Python's fractions."""
 
+import math
+import operator
 import random
 from fractions import Fraction
-from itertools import product
 
-from checker.bounds import Work, components_of, knapsack
-from checker.lp import duality_gap, feasible, leaders_of
-from exact_mba.solver.search.knapsack import Offer, best_bundle
-from tests import instances, oracles
-from tests.checking.support import instance_of
+import pytest
 
+from checker.arithmetic import SHORT, divide, divisor, floor, ratio
+from checker.work import ACCOUNT
+from tests.checking.support import exact
 
-def close_weights(rng, instance):
-    """Weights under which offers are often equal, or closer than `leaders_of` first looks."""
-    level = rng.choice([1, Fraction(1, 3), Fraction(1, 2**78), Fraction(1, 10**40)])
-    weights = {}
-    for agent, bids in instance.bids.items():
-        tie = min(1, Fraction(level) / rng.choice([*bids.values()] or [1]))
-        near = tie * (1 - Fraction(rng.randint(0, 2), 10**30))
-        weights[agent] = rng.choice([0, 1, Fraction(rng.randint(1, 6), 6), tie, tie, near, near])
-    return weights
+COMPARISONS = operator.eq, operator.ne, operator.lt, operator.le, operator.gt, operator.ge
 
 
-def best_offer(instance, weights, item):
-    return max(weights[agent] * bids.get(item, 0) for agent, bids in instance.bids.items())
-
-
-def test_the_knapsack():
+def pairs():
+    """Short and long, whole and not, equal and not, and often not in lowest terms."""
     rng = random.Random(1)
-    for _ in range(1000):
-        room, top = rng.randint(0, 40), rng.choice([4, 15])
-        offers = [
-            (rng.randint(1, top), rng.randint(0, top), rng.choice([0, 1, 1, 2, 7]))
-            for _ in range(rng.randint(0, 4))
-        ]
-        best = max(
-            min(room, sum(n * bid for n, (bid, _, _) in zip(bundle, offers, strict=True)))
-            - sum(n * price for n, (_, price, _) in zip(bundle, offers, strict=True))
-            for bundle in product(*(range(copies + 1) for _, _, copies in offers))
-        )
-        assert knapsack(room, offers, Work()) == best, (room, offers)
+
+    def part():
+        return rng.choice([1, 1, 3, SHORT - 1, SHORT, 7**400]) * rng.choice([1, 1, 2, 6])
+
+    for _ in range(600):
+        a, b, c, d = rng.randint(-2, 2) * part(), part(), rng.randint(-2, 2) * part(), part()
+        yield ratio(a, b), ratio(*rng.choice([(c, d), (c, b), (a * d, b * d)]))
 
 
-def test_the_solver_counts_the_same_work():
-    rng = random.Random(2)
-    for _ in range(300):
-        room, work = rng.randint(0, 30), Work()
-        offers = [(rng.randint(1, 9), rng.randint(0, 4), rng.randint(0, 3)) for _ in range(6)]
-        profit, _, counted = best_bundle(room, [Offer(0, *offer) for offer in offers], 10**9)
-        assert (knapsack(room, offers, work), work.done) == (profit, counted)
+def test_sums_products_and_comparisons():
+    for x, y in pairs():
+        for operation in operator.add, operator.sub, operator.mul:
+            result = operation(x, y)
+            assert exact(result) == operation(exact(x), exact(y))
+            assert (bool(result), result.denominator > 0) == (bool(exact(result)), True)
+        assert exact(-x) == -exact(x)
+        for compare in COMPARISONS:
+            assert compare(x, y) == compare(exact(x), exact(y))
 
 
-def test_copies_beyond_the_budget_cost_no_work():
-    few, many = Work(), Work()
-    assert knapsack(31, [(3, 2, 11)], few) == knapsack(31, [(3, 2, 10**99)], many) == 10
-    assert few.done == many.done
+def test_quotients_and_divisors():
+    for x, y in pairs():
+        assert exact(floor(x)) == math.floor(exact(x))
+        if y > 0:
+            assert exact(divide(x, y)) == exact(x) / exact(y)
+            multiples = [exact(number) / exact(divisor(x, y)) for number in (x, y)]
+            assert [multiple.denominator for multiple in multiples] == [1, 1]
+            assert math.gcd(*map(int, multiples)) == 1
 
 
-def test_the_leaders():
-    for seed in range(600):
-        instance = instance_of(*instances.small(seed))
-        weights = close_weights(random.Random(seed), instance)
-        offers = {
-            item: weights[agent] * instance.bids[agent][item]
-            for item, agent in leaders_of(instance, weights).items()
-        }
-        best = {item: best_offer(instance, weights, item) for item in instance.supply}
-        assert offers == {item: offer for item, offer in best.items() if offer}, seed
+def test_only_short_whole_numbers_are_plain():
+    assert (type(ratio(6, 3)), type(ratio(0, SHORT)), type(ratio(1 - SHORT, 1))) == (int,) * 3
+    assert not any(isinstance(ratio(n, d), int) for n, d in [(SHORT, 1), (-SHORT, 1), (1, 2)])
+    assert (ratio(4, 6).numerator, ratio(4, 6).denominator) == (2, 3)
 
 
-def test_the_duality_gap():
-    for seed in range(400):
-        rng, instance = random.Random(seed), instance_of(*instances.small(seed))
-        slack, spare = dict(instance.budgets), dict(instance.supply)
-        x = {agent: {} for agent in slack}
-        for agent, bids in instance.bids.items():
-            for item, bid in bids.items():
-                most = min(Fraction(slack[agent], bid), spare[item])
-                x[agent][item] = share = most * rng.choice([0, Fraction(1, 3), 1])
-                slack[agent] -= share * bid
-                spare[item] -= share
-        forest = feasible(instance, x)
-        assert (forest.slack, forest.spare) == (slack, spare)
-
-        weights = close_weights(rng, instance)
-        for epsilon in 0, Fraction(1, 3), 1, 3:
-            bound = sum((1 - weights[a]) * budget for a, budget in instance.budgets.items()) + sum(
-                copies * max(0, best_offer(instance, weights, item) - epsilon)
-                for item, copies in instance.supply.items()
-            )
-            earned = sum((instance.bids[a][j] - epsilon) * x[a][j] for a in x for j in x[a])
-            gap = duality_gap(instance, forest, weights, leaders_of(instance, weights), epsilon)
-            assert gap == bound - earned, seed
+def work_of(operation, *numbers):
+    before = ACCOUNT.get().done
+    operation(*numbers)
+    return ACCOUNT.get().done - before
 
 
-def test_capped_bids_and_beta():
-    for seed in range(200):
-        budgets, bids, supply = instances.small(seed)
-        budgets = {agent: budget * (1 + seed % 5) for agent, budget in budgets.items()}
-        bids["a0"] |= {"i0": -(seed % 2)}
-        instance, capped = instance_of(budgets, bids, supply), oracles.capped_bids(budgets, bids)
-        assert {(a, j): bid for a in budgets for j, bid in instance.bids[a].items()} == capped
-        assert instance.beta == max((bid / budgets[a] for (a, _), bid in capped.items()), default=0)
+@pytest.mark.parametrize(
+    "operation", [operator.add, operator.sub, operator.mul, divide, divisor, *COMPARISONS]
+)
+def test_long_numbers_pay_by_the_product_of_their_lengths(operation):
+    one, other = ratio(5**27_000, 3**40_000), ratio(11**18_000, 7**22_500)
+    assert work_of(operation, one, other) > 1000**2 // 140
+    for short in 7, ratio(2, 7):
+        assert 100 < work_of(operation, one, short) < 1000
+        assert 100 < work_of(operation, short, one) < 1000
 
 
-def test_components_and_their_units():
-    budgets = {"a": 12, "b": Fraction(9, 2), "c": 9, "d": 8, "idle": 1, "broke": 0}
-    bids = {
-        "a": {"j": Fraction(3, 5), "m": 0},
-        "b": {"k": 7},
-        "c": {"j": 3, "k": 6},
-        "d": {"m": 4},
-        "broke": {"j": 1, "m": 1},
-    }
-    found = components_of(instance_of(budgets, bids, {"j": 0}))
-    assert [(sorted(part.agents), part.items, part.unit) for part in found] == [
-        (["a", "b", "c"], {"j", "k"}, Fraction(3, 10)),
-        (["d"], {"m"}, 4),
-    ]
+def test_a_floor_and_a_sign_pay_too():
+    long = ratio(5**27_000, 3**20_000)
+    assert work_of(floor, long) > 500**2 // 128
+    assert work_of(operator.neg, long) > 50
+
+
+def test_a_sum_over_one_long_denominator_is_cheap():
+    one, other = ratio(2, 3**40_000), ratio(5, 7 * 3**40_000)
+    assert 100 < work_of(operator.add, one, other) < 1000
+    assert exact(one + other) == Fraction(19, 7 * 3**40_000)
+
+
+def test_a_short_factor_cancels_against_a_long_one():
+    long = ratio(2 * 5**200, 7 * 3**300)
+    for product in long * ratio(7, 2), ratio(7, 2) * long:
+        assert (product.numerator, product.denominator) == (5**200, 3**300)

@@ -92,7 +92,7 @@ def test_pythons_limit_on_digits_plays_no_part(run, tmp_path):
     paths = written(tmp_path, *map(str.encode, texts))
     strict, unlimited = (run(*paths, flags=["-X", f"int_max_str_digits={n}"]) for n in (640, 0))
     assert strict == unlimited
-    assert "7.77777777777778e+4999" in strict[1]
+    assert "7.77777777777778e+4999 (rounded up)" in strict[1]
     assert "conclusion.bound" in strict[2]
 
 
@@ -114,7 +114,7 @@ def test_bombs_are_refused_under_a_cap_on_memory(run, tmp_path):
 
 def test_the_source_imports_only_the_standard_library_and_has_no_assert():
     imported = set()
-    for path in (ROOT / "checker").glob("*.py"):
+    for path in (ROOT / "checker").rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_bytes())):
             assert not isinstance(node, ast.Assert), path
             if isinstance(node, ast.Import):

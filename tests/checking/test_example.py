@@ -9,9 +9,18 @@ import pytest
 
 import exact_mba
 from checker import Claims
-from tests.checking.support import ROOT, SPECIFICATION, audit, example, verified, with_tree
+from tests.checking.support import (
+    ROOT,
+    SPECIFICATION,
+    audit,
+    example,
+    example_with_terms,
+    refusal,
+    verified,
+    with_tree,
+)
 
-(FINGERPRINT,) = re.findall(r"its fingerprint is `([0-9a-f]{64})`", SPECIFICATION)
+FINGERPRINT, WITH_TERMS = re.findall(r"its fingerprint is `([0-9a-f]{64})`", SPECIFICATION)
 
 
 def sha256(text):
@@ -22,8 +31,21 @@ def test_it_verifies_with_the_stated_fingerprint():
     claims = verified(example())
     assert claims == Claims("solve", 3, 4, 4, Fraction(3, 4), FINGERPRINT)
     assert not claims.optimal
-    (canonical,) = re.findall(r"```text\n(.*)\n```", SPECIFICATION)
-    assert sha256(canonical) == FINGERPRINT
+    canonical = re.findall(r"```text\n(.*)\n```", SPECIFICATION)
+    assert list(map(sha256, canonical)) == [FINGERPRINT, WITH_TERMS]
+
+
+def test_the_example_with_terms_verifies():
+    claims = Claims("solve", 14, Fraction(74, 5), 14, Fraction(3, 8), WITH_TERMS)
+    assert verified(example_with_terms()) == claims
+
+
+def test_version_2_without_terms_is_version_1():
+    document = example() | {"version": 2}
+    document["instance"] |= {"reserves": {"lamp": "0"}, "hard_budgets": False}
+    document["instance"]["bids"]["ann"]["pen"] = [{"bid": "1"}, {"bid": "1", "copies": 2}]
+    document["allocation"] = {"ann": {"lamp": 1}, "bo": {"mug": 1, "pen": 1}}
+    assert verified(document) == verified(example())
 
 
 def test_its_proof_shows_that_it_is_optimal():
@@ -39,7 +61,10 @@ def test_an_entry_above_its_components_share_changes_nothing():
 def test_it_is_what_the_solver_writes(tmp_path):
     instance = exact_mba.read_instance(ROOT / "certificates" / "two-agents.json")
     exact_mba.solve(instance, plain=True).write_certificate(tmp_path / "certificate.json")
-    assert json.loads((tmp_path / "certificate.json").read_bytes()) == example()
+    swap = {"ann": "bo", "bo": "ann", "pen": "mug", "mug": "pen"}
+    swapped = re.sub(r"\b(ann|bo|pen|mug)\b", lambda name: swap[name[0]], json.dumps(example()))
+    written = json.loads((tmp_path / "certificate.json").read_bytes())
+    assert written in (example(), json.loads(swapped))
 
 
 @pytest.mark.parametrize(
@@ -63,3 +88,48 @@ def test_the_canonical_instance(bids, supply, canonical_bids, canonical_supply):
     budgets = '"budgets":{"a":"0","b":"0"}'
     text = f'{{"bids":{{{canonical_bids}}},{budgets},"supply":{{{canonical_supply}}}}}'
     assert claims.fingerprint == sha256(text)
+
+
+def offers(*pairs):
+    return [{"bid": bid} | ({} if copies is None else {"copies": copies}) for bid, copies in pairs]
+
+
+@pytest.mark.parametrize(
+    ("stated", "canonical"),
+    [
+        ([], None),
+        ([("0", 2), ("-1", None), ("3", 0)], None),
+        ([("3", None), ("3", 1), ("4", 0)], '"3"'),
+        ([("3", 1), ("3", 1)], '[{"bid":"3","copies":2}]'),
+        ([("9", 1), ("10", None)], '[{"bid":"10"},{"bid":"9","copies":1}]'),
+        ([("1/3", None), ("1/2", 1), ("0", 1)], '[{"bid":"1/2","copies":1},{"bid":"1/3"}]'),
+    ],
+)
+def test_the_canonical_offers(stated, canonical):
+    claims = verified(audit({"a": "0"}, {"a": {"j": offers(*stated)}}, {}, "0", reserves={}))
+    bids, supply = (f'"a":{{"j":{canonical}}}', "") if canonical else ("", '"j":1')
+    text = f'{{"bids":{{{bids}}},"budgets":{{"a":"0"}},"supply":{{{supply}}}}}'
+    assert claims.fingerprint == sha256(text)
+
+
+def test_an_item_may_be_named_by_its_reserve_alone():
+    claims = verified(audit({}, {}, {}, "0", {"k": 2}, reserves={"j": "0", "k": "1"}))
+    text = '{"bids":{},"budgets":{},"reserves":{"k":"1"},"supply":{"j":1,"k":2}}'
+    assert claims.fingerprint == sha256(text)
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        {"budgets": {"a": "1", "b": None}},
+        {"bids": {"a": {"k": offers(("1", 1))}}},
+        {"reserves": {"k": "1"}},
+        {"hard_budgets": True},
+    ],
+    ids=lambda term: next(iter(term)),
+)
+def test_any_term_forbids_a_copy_without_an_offer(term):
+    document = audit({"a": "1"}, {}, {}, "0", {"j": 1, "k": 0}, reserves={})
+    document["instance"] |= term
+    assert verified(document | {"allocation": {"a": {"j": 0}}}).optimal
+    assert refusal(document | {"allocation": {"a": {"j": 1}}}).rule == "allocation.offers"

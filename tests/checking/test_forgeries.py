@@ -5,7 +5,7 @@ import pytest
 from checker import CheckError, Malformed, Rejected, check
 from tests.checking.support import FORGERIES, ROOT, SPECIFICATION
 
-RULES = re.findall(r"^\| `([a-z]+\.[a-z0-9-]+)` \|", SPECIFICATION, re.MULTILINE)
+RULES = re.findall(r"^\| `([a-z]+\.[a-z0-9-]+)`(?: \(2\))? \|", SPECIFICATION, re.MULTILINE)
 FILES = sorted(path.name for path in FORGERIES.iterdir() if path.name != "README.md")
 
 
@@ -37,7 +37,7 @@ def test_every_rule_has_a_forgery():
 
 
 def test_the_checker_and_the_specification_name_the_same_rules():
-    source = "".join(path.read_text("utf-8") for path in (ROOT / "checker").glob("*.py"))
+    source = "".join(path.read_text("utf-8") for path in (ROOT / "checker").rglob("*.py"))
     assert set(re.findall(r'\(\s*"([a-z]+\.[a-z0-9-]+)",', source)) == set(RULES)
 
 

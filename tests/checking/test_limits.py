@@ -8,12 +8,12 @@ from fractions import Fraction
 
 import pytest
 
-from checker import Malformed, bounds, certificate, check, reading
-from checker.errors import show
+from checker import Malformed, certificate, check, reading, values
+from checker.rules import knapsack
+from checker.values import show
 from tests.checking.support import audit, example, refusal, replaced, verified, with_tree
 
 TEXT = json.dumps(example()).encode()
-PRIMES = [n for n in range(1000, 1100) if all(n % k for k in range(2, 34))]
 
 
 def test_the_size_of_a_file(tmp_path, monkeypatch):
@@ -41,7 +41,7 @@ def test_deep_nesting(opening):
 
 
 def test_running_out_of_memory_is_a_refusal(tmp_path, monkeypatch):
-    def exhausted(document):
+    def exhausted(*_):
         raise MemoryError
 
     (tmp_path / "file").write_bytes(TEXT)
@@ -51,11 +51,10 @@ def test_running_out_of_memory_is_a_refusal(tmp_path, monkeypatch):
 
 
 def test_the_digits_of_an_amount():
-    longest = "9" * reading.MAX_DIGITS
-    assert reading.AMOUNT.fullmatch(f"-{longest}/{longest}")
+    longest = "9" * values.MAX_DIGITS
+    assert values.AMOUNT.fullmatch(f"-{longest}/{longest}")
     for text in f"1{longest}", f"1/1{longest}":
         assert refusal(replaced(example(), ("claims", "value"), text)).rule == "format.amount"
-    assert reading.MAX_DENOMINATOR.bit_length() > 3.33 * reading.MAX_DIGITS
 
 
 def test_numbers_past_pythons_limit_on_digits():
@@ -82,60 +81,14 @@ def test_a_message_abridges_a_name_and_spells_out_its_controls():
     assert len(message) < 120
 
 
-def growing_sums():
-    """Certificates that make the checker add up terms with coprime denominators."""
-    parts = {f"n{p}": f"1/{p}" for p in PRIMES}
-    ones, rich = dict.fromkeys(parts, "1"), dict.fromkeys(parts, 1)
-    own = {name: {name: "1"} for name in parts}
-    fine = {name: {name: part} for name, part in parts.items()}
-    alone = audit({"ann": "9"}, {"ann": parts}, {}, "0")
-    yield "bundle", alone | {"allocation": {"ann": rich}}
-    yield "value", audit(ones, fine, {}, "0") | {"allocation": {n: {n: 1} for n in parts}}
-    yield "budgets", audit(parts, {}, {}, "0")
-    yield "slack", audit({"ann": "9"}, {"ann": ones}, {"ann": parts}, "0")
-    yield "slacks", audit(ones, own, fine, "0")
-    yield "gap of agents", audit(ones, {}, {}, "0", dual=parts)
-    yield "gap of items", alone
-    wide = {name: {name: "1", "spare": "1"} for name in parts}
-    yield "spare", audit(ones, wide, {name: {"spare": parts[name]} for name in parts}, "0")
-    idle = {name: {name: "1"} for name in parts} | {
-        "ann": {n: str(1 + Fraction(p)) for n, p in parts.items()}
-    }
-    yield "gap of edges", audit(ones | {"ann": "2"}, idle, own, "0")
-    unsold = audit({"ann": "9"}, {"ann": parts}, {}, "0", dict.fromkeys(parts, 0))
-    yield "unit", unsold | {"proof": {"components": []}}
-    shifts = [{"path": ["lamp", "ann"], "amount": part} for part in parts.values()]
-    yield "shifts", replaced(example(), ("steps", 1, "lie", "shifts"), shifts)
-
-
-@pytest.mark.parametrize("name", dict(growing_sums()))
-def test_a_sum_cannot_grow_without_end(name, monkeypatch):
-    monkeypatch.setattr(reading, "MAX_DENOMINATOR", 10**10)
-    assert verified(example(proof=True)).optimal
-    denominators = []
-
-    def watched(operation):
-        def operate(a, b):
-            result = operation(a, b)
-            denominators.append(result.denominator)
-            return result
-
-        return operate
-
-    for method in "__add__", "__radd__", "__sub__", "__rsub__":
-        monkeypatch.setattr(Fraction, method, watched(getattr(Fraction, method)))
-    assert refusal(dict(growing_sums())[name]).rule == "format.limit"
-    assert max(denominators, default=1) < 10**15
-
-
 def test_work_is_counted_as_specified(monkeypatch):
     tree = [{"agent": "ann", "item": "lamp", "at": 1}, {"prices": {"lamp": "1"}}, {"empty": "lamp"}]
     document = with_tree(example(), "ann", "3", tree)
     # 3 nodes, 2 of them under a branch, and 4 bids. Each agent has 2 pieces, and 1 state at each.
     work = 3 + 2 + 4 + 2 * (2 + 2)
-    monkeypatch.setattr(bounds, "MAX_WORK", work)
+    monkeypatch.setattr(knapsack, "MAX_WORK", work)
     assert verified(document).optimal
-    monkeypatch.setattr(bounds, "MAX_WORK", work - 1)
+    monkeypatch.setattr(knapsack, "MAX_WORK", work - 1)
     assert refusal(document).rule == "proof.work"
 
 
@@ -153,9 +106,9 @@ def subset_sum(bits, items=8):
 @pytest.mark.parametrize(("bits", "weight"), [(1023, 1), (1024, 2), (3072, 10)])
 @pytest.mark.parametrize(("limit", "needed"), [("MAX_STATES", 128), ("MAX_WORK", 1 + 10 + 8 + 255)])
 def test_long_numbers_count_for_more(bits, weight, limit, needed, monkeypatch):
-    monkeypatch.setattr(bounds, limit, needed * weight)
+    monkeypatch.setattr(knapsack, limit, needed * weight)
     assert verified(subset_sum(bits)).kind == "audit"
-    monkeypatch.setattr(bounds, limit, needed * weight - 1)
+    monkeypatch.setattr(knapsack, limit, needed * weight - 1)
     assert refusal(subset_sum(bits)).rule == "proof.work"
 
 

@@ -7,8 +7,8 @@ from fractions import Fraction
 import pytest
 
 from checker import Malformed, check
-from checker.reading import amount, count, counts
-from tests.checking.support import example, places, refusal, replaced, verified, with_tree
+from checker.values import Amounts, count, counts
+from tests.checking.support import exact, example, places, refusal, replaced, verified, with_tree
 
 TREE = [{"agent": "ann", "item": "lamp", "at": 1}, {"prices": {"lamp": "1"}}, {"empty": "lamp"}]
 # A true certificate that has every kind of object, and something in each.
@@ -115,7 +115,7 @@ def test_a_message_names_the_place():
 
 @pytest.mark.parametrize(
     ("key", "text"),
-    [("version", text) for text in ("0", "2", "1.0", "1e0", "true", '"1"')]
+    [("version", text) for text in ("0", "3", "1.0", "1e0", "true", '"1"')]
     + [("kind", '"Solve"'), ("kind", '["solve"]'), ("format", '"vipr"')],
 )
 def test_an_unknown_header_is_refused(key, text):
@@ -163,8 +163,8 @@ def test_an_amount_has_one_spelling(text):
 
 def test_an_amount_is_read_exactly():
     for text in "0", "7", "-7", "22/7", "-1/3", "1234567890" * 130 + "1/2":
-        assert amount(text, ()) == Fraction(text)
-    assert amount("-" + "12" * 400, ()) == -int("12" * 400)
+        assert exact(Amounts().one(text, ())) == Fraction(text)
+    assert exact(Amounts().one("-" + "12" * 400, ())) == -int("12" * 400)
 
 
 def test_a_zero_in_x_is_no_edge():
@@ -173,7 +173,7 @@ def test_a_zero_in_x_is_no_edge():
 
 
 def test_every_number_outside_the_instance_is_verified():
-    free = {"epsilon", "at"}  # many values are true
+    free = {"version", "epsilon", "at"}  # many values are true
     for place, part in places(FULL):
         if not place or place[0] == "instance" or place[-1] in free:
             continue

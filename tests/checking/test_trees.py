@@ -1,76 +1,103 @@
 """Random branching trees, whose nodes are judged by the specification's formulas as written."""
 
 import random
+from collections import Counter
 from fractions import Fraction
 from itertools import product
 
 import pytest
 
 from checker import Rejected
-from checker.bounds import Tree, Work, components_of
-from tests import instances
-from tests.checking.support import instance_of
+from checker.rules.bounds import Tree, components_of
+from checker.rules.knapsack import Work
+from tests import instances, oracles
+from tests.checking.support import exact, instance_of, ours
 
 
-def leaf_bound(instance, agents, limits, prices):
-    bound = sum(instance.supply[item] * price for item, price in prices.items())
-    for agent in agents:
-        bids = instance.bids[agent]
-        ranges = [[(item, n) for n in limits[agent, item]] for item in bids]
-        bound += max(
-            min(instance.budgets[agent], sum(bids[item] * n for item, n in bundle))
-            - sum(prices[item] * n for item, n in bundle)
-            for bundle in product(*ranges)
-        )
-    return bound
+class Judge:
+    """`limits` lists the counts that are allowed on each bid."""
 
+    def __init__(self, sale, component):
+        self.sale, self.component, self.live = sale, component, oracles.live_offers(sale)
+        self.items = sorted(component.items)
+        self.supply = {item: sale["supply"].get(item, 1) for item in self.items}
+        self.root = {
+            (a, j): [n for n in range(self.supply[j] + 1) if oracles.worth(row, n) is not None]
+            for (a, j), row in self.live.items()
+            if row and a in component.agents
+        }
 
-def is_empty(instance, limits, item):
-    ranges = [allowed for (_, other), allowed in limits.items() if other == item]
-    return not all(ranges) or sum(map(min, ranges)) > instance.supply[item]
+    def pays(self, agent, bundle):
+        """None if it overspends a hard budget."""
+        won = sum(oracles.worth(self.live[agent, item], n) for item, n in bundle)
+        return oracles.payment(self.sale, agent, won)
 
+    def leaf_bound(self, limits, prices):
+        bound = sum(self.supply[item] * price for item, price in prices.items())
+        for agent in self.component.agents:
+            ranges = [[(j, n) for n in counts] for (a, j), counts in limits.items() if a == agent]
+            bound += max(
+                pays - sum(prices[item] * n for item, n in bundle)
+                for bundle in product(*ranges)
+                if (pays := self.pays(agent, bundle)) is not None
+            )
+        return bound
 
-def grown(rng, instance, component, limits, depth):
-    """[(node, its L or None, the items that are empty there)] in preorder.
+    def dead_ends(self, limits):
+        """The true nodes that end a branch without prices."""
+        ends = []
+        for item in self.items:
+            ranges = [counts for (_, j), counts in limits.items() if j == item]
+            if not all(ranges) or sum(map(min, ranges)) > self.supply[item]:
+                ends.append({"empty": item})
+        for agent in self.component.agents if all(limits.values()) else ():
+            least = [(j, counts[0]) for (a, j), counts in limits.items() if a == agent]
+            if self.pays(agent, least) is None:
+                ends.append({"overspent": agent})
+        return ends
 
-    `limits` lists the counts that are allowed on each bid.
-    """
-    items = sorted(component.items)
-    empty = [item for item in items if is_empty(instance, limits, item)]
-    if depth and rng.random() < 0.8:
-        (agent, item), at = rng.choice(list(limits)), rng.choice([0, 0, 1, 2])
-        nodes = [({"agent": agent, "item": item, "at": at}, None, empty)]
-        for fewer in True, False:
-            half = [n for n in limits[agent, item] if (n <= at) == fewer]
-            nodes += grown(rng, instance, component, limits | {(agent, item): half}, depth - 1)
-        return nodes
-    if empty:
-        return [({"empty": rng.choice(empty)}, None, empty)]
-    prices = {item: component.unit * Fraction(rng.randint(0, 12), 3) for item in items}
-    bound = leaf_bound(instance, component.agents, limits, prices)
-    return [({"prices": {item: str(price) for item, price in prices.items()}}, bound, empty)]
+    def grown(self, rng, limits, depth):
+        """[(node, its L or None, its limits)] in preorder."""
+        if depth and rng.random() < 0.8:
+            (agent, item), at = rng.choice(list(limits)), rng.choice([0, 0, 1, 2])
+            nodes = [({"agent": agent, "item": item, "at": at}, None, limits)]
+            for fewer in True, False:
+                half = [n for n in limits[agent, item] if (n <= at) == fewer]
+                nodes += self.grown(rng, limits | {(agent, item): half}, depth - 1)
+            return nodes
+        if ends := self.dead_ends(limits):
+            return [(rng.choice(ends), None, limits)]
+        unit = exact(self.component.unit)
+        prices = {item: unit * Fraction(rng.randint(0, 12), 3) for item in self.items}
+        node = {"prices": {item: str(price) for item, price in prices.items()}}
+        return [(node, self.leaf_bound(limits, prices), limits)]
 
 
 def check_tree(instance, component, nodes, bound):
-    Tree(instance, component, component.agents[0], Work()).check(nodes, (), bound)
+    Tree(instance, component, component.agents[0], Work()).check(list(nodes), (), ours(bound))
 
 
-@pytest.mark.parametrize("first", range(0, 150, 50))
+@pytest.mark.parametrize("first", range(0, 192, 64))
 def test_a_tree_proves_just_what_its_leaves_give(first):
-    for seed in range(first, first + 50):
-        rng, instance = random.Random(seed), instance_of(*instances.small(seed, 3, 3))
+    kinds = Counter()
+    for seed in range(first, first + 64):
+        rng, sale = random.Random(seed), instances.with_terms(seed, instances.small(seed, 3, 3))
+        instance = instance_of(**sale)
         for component in components_of(instance):
-            pairs = [(agent, item) for agent in component.agents for item in instance.bids[agent]]
-            limits = {pair: range(instance.supply[pair[1]] + 1) for pair in pairs}
-            nodes, bounds, empties = zip(*grown(rng, instance, component, limits, 3), strict=True)
-            least = max(b for b in bounds if b is not None) // component.unit * component.unit
+            judge, unit = Judge(sale, component), exact(component.unit)
+            nodes, bounds, limits = zip(*judge.grown(rng, judge.root, 3), strict=True)
+            least = max(b for b in bounds if b is not None) // unit * unit
+            kinds.update(key for node in nodes for key in node)
 
-            check_tree(instance, component, list(nodes), least)
+            check_tree(instance, component, nodes, least)
             with pytest.raises(Rejected, match=r"proof\.leaf"):
-                check_tree(instance, component, list(nodes), least - Fraction(1, 10**30))
-            ends = [k for k, node in enumerate(nodes) if "at" not in node]
-            for k, item in product(ends, sorted(component.items)):
-                if item not in empties[k]:
-                    forged = [*nodes[:k], {"empty": item}, *nodes[k + 1 :]]
-                    with pytest.raises(Rejected, match=r"proof\.empty"):
-                        check_tree(instance, component, forged, least)
+                check_tree(instance, component, nodes, least - Fraction(1, 10**30))
+            for k, node in enumerate(nodes):
+                ends = [{"empty": item} for item in judge.items]
+                if sale["hard_budgets"] and all(limits[k].values()):
+                    ends += [{"overspent": agent} for agent in component.agents]
+                for end in ends if "at" not in node else ():
+                    if end not in judge.dead_ends(limits[k]):
+                        with pytest.raises(Rejected, match=rf"proof\.{next(iter(end))}"):
+                            check_tree(instance, component, [*nodes[:k], end], least)
+    assert kinds.keys() >= {"at", "prices", "empty", "overspent"}

@@ -34,31 +34,56 @@ def test_nothing_to_sell_is_optimal():
 
 
 def test_earnings_round_down_and_bounds_round_up():
-    assert lines("2/9", "1/3", "4/9", Fraction(11, 12))[:3] == [
-        "The allocation is feasible and earns 0.222222222222222. "
-        "No allocation earns more than 0.333333333333334.",
+    amounts = (Fraction(n, 9) + Fraction(1, 10**30) for n in (2, 3, 4))
+    assert lines(*amounts, Fraction(11, 12))[:3] == [
+        "The allocation is feasible and earns 0.222222222222222 (rounded down). "
+        "No allocation earns more than 0.333333333333334 (rounded up).",
         "So it earns at least 66.6666% of the optimum.",
-        "The LP bound is 0.444444444444445. The rounding is guaranteed 91.6666% of that.",
+        "The LP bound is 0.444444444444445 (rounded up). "
+        "The rounding is guaranteed 91.6666% of that.",
     ]
 
 
+def test_an_optimal_value_is_not_shown_as_two_numbers():
+    assert lines("1/3000001", "1/3000001")[:2] == [
+        "The allocation is feasible and earns 0.000000333333222222259 (rounded down). "
+        "No allocation earns more than this one.",
+        "So it is optimal.",
+    ]
+
+
+def test_a_tiny_share_is_short():
+    assert lines(1, 10**11)[1] == "So it earns at least 0.000000001% of the optimum."
+    assert lines(1, 10**5000)[1] == "So it earns at least 1e-4998% of the optimum."
+
+
 def test_a_hair_under_the_bound_is_not_called_optimal():
-    first, second, *_ = lines(1 - Fraction(1, 10**30), 1)
-    assert "earns 0.999999999999999. " in first
+    first, second, *_ = lines(1 - Fraction(1, 10**50), 1)
+    assert "earns 0.999999999999999 (rounded down). " in first
     assert second == "So it earns at least 99.9999% of the optimum."
 
 
 @pytest.mark.parametrize(
     ("number", "down", "up"),
     [
-        (Fraction(123456789, 100), "1,234,567.89", "1,234,567.89"),
-        (10**23, "100,000,000,000,000,000,000,000", "100,000,000,000,000,000,000,000"),
-        (10**24, "1e+24", "1e+24"),
-        (Fraction(1, 10**9), "0.000000001", "0.000000001"),
-        (10**5000 + 1, "1e+5000", "1.00000000000001e+5000"),
-        (Fraction(2, 3 * 10**5000), "6.66666666666666e-5001", "6.66666666666667e-5001"),
+        (Fraction(123456789, 100), "1,234,567.89", None),
+        (Fraction(12545, 2), "6,272.50", None),
+        (Fraction(1, 8), "0.125", None),
+        (Fraction(3800, 3), "3,800/3", None),
+        (Fraction(10**6, 3), "333,333.333333333 (rounded down)", "333,333.333333334 (rounded up)"),
+        (10**18 + Fraction(1, 100), "1,000,000,000,000,000,000.01", None),
+        (10**23, "100,000,000,000,000,000,000,000", None),
+        (10**24, "1e+24", None),
+        (Fraction(1, 10**9), "0.000000001", None),
+        (10**5000 + 1, "1e+5000 (rounded down)", "1.00000000000001e+5000 (rounded up)"),
+        (
+            Fraction(2, 3 * 10**5000),
+            "6.66666666666666e-5001 (rounded down)",
+            "6.66666666666667e-5001 (rounded up)",
+        ),
     ],
-    ids=range(6),
+    ids=range(11),
 )
 def test_numbers_of_any_size(number, down, up):
-    assert lines(number, number)[0].endswith(f" {down}. No allocation earns more than {up}.")
+    assert f" earns {down}. " in lines(number, 2 * number)[0]
+    assert lines(0, number)[0].endswith(f" more than {up or down}.")

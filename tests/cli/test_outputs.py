@@ -48,7 +48,7 @@ def test_a_head_start_answers_only_for_a_true_certificate(cli, monkeypatch):
     true = Path("certificate.json").read_bytes()
     instance = next(line for line in true.decode().splitlines() if line.startswith('"instance"'))
     checked_here = []
-    monkeypatch.setattr(self_check, "self_check", checked_here.append)
+    monkeypatch.setattr(self_check, "checked", lambda data: [checked_here.append(data)])
     changes = [(b'"ann":"2"', b'"ann":"1"'), (b'"phi_delta":"0"', b'"phi_delta":"1"')]
     changes += [(b'"bound":"4"', b'"bound":"3"'), (b'"3/4"', b'"1"')]
     false = [true.replace(old, new, 1) for old, new in changes]

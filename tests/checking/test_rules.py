@@ -1,0 +1,196 @@
+"""The checker's quick ways to compute, against brute force and the formulas as written."""
+
+import random
+from fractions import Fraction
+from itertools import product
+
+from checker import Rejected
+from checker.rules.allocation import value_of
+from checker.rules.bounds import components_of
+from checker.rules.dual import check_lp
+from checker.rules.knapsack import Work, hard_knapsack, knapsack
+from tests import instances, oracles
+from tests.checking.support import exact, instance_of, ours
+
+
+def sales(count):
+    """Every mix of terms, and each as {(agent, item): [(price, limit or None), ...]}."""
+    for seed in range(count):
+        sale = instances.with_terms(seed)
+        yield random.Random(seed), sale, instance_of(**sale), oracles.live_offers(sale)
+
+
+def test_live_offers_and_beta():
+    for _, sale, instance, live in sales(200):
+        found = {
+            (agent, item): instance.offers(agent, item)
+            for agent, bids in instance.bids.items()
+            for item in bids
+        }
+        assert found.keys() == {bid for bid, offers in live.items() if offers}
+        for bid, offers in found.items():
+            ordered = [exact(price) for price, _ in offers]
+            assert ordered == sorted({price for price, _ in live[bid]}, reverse=True)
+            assert copies_of(offers, 20) == copies_of(live[bid], 20)
+        budgets = sale["budgets"]
+        shares = [b / budgets[a] for (a, _), row in live.items() for b, _ in row if budgets[a]]
+        assert exact(instance.beta) == max(shares, default=0)
+
+
+def copies_of(offers, most):
+    """The price of each of the first copies."""
+    return [exact(b) for b, limit in offers for _ in range(min(limit or most, most))][:most]
+
+
+def test_the_value_of_an_allocation():
+    for rng, sale, instance, live in sales(300):
+        allocation = {agent: {} for agent in sale["budgets"]}
+        for agent, item in live:
+            allocation[agent][item] = rng.choice([0, 0, 1, 1, 2])
+        try:
+            value = exact(value_of(instance, allocation))
+        except Rejected:
+            value = None
+        assert value == oracles.value_with_terms(sale, allocation)
+
+
+def test_trimming_drops_the_cheapest_copies():
+    rng = random.Random(1)
+    for _ in range(200):
+        bids = {item: [{"bid": rng.randint(1, 9), "copies": 2} for _ in range(2)] for item in "jk"}
+        budget, bundle = rng.randint(9, 30), {item: rng.randint(0, 4) for item in bids}
+        instance = instance_of({"a": budget}, {"a": bids}, {"j": 4, "k": 4}, hard_budgets=True)
+        won = sorted(b for j, n in bundle.items() for b in copies_of(instance.offers("a", j), n))
+        while sum(won) > budget:
+            del won[0]
+        assert value_of(instance, {"a": bundle}, trim=True) == sum(won)
+
+
+def dual_bound(sale, live, weights, epsilon):
+    """U(α, ε), as the specification writes it."""
+    bound = sum((1 - weights[agent]) * (budget or 0) for agent, budget in sale["budgets"].items())
+    for item in {item for _, item in live}:
+        supply = sale["supply"].get(item, 1)
+        gains = [
+            max(0, weight * price - epsilon)
+            for agent, weight in weights.items()
+            for price in copies_of(live.get((agent, item), []), supply)
+        ]
+        bound += sum(sorted(gains, reverse=True)[:supply])
+    return bound
+
+
+def test_a_dual_passes_just_if_its_bound_is_what_x_earns():
+    """The weights are often tied, or closer than the checker's first look can tell."""
+    outcomes = []
+    for rng, sale, instance, live in sales(400):
+        level = rng.choice([1, 1, Fraction(1, 3), Fraction(1, 2**78), Fraction(1, 10**40)])
+        budgets = sale["budgets"]
+
+        def weight(agent, rng=rng, live=live, level=level, budgets=budgets):
+            prices = [b for (a, _), offers in live.items() if a == agent for b, _ in offers]
+            tie = min(1, Fraction(level) / rng.choice(prices or [1]))
+            near = tie * (1 - Fraction(1, 10**30))
+            return 1 if budgets[agent] is None else rng.choice([0, 1, 1, tie, tie, near])
+
+        for _ in range(4):
+            first = {agent: weight(agent) for agent in budgets}
+            second = {agent: weight(agent) for agent in budgets if rng.random() < 0.4}
+            epsilon = rng.choice([level, Fraction(level, 10**9)])
+            x, value = greedy(rng, sale, live, rng.choice([first, first | second]))
+            copies = sum(share for row in x.values() for share in row.values())
+            expected = None
+            if dual_bound(sale, live, first, 0) != value:
+                expected = "dual.bound"
+            elif dual_bound(sale, live, first | second, epsilon) != value - epsilon * copies:
+                expected = "forest.phase2"
+            assert fault_of(instance, x, first, second, epsilon, value) == expected
+            outcomes.append(expected)
+    assert min(map(outcomes.count, [None, "dual.bound", "forest.phase2"])) > 50
+
+
+def greedy(rng, sale, live, weights):
+    """A feasible x that mostly serves the highest weighted prices first, and its value."""
+    slack = {agent: 10**9 if b is None else b for agent, b in sale["budgets"].items()}
+    spare = {item: sale["supply"].get(item, 1) for _, item in live}
+    offers = [(a, j, b, limit) for (a, j), row in live.items() for b, limit in row]
+    noise = {agent: rng.choice([1, 1, 1, 1 - Fraction(2, 10**30)]) for agent in slack}
+    offers.sort(key=lambda offer: (-weights[offer[0]] * noise[offer[0]] * offer[2], -offer[2]))
+    x, value = {agent: {} for agent in slack}, Fraction(0)
+    for agent, item, price, limit in offers:
+        share = min(slack[agent] / Fraction(price), spare[item], limit or 10**9)
+        x[agent][item] = x[agent].get(item, 0) + share
+        slack[agent] -= share * price
+        spare[item] -= share
+        value += share * price
+    return x, value
+
+
+def fault_of(instance, x, first, second, epsilon, value):
+    def alphas(weights):
+        return {agent: str(1 - weight) for agent, weight in weights.items()}
+
+    shares = {agent: {item: str(share) for item, share in row.items()} for agent, row in x.items()}
+    forest = {"x": shares, "epsilon": str(epsilon), "dual": alphas(second)}
+    try:
+        check_lp(instance, alphas(first), forest, ours(value))
+    except Rejected as error:
+        return None if error.rule in ("forest.cycle", "forest.slack") else error.rule
+    return None
+
+
+def test_the_knapsack():
+    rng = random.Random(1)
+    for _ in range(1000):
+        room, top = rng.randint(0, 40), rng.choice([4, 15])
+        offers = [
+            (rng.randint(1, top), rng.randint(0, top), rng.choice([0, 1, 1, 2, 7]))
+            for _ in range(rng.randint(0, 4))
+        ]
+        best = max(
+            min(room, sum(n * bid for n, (bid, _, _) in zip(bundle, offers, strict=True)))
+            - sum(n * price for n, (_, price, _) in zip(bundle, offers, strict=True))
+            for bundle in product(*(range(copies + 1) for _, _, copies in offers))
+        )
+        assert knapsack(room, offers, Work()) == best, (room, offers)
+
+
+def test_the_knapsack_under_a_hard_budget():
+    rng = random.Random(2)
+    for _ in range(600):
+        room, bids, choices = rng.randint(0, 40), [], []
+        for _ in range(rng.randint(0, 3)):
+            prices = sorted(rng.sample(range(1, 13), rng.randint(1, 3)), reverse=True)
+            price, offers = rng.randint(0, 7), [(b, rng.randint(0, 3)) for b in prices]
+            each = [b for b, copies in offers for _ in range(copies)]
+            bids.append((price, offers))
+            choices.append([(sum(each[:n]), price * n) for n in range(len(each) + 1)])
+        sums = [(sum(b for b, _ in c), sum(p for _, p in c)) for c in product(*choices)]
+        best = max(won - cost for won, cost in sums if won <= room)
+        assert hard_knapsack(room, bids, Work()) == best, (room, bids)
+
+
+def test_copies_beyond_the_budget_cost_no_work():
+    few, many = Work(), Work()
+    assert knapsack(31, [(3, 2, 11)], few) == knapsack(31, [(3, 2, 10**99)], many) == 10
+    assert hard_knapsack(31, [(2, [(3, 10)])], few) == 10
+    assert hard_knapsack(31, [(2, [(3, 10**99)])], many) == 10
+    assert few.done == many.done
+
+
+def test_components_and_their_units():
+    budgets = {"a": 12, "b": Fraction(9, 2), "c": 9, "d": 8, "idle": 1, "broke": 0, "rich": None}
+    bids = {
+        "a": {"j": Fraction(3, 5), "m": 0},
+        "b": {"k": 7},
+        "c": {"j": 3, "k": 6},
+        "d": {"m": 4},
+        "broke": {"j": 1, "m": 1},
+        "rich": {"n": [{"bid": 12}, {"bid": 9}, {"bid": 1}]},
+    }
+    found = components_of(instance_of(budgets, bids, {"j": 0}, {"n": 2}))
+    assert sorted((sorted(part.agents), part.items, exact(part.unit)) for part in found) == [
+        (["a", "b", "c"], {"j", "k"}, Fraction(3, 10)),
+        (["d"], {"m"}, 4),
+        (["rich"], {"n"}, 3),
+    ]
