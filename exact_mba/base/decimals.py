@@ -86,10 +86,10 @@ class Money:
 
     def _rounded(self, amount: Amount, up: bool, mark: str) -> str:
         least = self.places if self.places <= _POSITIONS else 0
-        if 10**least % amount.denominator == 0 and len(text := self(amount)) <= _BRIEF_CHARACTERS:
-            return text
+        if 10**least % amount.denominator == 0 and len(self(amount)) <= _BRIEF_CHARACTERS:
+            return self(amount)
         decimal = _decimal(amount, up, least)
-        return decimal if decimal == _decimal(amount, not up, least) else decimal + mark
+        return decimal if decimal == _decimal(amount, not up, least) else f"{decimal}{mark}"
 
 
 def rounded_down(amount: Amount) -> str:

@@ -5,13 +5,12 @@ no input may have must still be shown as it was certified.
 """
 
 import math
-from bisect import bisect_left
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain, count
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpz
@@ -21,24 +20,16 @@ from checker.certificate import load
 from exact_mba.base.amounts import Amount, to_fraction
 from exact_mba.base.arrays import Indices, Integers, integers
 from exact_mba.base.names import printable
-from exact_mba.model.allocation import Allocation, Appraisal, appraise
+from exact_mba.model.allocation import Allocation
 from exact_mba.model.assembly import merged
 from exact_mba.model.ledger import NO_LIMIT, Ledger
-from exact_mba.model.terms import live_offers
 
 # A common denominator may add this many bits to the columns in all, and 64 to each row.
 _SCALE_BITS = 2**24
 
 
-class Sale(NamedTuple):
-    budgets: dict[str, Fraction]
-    # Capped.
-    bids: dict[str, dict[str, Fraction]]
-    supply: dict[str, int]
-
-
 class Verified:
-    """The ledger is in the order of its names. `allocation` and `x` have no entry that is 0."""
+    """The ledger is in the order of its names. `allocation` has no entry that is 0."""
 
     def __init__(self, document: dict[str, Any], claims: Claims) -> None:
         self.document, self.claims = document, claims
@@ -52,48 +43,13 @@ class Verified:
         }
 
     @cached_property
-    def appraisal(self) -> Appraisal:
-        return appraise(self.ledger, self.allocation)
-
-    @cached_property
     def alpha(self) -> dict[str, Amount]:
         """The price of each agent's budget, in the proof of the LP bound."""
         return {a: amount(self.document["dual"].get(a, "0")) for a in self.ledger.agents}
 
-    @cached_property
-    def x(self) -> dict[str, dict[str, Amount]]:
-        return {
-            agent: {item: amount(text) for item, text in row.items() if text != "0"}
-            for agent, row in self.document["forest"]["x"].items()
-        }
-
-    @cached_property
-    def instance(self) -> Sale:
-        live = live_offers(self.ledger)
-        bids = live.by_agent(live.agent, live.item, live.converted(live.bid, Fraction))
-        return Sale(
-            dict(zip(live.agents, live.converted(live.budget, Fraction), strict=True)),
-            {agent: bids.get(agent, {}) for agent in live.agents},
-            dict(zip(live.items, live.supply.tolist(), strict=True)),
-        )
-
-    @cached_property
-    def rounded(self) -> Allocation:
-        given: dict[str, Counter[str]] = {}
-        for step in self.steps:
-            given.setdefault(step["agent"], Counter()).update(step["copies"])
-        return {agent: dict(+bundle) for agent, bundle in given.items()}
-
-    @cached_property
-    def rounded_value(self) -> Amount:
-        return appraise(self.ledger, self.rounded).value
-
-    def stated_bid(self, agent: str, item: str) -> Amount:
-        return max(amount(self.document["instance"]["bids"].get(agent, {}).get(item, "0")), 0)
-
-    def pays(self, agent: str) -> Amount:
-        pays = self.appraisal.pays.item(bisect_left(self.ledger.agents, agent))
-        return Fraction(pays, self.ledger.scale)
+    def x_of(self, agent: str) -> dict[str, Amount]:
+        """The agent's share of each item in the LP's optimum."""
+        return {j: amount(text) for j, text in self.document["forest"]["x"].get(agent, {}).items()}
 
 
 def item_price(offers: list[tuple[fmpq, int]], supply: int) -> fmpq:
@@ -106,6 +62,7 @@ def item_price(offers: list[tuple[fmpq, int]], supply: int) -> fmpq:
 
 
 def amount(text: str) -> Amount:
+    """One of the document's amounts."""
     return to_fraction(fmpq(text)) if "/" in text else _integer(text)
 
 

@@ -1,19 +1,22 @@
 """Which stage settled how many copies of an item an agent has, and why.
 
-The stages give it `x` (the LP), the steps' copies (the rounding) and the allocation's copies.
+The stages give it `x` (the LP), the rounding's copies and the allocation's copies.
 The last stage to change the number decided it.
 """
 
 from collections.abc import Iterator
 from enum import StrEnum
+from fractions import Fraction
 from functools import cached_property
-from itertools import chain
-from typing import Any
 
-from exact_mba.base.amounts import Amount
+import numpy as np
+
+from exact_mba.base.amounts import Amount, to_fmpq, to_fraction
 from exact_mba.base.decimals import rounded_down, rounded_up
 from exact_mba.base.names import quoted
-from exact_mba.certifying.verified import Verified, amount
+from exact_mba.certifying.verified import amount, item_price
+from exact_mba.model.ledger import NO_LIMIT
+from exact_mba.report.rounding import Rounding, path_edges
 from exact_mba.report.wording import about, copies
 
 
@@ -21,46 +24,52 @@ class Stage(StrEnum):
     INPUT = "the input"
     LP = "the LP"
     ROUNDING = "the rounding"
+    TRIMMING = "the hard budget"
     IMPROVEMENT = "a later improvement"
     CHANGE = "a later change"
 
 
 class Decision:
-    def __init__(self, verified: Verified, agent: str, item: str) -> None:
-        self.verified, self.agent, self.item = verified, agent, item
-        self.stated = verified.stated_bid(agent, item)
-        self.bid = verified.instance.bids[agent].get(item, 0)
-        self.x = verified.x.get(agent, {}).get(item, 0)
-        self.rounded = verified.rounded.get(agent, {}).get(item, 0)
+    """`stated` is the bid's highest offer, and `bid` its highest live one, capped; or 0."""
+
+    def __init__(self, rounding: Rounding, i: int, j: int, stated: Amount, bid: Amount) -> None:
+        self.rounding, self.verified = rounding, (verified := rounding.verified)
+        self.agent, self.item = agent, item = verified.ledger.agents[i], verified.ledger.items[j]
+        self.stated, self.bid, self.j = stated, bid, j
+        self.supply: int = verified.ledger.supply.item(j)
+        self.x = amount(verified.document["forest"]["x"].get(agent, {}).get(item, "0"))
+        self.rounded = rounding.allocation.get(agent, {}).get(item, 0)
         self.won = verified.allocation.get(agent, {}).get(item, 0)
 
     @cached_property
     def stage(self) -> Stage:
         """Only for kind "solve": an audited allocation came through none of the stages."""
         if self.won != self.rounded:
-            better = self.verified.claims.value > self.verified.rounded_value
-            return Stage.IMPROVEMENT if better else Stage.CHANGE
-        if not self.bid or not self.verified.instance.supply[self.item]:
+            if self.verified.claims.value > self.rounding.value:
+                return Stage.IMPROVEMENT
+            dropped = self.won < self.rounded and self.agent in self.rounding.overspent
+            return Stage.TRIMMING if dropped else Stage.CHANGE
+        if not self.bid or not self.supply:
             return Stage.INPUT
         return Stage.LP if self.rounded == self.x else Stage.ROUNDING
 
     def reason(self) -> str:
         if self.stage is Stage.INPUT:
-            if not self.verified.instance.supply[self.item]:
-                return "There is no copy to win."
-            return "Its budget is 0, so its bid counts for nothing."
+            return "Its bid is void." if self.supply else "There is no copy to win."
         if self.stage is Stage.ROUNDING:
             history = "; ".join(self._history())
             return f"A rounding step decided. The LP gave it {copies(self.x)}; {history}."
         if self.stage is not Stage.LP:
             earlier = f"The LP gave it {copies(self.x)}, and the rounding {copies(self.rounded)}."
+            if self.agent in self.rounding.overspent:
+                earlier += " In all, the rounding gave it more than its hard budget pays for."
             return f"{self.stage.capitalize()} decided. {earlier}"
         if self.x:
             return f"The LP decided, and gave it exactly {copies(self.x)}."
         return f"The LP decided, and gave it no share. {self._why_no_share()}"
 
     def _why_no_share(self) -> str:
-        """By complementary slackness: α > 0 means a full budget, and x > 0 the highest offer."""
+        """By complementary slackness: α > 0 means a full budget, and x = 0 no offer above price."""
         alpha = self.verified.alpha
         offer, price = self._offer_and_price(alpha)
         full = "The LP fills its budget with other items"
@@ -74,9 +83,8 @@ class Decision:
         else:
             tie = f"{full}, so in the proof its bid counts as 0, which is also the item's price"
         forest = self.verified.document["forest"]
-        offer, price = self._offer_and_price(
-            alpha | {a: amount(t) for a, t in forest["dual"].items()}
-        )
+        second = alpha | {agent: amount(text) for agent, text in forest["dual"].items()}
+        offer, price = self._offer_and_price(second)
         if offer < max(price, amount(forest["epsilon"])):
             return (
                 f"{tie}. Phase 2 settled the tie: no LP optimum that uses the fewest copies "
@@ -85,16 +93,20 @@ class Decision:
         return f"{tie}. The proof does not say whether another LP optimum would give it a share."
 
     def _offer_and_price(self, alpha: dict[str, Amount]) -> tuple[Amount, Amount]:
-        offers = {
-            agent: (1 - alpha[agent]) * bids[self.item]
-            for agent, bids in self.verified.instance.bids.items()
-            if self.item in bids
-        }
-        return offers[self.agent], max(offers.values())
+        live = self.rounding.live
+        rows = live.with_rows(live.item == self.j)
+        limits = np.where(rows.quantity == NO_LIMIT, live.supply[rows.item], rows.quantity)
+        columns = (column.tolist() for column in (rows.agent, rows.bid, limits))
+        offers = [
+            (to_fmpq(1 - alpha[live.agents[i]]) * to_fmpq(bid), limit)
+            for i, bid, limit in zip(*columns, strict=True)
+        ]
+        price = Fraction(to_fraction(item_price(offers, self.supply)), live.scale)
+        return (1 - alpha[self.agent]) * self.bid, price
 
     def _history(self) -> Iterator[str]:
         """What the steps did to this edge. A run of shifts is told by its last step."""
-        moved = ""
+        moved, edge = "", (self.agent, self.item)
         for number, step in enumerate(self.verified.steps, 1):
             lie = step.get("lie", {})
             if step["agent"] == self.agent:
@@ -107,14 +119,11 @@ class Decision:
                     yield f"step {number:,} gave it {whole} and left it a fraction as a lying agent"
                 elif given:
                     yield f"step {number:,} gave it {copies(given)}"
-            if any(self._is_on(shift, step["agent"]) for shift in lie.get("shifts", ())):
+            paths = (shift["path"] for shift in lie.get("shifts", ()) if shift["amount"] != "0")
+            if any(self.item in path and edge in path_edges(step["agent"], path) for path in paths):
                 moved = f"step {number:,} (agent {quoted(step['agent'])})"
-        # Every edge ends. One that its agent's step did not end was shifted to 0.
-        if moved:
+        # Every edge ends. One that its agent's step did not end was shifted to 0 or to its limit.
+        if moved and edge in self.rounding.filled:
+            yield f"solving the LP again in {moved} filled its offer"
+        elif moved:
             yield f"solving the LP again in {moved} took away what was left of its share"
-
-    def _is_on(self, shift: dict[str, Any], first: str) -> bool:
-        # The path alternates, and an item may have an agent's name.
-        items, agents = shift["path"][::2], [first, *shift["path"][1::2]]
-        edges = chain(zip(agents, items, strict=False), zip(agents[1:], items, strict=False))
-        return shift["amount"] != "0" and (self.agent, self.item) in edges

@@ -7,7 +7,8 @@ from typing import NamedTuple, TypeAlias
 import networkx
 
 from exact_mba.base.names import counted
-from exact_mba.certifying.verified import Verified
+from exact_mba.certifying.verified import amount
+from exact_mba.report.rounding import Rounding
 from exact_mba.report.wording import about, label
 
 WIDTH, MARGIN, CHARACTER_WIDTH = 860, 12, 6.6
@@ -42,14 +43,14 @@ class Tree(NamedTuple):
 class Drawing:
     """`trees` are the largest of the forest's `tree_count`."""
 
-    def __init__(self, verified: Verified) -> None:
-        self.lying = {step["agent"] for step in verified.steps if "lie" in step}
-        holders = Counter(chain.from_iterable(verified.x.values()))
+    def __init__(self, rounding: Rounding) -> None:
+        self.lying = {step["agent"] for step in rounding.verified.steps if "lie" in step}
+        holders = Counter(chain.from_iterable(rounding.edges.values()))
         self.edge_count = holders.total()
         self.shared_count = sum(count > 1 for count in holders.values())
         self.leaves: Counter[Node] = Counter()
         self.graph: Graph = networkx.Graph()
-        for agent, row in verified.x.items():
+        for agent, row in rounding.edges.items():
             for item, x in row.items():
                 if holders[item] > 1 or self.edge_count <= ALL_EDGES:
                     self.graph.add_edge(("agent", agent), ("item", item), x=x)
@@ -83,7 +84,7 @@ class Drawing:
         def mark(node: Node, notes: list[str]) -> Mark:
             kind, name = node
             if kind == "agent" and name in self.lying:
-                kind = "lying"
+                kind = "standin"
             if self.leaves[node]:
                 notes.append("+ " + counted(self.leaves[node], "leaf item"))
             return Mark(kind, *place(node), label(name), label(name, max(letters, 4)), notes)
@@ -98,7 +99,7 @@ class Drawing:
 
 
 def _share(graph: Graph, parent: Node, child: Node) -> str:
-    text = about(graph.edges[parent, child]["x"], "≈ ")
+    text = about(amount(graph.edges[parent, child]["x"]), "≈ ")
     return text if text.startswith("≈") else f"= {text}"
 
 

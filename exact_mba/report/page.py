@@ -1,41 +1,40 @@
-"""The HTML report: what it shows, and how much of it. page.html lays it out."""
+"""The report for the audit file: what it shows. templates/report.html lays it out."""
 
-from collections import Counter
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from importlib.resources import files
 from itertools import accumulate
 from typing import NamedTuple
 
-import jinja2
+import numpy as np
+from flint import fmpq
 
-from exact_mba.base.amounts import Amount
-from exact_mba.base.decimals import percent_down, rounded_down, rounded_up
-from exact_mba.base.names import counted
-from exact_mba.base.version import VERSION
-from exact_mba.certifying.verified import Verified, amount
+from exact_mba.base.amounts import to_fmpq
+from exact_mba.certifying.verified import Verified
+from exact_mba.export.accounts import Accounts
+from exact_mba.model.allocation import short_of_reserves
+from exact_mba.model.ledger import NO_LIMIT
+from exact_mba.model.terms import void_offers
+from exact_mba.report import results
 from exact_mba.report.drawing import WIDTH, Drawing
-from exact_mba.report.wording import label
+from exact_mba.report.losses import Losses
+from exact_mba.report.rendering import render
+from exact_mba.report.rounding import Rounding
 
-# Up to this many agents are all listed. Of more, each table lists only a few.
-ALL_AGENTS, FEW_AGENTS = 300, 20
-# The allocation's table has at most this many entries, shared evenly among its rows.
+# The table of who won what has at most this many entries, shared evenly among its rows.
 ENTRIES = 6000
 POINTS = 500
-# An agent is in the first band whose share of the budget it reaches.
-BANDS = {
-    "all of it": Fraction(1),
-    "99% to under 100%": Fraction(99, 100),
-    "90% to under 99%": Fraction(9, 10),
-    "75% to under 90%": Fraction(3, 4),
-    "50% to under 75%": Fraction(1, 2),
-    "under 50%": Fraction(0),
-}
+# The shares of the bound from which an allocation is shown as close, and under which as poor.
+CLOSE, POOR = Fraction(99, 100), Fraction(3, 4)
 
 
-class Spend(NamedTuple):
-    agent: str
-    pays: Amount
-    budget: Amount
+class Compared(NamedTuple):
+    """The auditor's own files, which were found to state the certificate's sale."""
+
+    # {name: SHA-256}, the file of bids first.
+    files: Mapping[str, str]
+    # How they were read, and any doubt about that.
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
 
 
 class Potential(NamedTuple):
@@ -46,72 +45,79 @@ class Potential(NamedTuple):
     points: list[tuple[float, float]]
 
 
-def page(verified: Verified) -> str:
-    environment = jinja2.Environment(
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    environment.filters.update(
-        down=rounded_down, up=rounded_up, percent=percent_down, counted=counted, label=label
-    )
-    environment.filters["share"] = _share
-    template = environment.from_string((files(__package__) / "page.html").read_text("utf-8"))
-
-    instance, stated = verified.instance, verified.document["instance"]["bids"]
-    spends = [Spend(a, verified.pays(a), budget) for a, budget in instance.budgets.items()]
-    winners = [spend for spend in spends if spend.agent in verified.allocation]
-    listed, listed_winners = spends, winners
-    if len(spends) > ALL_AGENTS:
-        unspent = (spend for spend in spends if spend.pays < spend.budget)
-        listed = sorted(unspent, key=lambda spend: spend.pays - spend.budget)[:FEW_AGENTS]
-    if len(winners) > ALL_AGENTS:
-        listed_winners = sorted(winners, key=lambda spend: -spend.pays)[:FEW_AGENTS]
-    given = [
-        (item in instance.bids[agent], copies)
-        for agent, bundle in verified.allocation.items()
-        for item, copies in bundle.items()
-    ]
-    return template.render(
-        version=VERSION,
+def page(verified: Verified, compared: Compared | None = None) -> str:
+    ledger, claims = verified.ledger, verified.claims
+    accounts = Accounts(ledger, verified.allocation)
+    losses, rounding = Losses(accounts), Rounding(verified)
+    has_won = np.bincount(accounts.awards.agent, minlength=len(ledger.agents)) > 0
+    winners = results.chosen(accounts.agents[has_won[accounts.agents]], accounts.pays)
+    itemised = len(accounts.awards.agent) <= results.ALL
+    won = results.awards_of if itemised else results.bundle_of
+    weight = accounts.left if accounts.left.any() else accounts.pays
+    return render(
+        "report.html",
+        accounts.money,
         width=WIDTH,
         verified=verified,
-        claims=verified.claims,
-        instance=instance,
-        bid_count=sum(text[0] not in "-0" for row in stated.values() for text in row.values()),
-        spends=listed,
-        bands=_bands(spends) if len(spends) > FEW_AGENTS else {},
+        claims=claims,
+        fingerprint=claims.fingerprint,
+        grade=_grade(verified, losses),
+        # Every sale has an allocation that earns the rounding's guarantee.
+        attainable=claims.lp_bound * 3 / (8 if ledger.hard_budgets else 4),
+        sale=_sale(accounts),
+        compared=compared,
+        items=results.item_rows(losses),
+        agents=[results.agent_row(accounts, i) for i in results.chosen(accounts.agents, weight)],
+        bands=results.bands(accounts),
+        itemised=itemised,
+        winners=[(results.agent_row(accounts, i), won(accounts, i)) for i in winners],
+        entries=ENTRIES // max(len(winners), results.FEW),
+        cases=results.notable_cases(losses),
+        rises=int(losses.rises.sum()),
+        others=results.other_cases(losses),
+        rounded_value=None if verified.audit else rounding.value,
         potential=_potential(verified),
-        forest=Drawing(verified),
-        winners=listed_winners,
-        entries=ENTRIES // max(len(listed_winners), FEW_AGENTS),
-        given=sum(copies for _, copies in given),
-        given_for_nothing=sum(copies for counts, copies in given if not counts),
+        forest=Drawing(rounding),
     )
 
 
-def _share(part: Amount, whole: Amount) -> float:
-    """Dividing integers works where the amounts themselves are beyond a float's range."""
-    if not whole:
-        return 0.0
-    return (part.numerator * whole.denominator) / (part.denominator * whole.numerator)
+def _grade(verified: Verified, losses: Losses) -> str:
+    claims = verified.claims
+    if claims.optimal:
+        return "optimal"
+    if claims.value < POOR * claims.bound:
+        return "poor"
+    return "close" if claims.value >= CLOSE * claims.bound and not losses.rises.any() else "open"
 
 
-def _bands(spends: list[Spend]) -> dict[str, int]:
-    counts = Counter(dict.fromkeys(BANDS, 0))
-    for _, pays, budget in spends:
-        reached = (band for band, share in BANDS.items() if pays >= share * budget)
-        counts[next(reached) if budget else "has no budget"] += 1
-    return counts
+def _sale(accounts: Accounts) -> dict[str, object]:
+    """Its size and terms, as counts and totals."""
+    ledger, awards = accounts.ledger, accounts.awards
+    totals = {"budget": ledger.budget, "bids_won": accounts.bids_won, "left": accounts.left}
+    return {
+        "agents": len(ledger.agents),
+        "items": len(ledger.items),
+        "bids": int(ledger.bid_starts().sum()),
+        "offers": len(ledger.bid),
+        "supply": sum(ledger.supply.tolist()),
+        "sold": sum(awards.copies.tolist()),
+        "for_nothing": sum(copies for *_, copies in accounts.appraisal.without_bid),
+        "hard": ledger.hard_budgets,
+        "unlimited": int(ledger.unlimited.sum()),
+        "limited_offers": int((ledger.quantity != NO_LIMIT).sum()),
+        "reserves": int(np.count_nonzero(ledger.reserve)),
+        "void": int(void_offers(ledger).sum()),
+        "under_reserves": len(short_of_reserves(ledger, accounts.appraisal)),
+        **{key: Fraction(sum(column.tolist()), ledger.scale) for key, column in totals.items()},
+    }
 
 
 def _potential(verified: Verified) -> Potential:
     """Summed in floats, for the picture only: the exact totals grow to enormous lengths."""
-    deltas = [amount(step["phi_delta"]) for step in verified.steps]
-    rises = [0.0, *accumulate(_share(delta, verified.claims.lp_bound) for delta in deltas)]
+    deltas = [step["phi_delta"] for step in verified.steps]
+    lp_bound = to_fmpq(verified.claims.lp_bound)
+    rises = [0.0, *accumulate(0.0 if d == "0" else float(fmpq(d) / lp_bound) for d in deltas)]
     steps = max(len(deltas), 1)
     sampled = sorted({len(deltas) * k // POINTS for k in range(POINTS + 1)})
     points = [(k / steps, rises[k] / (rises[-1] or 1)) for k in sampled]
-    return Potential(rises[-1], sum(delta > 0 for delta in deltas), points)
+    return Potential(rises[-1], len(deltas) - deltas.count("0"), points)

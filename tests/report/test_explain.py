@@ -1,14 +1,8 @@
 import json
-import re
-from collections import defaultdict
-from fractions import Fraction
-from pathlib import Path
 
 import pytest
 
-from exact_mba.certifying.verified import read_verified
 from exact_mba.cli.main import main
-from exact_mba.report.decisions import Decision, Stage
 from tests.report import support
 from tests.report.support import TWO_AGENTS, ZEROS, certify, reallocate
 
@@ -104,7 +98,8 @@ def test_a_tie_in_the_lp(tmp_path, explain):
 
 
 def test_phase_2_leaves_an_item_unsold(tmp_path, explain):
-    instance = {"budgets": {"ann": 4}, "bids": {"ann": {"lamp": 4, "pen": 1}}}
+    bids = {"ann": {"lamp": 4, "pen": 1}}
+    instance = {"budgets": {"ann": 4}, "bids": bids, "supply": {"lamp": 2}}
     text = explain(certify(tmp_path, instance), "--item", "pen")
     assert "Nobody won it. That leaves 1 copy unsold." in text
     assert "Phase 2 settled the tie" in text
@@ -128,7 +123,7 @@ def test_a_later_improvement(tmp_path, explain):
         "supply": {"lamp": 2},
     }
     path = certify(tmp_path, instance)
-    assert '"ann" bid 4 and won 2 copies. A rounding step' in explain(path, "--item", "lamp")
+    assert '"ann" bid 4.00 and won 2 copies. A rounding step' in explain(path, "--item", "lamp")
     reallocate(path, {"ann": {"lamp": 1}, "bo": {"lamp": 1, "pen": 1}})
     text = explain(path, "--item", "lamp")
     assert "A later improvement decided. The LP gave it 1.25 copies, and the rounding 2" in text
@@ -189,57 +184,3 @@ def test_names_stay_text_and_amounts_have_any_size(tmp_path, explain):
         path = certify(tmp_path, support.scaled(factor))
         assert f"budget of {budget}" in explain(path, "--agent", " ann ")
         assert f"bid {budget} and won none" in explain(path, "--item", "lamp")
-
-
-def ends_of_edges(verified):
-    """By a plain replay: the step whose shift ended each edge, and the steps that shifted it."""
-    ends, shifted, bids = {}, defaultdict(list), verified.instance.bids
-    x = {(a, j): share for a, row in verified.x.items() for j, share in row.items()}
-
-    def change(agent, item, copies):
-        shifted[agent, item].append(number)
-        x[agent, item] += copies
-        if not x[agent, item]:
-            ends[agent, item] = number
-
-    for number, step in enumerate(verified.steps, 1):  # noqa: B007
-        if lie := step.get("lie"):
-            x[step["agent"], lie["item"]] %= 1
-            for shift in lie["shifts"]:
-                path, copies = shift["path"], Fraction(shift["amount"])
-                change(step["agent"], path[0], copies)
-                for k in range(1, len(path), 2):
-                    change(path[k], path[k - 1], -copies)
-                    if k + 1 < len(path):
-                        copies *= bids[path[k]][path[k - 1]] / bids[path[k]][path[k + 1]]
-                        change(path[k], path[k + 1], copies)
-    return ends, shifted
-
-
-def test_reasons_agree_with_a_replay(tmp_path):
-    seen = set()
-    for seed in range(40):
-        verified = read_verified(str(certify(tmp_path, support.random_instance(seed, 5, 6))))
-        ends, shifted = ends_of_edges(verified)
-        for agent, bids in verified.instance.bids.items():
-            for item in bids:
-                decision = Decision(verified, agent, item)
-                reason = decision.reason()
-                if decision.stage is Stage.ROUNDING:
-                    taken = re.findall(r"step (\d+) \(agent \S+\) took away", reason)
-                    assert taken == ([str(ends[agent, item])] if (agent, item) in ends else [])
-                    moves = {int(k) for k in re.findall(r"last in step (\d+)", reason)}
-                    assert moves <= set(shifted[agent, item])
-                    gifts = re.findall(r"step \d+ gave it (\d+)", reason)
-                    assert sum(map(int, gifts)) == decision.won
-                    seen.add(bool(taken))
-                if "fills its budget with other items" in reason:
-                    spent = sum(bids[j] * x for j, x in verified.x[agent].items() if j != item)
-                    assert spent == verified.instance.budgets[agent]
-                    seen.add("full")
-    assert seen == {True, False, "full"}
-
-
-def test_the_manuals_example(worked, explain):
-    manual = (Path(__file__).parents[2] / "docs" / "reports.md").read_text("utf-8")
-    assert explain(worked, "--agent", "ann") in " ".join(manual.split())

@@ -34,27 +34,39 @@ class Page(HTMLParser):
 def test_the_page_has_every_part_in_order(tmp_path):
     page = Page(certify(tmp_path, TWO_AGENTS))
     parts = [
-        "Verified: the allocation earns at least 75% of the optimum",
         "bee2d95f97a643b30fd5bf246b3808cfa546828411b51222d441a0198d65d081",
+        "The certificate is valid",
+        "The allocation earns at least 75% of the optimum",
+        "Copies sold: 3 of 3",
+        "Terms",
+        "Not proved",
+        "Not compared",
+        "By item",
+        "who pays what",
+        "Where a higher bid lost",
+        "How to check it again",
+        "Signature",
+        "Appendix",
         "no allocation earns more 4 Value what this allocation earns 3",
         "at least 75% of the LP bound 3",
-        "1 2 50.0%",
         "stays level through 3 steps",
         "4 edges, 1 tree and 1 shared item",
-        "Copies handed out: 3 of 3",
     ]
-    places = [page.text.index(part) for part in parts]
+    places = [page.text.index(part, page.text.index("Fingerprint of the sale")) for part in parts]
     assert places == sorted(places)
     # The legend has one of each.
-    assert [page.classes[kind] - 1 for kind in ("lying", "agent", "item")] == [2, 0, 3]
+    assert [page.classes[kind] - 1 for kind in ("standin", "agent", "item")] == [2, 0, 3]
+    assert "lying" not in page.source
+    assert not any(word in page.text.split("Appendix")[0] for word in ("LP", "forest", "Φ"))
 
 
 def test_an_audit_has_no_guarantee_and_no_steps(tmp_path):
     path = reallocate(certify(tmp_path, TWO_AGENTS), {"ann": {"mug": 1, "pen": 1}}, audit=True)
     page = Page(path)
-    assert "at least 25% of the optimum" in page.text
+    assert "The allocation is poor: it earns only 25% of the bound" in page.text
+    assert page.classes["panel poor"] == 1
     assert "mug (earns nothing)" in page.text
-    assert not any(word in page.text for word in ("Guarantee", "Φ", "lying agent"))
+    assert not any(word in page.text for word in ("Guarantee", "Φ", "stand-in"))
 
 
 @pytest.mark.parametrize(
@@ -62,7 +74,7 @@ def test_an_audit_has_no_guarantee_and_no_steps(tmp_path):
     [
         (support.EMPTY, "There are no agents"),
         (support.NO_BIDS, "Nothing is allocated"),
-        (support.ZEROS, "the allocation is optimal"),
+        (support.ZEROS, "The allocation is optimal"),
         (support.scaled("e400"), "earns 3e+400"),
         (support.scaled("e-400"), "earns 3e-400"),
         (support.scaled("0" * 5000), "earns 3e+5000"),

@@ -11,7 +11,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("certificate", metavar="CERTIFICATE", help="it is verified first")
     subject = parser.add_mutually_exclusive_group(required=True)
     subject.add_argument(
-        "--agent", metavar="NAME", help="what it won, what it pays, and whether its budget binds"
+        "--agent", metavar="NAME", help="what it won, what it pays, and why it won no more"
     )
     subject.add_argument(
         "--item", metavar="NAME", help="who bid, who won, and why a higher bidder lost"
@@ -20,15 +20,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from exact_mba.certifying.verified import read_verified
-    from exact_mba.report.explanations import explain_agent, explain_item
+    from exact_mba.report.explanations import explain
 
     with progress_line() as progress:
         progress("checking the certificate", "")
         verified = read_verified(args.certificate)
         progress("explaining", "")
-        if args.agent is not None:
-            text = explain_agent(verified, args.agent)
-        else:
-            text = explain_item(verified, args.item)
+        text = explain(verified, args.agent, args.item)
     print(text)
     return 0

@@ -1,0 +1,177 @@
+"""Why each stated offer won no more than it did, and what one more copy for it would change.
+
+A *move* gives the offer one more copy: an unsold one, or another agent's last. The revenue then
+changes by what the copy adds to the one bill, less what it takes off the other.
+"""
+
+from enum import IntEnum, auto
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from exact_mba.base.arrays import Indices, Integers, Mask, run_starts, sum_before, sum_by
+from exact_mba.export.accounts import Accounts
+from exact_mba.model.ledger import NO_LIMIT
+from exact_mba.model.terms import capped_prices, over_budget, void_offers
+
+
+class Cause(IntEnum):
+    """The first that applies. None depends on a rival, so a bidder may be told its own."""
+
+    FILLED = auto()
+    ZERO_BUDGET = auto()
+    UNDER_RESERVE = auto()
+    OVER_HARD_BUDGET = auto()
+    BUDGET_UNDER_RESERVE = auto()
+    NO_COPIES = auto()
+    HOLDS_ALL = auto()
+    BEHIND_OWN_OFFER = auto()
+    DOES_NOT_FIT = auto()
+    # With these, a move is possible.
+    BUDGET_SPENT = auto()
+    BUDGET_SHORT = auto()
+    AFFORDABLE = auto()
+
+
+class Move(NamedTuple):
+    # None for an unsold copy.
+    source: str | None
+    change: Fraction
+
+
+class Loss(NamedTuple):
+    """One stated offer, which may have lost nothing."""
+
+    agent: str
+    item: str
+    bid: Fraction
+    asked: int | None
+    won: int
+    budget: Fraction | None
+    pays: Fraction
+    reserve: Fraction
+    cause: Cause
+    # The rest depends on rivals. `rival` is the other agent with the lowest winning bid.
+    unsold: int
+    rival: tuple[str, Fraction] | None
+    move: Move | None
+
+
+class Losses:
+    """Arrays have an entry for each row of the ledger."""
+
+    def __init__(self, accounts: Accounts) -> None:
+        self.accounts, self.ledger = accounts, (ledger := accounts.ledger)
+        self.won = accounts.appraisal.copies
+        self.price, left = capped_prices(ledger), accounts.left[ledger.agent]
+        gain = np.where(ledger.unlimited[ledger.agent], self.price, np.minimum(self.price, left))
+        self.cause = self._causes(gain)
+        self.movable: Mask = self.cause >= Cause.BUDGET_SPENT
+        self.lost: Mask = ~np.isin(self.cause, (Cause.FILLED, Cause.HOLDS_ALL))
+        self.unsold: Mask = (accounts.unsold > 0)[ledger.item]
+
+        self.holders = holders = _holders(accounts)
+        self.rival = self._least_among_others(holders.bid)
+        self.higher: Mask = (self.rival >= 0) & (ledger.bid > holders.bid[self.rival])
+        # The lowest bid gives up its copy, unless another turns a fall into a tie or either into
+        # a rise. So no move of one copy has a better verdict than the one that is named.
+        cheapest = self._least_among_others(holders.earns)
+        changes = [gain - holders.earns[source] for source in (self.rival, cheapest)]
+        better = np.sign(changes[1]) > np.sign(changes[0])
+        self.source = np.where(better, cheapest, self.rival)
+        self.change = np.where(self.unsold, gain, np.where(better, changes[1], changes[0]))
+        self.rises: Mask = self.movable & (self.change > 0)
+
+    @cached_property
+    def notable(self) -> Mask:
+        """Offers that lost to a lower bid or to nobody, or that would earn more than a winner."""
+        waits = self.cause == Cause.BEHIND_OWN_OFFER
+        passed_over = self.unsold & (self.cause >= Cause.DOES_NOT_FIT)
+        return np.asarray((self.lost & self.higher & ~waits) | passed_over | self.rises)
+
+    def by_bid(self, rows: Indices) -> Indices:
+        """Highest first."""
+        return rows[np.argsort(-self.ledger.bid[rows], kind="stable")]
+
+    def by_concern(self, rows: Indices) -> Indices:
+        """Those whose move would raise the revenue, then those that lost to a lower bid."""
+        rows = self.by_bid(rows)
+        return rows[np.lexsort((~self.higher[rows], ~self.rises[rows]))]
+
+    def of(self, row: int) -> Loss:
+        ledger, holders, amount = self.ledger, self.holders, self.accounts.amount
+        i, j, asked = ledger.agent.item(row), ledger.item.item(row), ledger.quantity.item(row)
+        rival = move = None
+        if (k := self.rival.item(row)) >= 0:
+            rival = ledger.agents[holders.agent[k]], amount(holders.bid, k)
+        if self.movable[row]:
+            source = None if self.unsold[row] else ledger.agents[holders.agent[self.source[row]]]
+            move = Move(source, amount(self.change, row))
+        return Loss(
+            agent=ledger.agents[i],
+            item=ledger.items[j],
+            bid=amount(ledger.bid, row),
+            asked=None if asked == NO_LIMIT else asked,
+            won=self.won.item(row),
+            budget=None if ledger.unlimited[i] else amount(ledger.budget, i),
+            pays=amount(self.accounts.pays, i),
+            reserve=amount(ledger.reserve, j),
+            cause=Cause(self.cause.item(row)),
+            unsold=self.accounts.unsold.item(j),
+            rival=rival,
+            move=move,
+        )
+
+    def _causes(self, gain: Integers) -> Indices:
+        ledger, void, starts = self.ledger, void_offers(self.ledger), self.ledger.bid_starts()
+        filled, supply = self.won == ledger.quantity, ledger.supply[ledger.item]
+        bid_of_row = np.cumsum(starts) - 1
+        held = sum_by(bid_of_row, self.won, len(starts))[bid_of_row]
+        behind = sum_before((~filled & ~void).astype(np.intp), starts) > 0
+        conditions = {
+            Cause.FILLED: filled,
+            Cause.ZERO_BUDGET: ((ledger.budget == 0) & ~ledger.unlimited)[ledger.agent],
+            Cause.UNDER_RESERVE: ledger.bid < ledger.reserve[ledger.item],
+            Cause.OVER_HARD_BUDGET: over_budget(ledger) & ledger.hard_budgets,
+            Cause.BUDGET_UNDER_RESERVE: void,
+            Cause.NO_COPIES: supply == 0,
+            Cause.HOLDS_ALL: held == supply,
+            Cause.BEHIND_OWN_OFFER: behind,
+            Cause.DOES_NOT_FIT: (gain < ledger.bid) & ledger.hard_budgets,
+            Cause.BUDGET_SPENT: gain == 0,
+            Cause.BUDGET_SHORT: gain < ledger.bid,
+        }
+        return np.asarray(np.select(list(conditions.values()), list(conditions), Cause.AFFORDABLE))
+
+    def _least_among_others(self, key: Integers) -> Indices:
+        """For each row, its item's holder with the least key, but for its own agent; or -1."""
+        ledger, holders = self.ledger, self.holders
+        order = np.argsort(key[:-1], kind="stable")
+        order = order[np.argsort(holders.item[order], kind="stable")]
+        item = holders.item[order]
+        rank = sum_before(np.ones_like(item), run_starts(item))
+        first, second = np.full((2, len(ledger.items)), -1)
+        first[item[rank == 0]], second[item[rank == 1]] = order[rank == 0], order[rank == 1]
+        least = first[ledger.item]
+        return np.where(holders.agent[least] == ledger.agent, second[ledger.item], least)
+
+
+class _Holders(NamedTuple):
+    """The last copy that each agent won of each item. A final entry stands for nobody."""
+
+    agent: Indices
+    item: Indices
+    bid: Integers
+    # What its agent would pay less without it.
+    earns: Integers
+
+
+def _holders(accounts: Accounts) -> _Holders:
+    ledger, awards = accounts.ledger, accounts.awards
+    last = np.roll(run_starts(awards.agent, awards.item), -1)
+    agent, item, bid = awards.agent[last], awards.item[last], awards.bid[last]
+    price = np.where(ledger.unlimited[agent], bid, np.minimum(bid, ledger.budget[agent]))
+    earns = np.maximum(price - (accounts.appraisal.won - accounts.pays)[agent], 0)
+    return _Holders(*(np.append(column, -1) for column in (agent, item, bid, earns)))
