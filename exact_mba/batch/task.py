@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from exact_mba.base.errors import InputError, InputWarning, SelfCheckError, fault_of
-from exact_mba.certifying.self_check import self_check
+from exact_mba.certifying.self_check import checked, self_check
 from exact_mba.reading.options import Options
 from exact_mba.reading.sources.files import read_raw
 from exact_mba.solver.settings import Settings
@@ -72,5 +72,6 @@ def _certify(source: str, content: bytes, earlier: bytes, orders: Orders) -> Res
             claims = self_check(earlier)
             if claims.kind == "solve" and claims.fingerprint == canonical_of(instance).fingerprint:
                 return Result("skipped", claims, warnings=doubts)
-    data = encoded(solve_certificate(pipeline.run(instance, orders.settings)), Path())
-    return Result("solved", self_check(data), data, warnings=doubts)
+    sections = solve_certificate(pipeline.run(instance, orders.settings))
+    data, claims = checked(encoded(sections, Path()))
+    return Result("solved", claims, data, warnings=doubts)

@@ -71,12 +71,11 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _certify(audited: "Audited", path: Path) -> None:
-    from exact_mba.certifying.self_check import self_check
+    from exact_mba.certifying.self_check import checked
     from exact_mba.certifying.writer import audit_certificate, encoded
 
     data = encoded(audit_certificate(audited.outcome, audited.claims(), audited.allocation), path)
-    self_check(data)
-    write_whole({path: data})
+    write_whole({path: checked(data)[0]})
 
 
 def _summary(audited: "Audited", certificate: Path | None) -> list[str]:

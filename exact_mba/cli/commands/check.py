@@ -10,6 +10,7 @@ from checker.certificate import load
 from checker.verdict import INSIDE, verdict
 from exact_mba.base.files import expanded
 from exact_mba.base.names import printable
+from exact_mba.cli.arguments import add_work_limit_option
 from exact_mba.cli.claims import claims_json
 from exact_mba.cli.inputs import add_input_options
 from exact_mba.cli.records import Records, held_records
@@ -31,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--json", action="store_true", help="print one JSON object a line, one for each certificate"
     )
+    add_work_limit_option(parser)
     add_input_options(parser)
 
 
@@ -39,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
     results: list[Claims | CheckError] = []
     with held_records(args, *paths) as held, progress_line() as progress:
         progress("checking", "")
-        for result in _results(paths, held):
+        for result in _results(paths, held, args.work_limit):
             results.append(result)
             progress("checking", f"{len(results)} of {len(paths)} done")
         records = held()
@@ -56,21 +58,25 @@ def run(args: argparse.Namespace) -> int:
     return max(result.status if isinstance(result, CheckError) else 0 for result in results)
 
 
-def examine(path: str, records: Records | Callable[[], Records]) -> Claims | CheckError:
+def examine(
+    path: str, records: Records | Callable[[], Records], work_limit: bool
+) -> Claims | CheckError:
     """`records` may still be on their way."""
     try:
-        document, claims = load(path)
+        document, claims = load(path, work_limit)
         (records if isinstance(records, Records) else records()).confirm(document, claims)
     except CheckError as error:
         return error
     return claims
 
 
-def _results(paths: list[str], held: Callable[[], Records]) -> Iterator[Claims | CheckError]:
+def _results(
+    paths: list[str], held: Callable[[], Records], work_limit: bool
+) -> Iterator[Claims | CheckError]:
     # A pipe cannot be opened by another process.
     in_files = len(paths) > 1 and all(os.path.isfile(p) or not os.path.exists(p) for p in paths)
     if not in_files or sum(map(os.path.getsize, filter(os.path.isfile, paths))) < PARALLEL_BYTES:
-        yield from (examine(path, held) for path in paths)
+        yield from (examine(path, held, work_limit) for path in paths)
         return
     from exact_mba.batch.workers import LocalWorkers, WorkerLost, cores, mapped
 
@@ -78,7 +84,7 @@ def _results(paths: list[str], held: Callable[[], Records]) -> Iterator[Claims |
 
     def job(path: str) -> Claims | CheckError:
         try:
-            return workers.call(examine, path, records)
+            return workers.call(examine, path, records, work_limit)
         except WorkerLost as error:
             return Malformed("format.limit", str(error))
 
