@@ -82,7 +82,8 @@ class Money:
                 return exact_text(amount)
             digits = int(amount * 10**places)
         text = str(abs(digits) if abs(digits) < 10**100 else fmpz(abs(digits))).zfill(places + 1)
-        return "-" * (digits < 0) + (f"{text[:-places]}.{text[-places:]}" if places else text)
+        sign = "-" if digits < 0 else ""
+        return f"{sign}{text[:-places]}.{text[-places:]}" if places else f"{sign}{text}"
 
     def _rounded(self, amount: Amount, up: bool, mark: str) -> str:
         least = self.places if self.places <= _POSITIONS else 0

@@ -16,7 +16,7 @@ import numpy as np
 from flint import fmpq, fmpz
 
 from checker import CheckError, Claims
-from checker.certificate import load
+from checker.certificate import load, verify_bytes
 from exact_mba.base.amounts import Amount, to_fraction
 from exact_mba.base.arrays import Indices, Integers, integers
 from exact_mba.base.names import printable
@@ -66,9 +66,13 @@ def amount(text: str) -> Amount:
     return to_fraction(fmpq(text)) if "/" in text else _integer(text)
 
 
-def read_verified(path: str) -> Verified:
+def verified_from(data: bytes, work_limit: bool = True) -> Verified:
+    return Verified(*verify_bytes(data, work_limit))
+
+
+def read_verified(path: str, work_limit: bool = True) -> Verified:
     try:
-        return Verified(*load(path))
+        return Verified(*load(path, work_limit))
     except CheckError as error:
         raise type(error)(error.rule, f"{printable(path)}: {error.message}") from None
 

@@ -155,7 +155,9 @@ class Losses:
         first, second = np.full((2, len(ledger.items)), -1)
         first[item[rank == 0]], second[item[rank == 1]] = order[rank == 0], order[rank == 1]
         least = first[ledger.item]
-        return np.where(holders.agent[least] == ledger.agent, second[ledger.item], least)
+        is_own = holders.agent[least] == ledger.agent
+        least[is_own] = second[ledger.item[is_own]]
+        return np.asarray(least)
 
 
 class _Holders(NamedTuple):

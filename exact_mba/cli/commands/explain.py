@@ -2,6 +2,7 @@
 
 import argparse
 
+from exact_mba.cli.arguments import add_work_limit_option
 from exact_mba.cli.terminal import progress_line
 
 SUMMARY = "say what one agent won and pays, or who won one item and why"
@@ -16,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     subject.add_argument(
         "--item", metavar="NAME", help="who bid, who won, and why a higher bidder lost"
     )
+    add_work_limit_option(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -24,7 +26,7 @@ def run(args: argparse.Namespace) -> int:
 
     with progress_line() as progress:
         progress("checking the certificate", "")
-        verified = read_verified(args.certificate)
+        verified = read_verified(args.certificate, args.work_limit)
         progress("explaining", "")
         text = explain(verified, args.agent, args.item)
     print(text)

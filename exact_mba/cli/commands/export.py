@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from exact_mba.base.errors import InputError
 from exact_mba.base.files import require_writable, write_whole
 from exact_mba.base.names import counted, printable
+from exact_mba.cli.arguments import add_work_limit_option
 from exact_mba.cli.terminal import progress_line
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="FILE.csv or FILE.xlsx for the bills, FILE.mps for a solver, or FILE.vipr for a VIPR "
         "checker",
     )
+    add_work_limit_option(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -38,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
     require_writable([args.output], [Path(args.certificate)])
     with progress_line() as progress:
         progress("checking the certificate", "")
-        verified = read_verified(args.certificate)
+        verified = read_verified(args.certificate, args.work_limit)
         progress("writing", name)
         data, description = _content(verified, suffix)
         write_whole({args.output: data})

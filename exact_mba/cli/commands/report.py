@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from exact_mba.base.errors import InputError
 from exact_mba.base.files import require_writable, write_whole
 from exact_mba.base.names import printable, quoted
-from exact_mba.cli.arguments import files_among
+from exact_mba.cli.arguments import add_work_limit_option, files_among
 from exact_mba.cli.inputs import add_input_options, options_from
 from exact_mba.cli.records import Records, held_records
 from exact_mba.cli.terminal import progress_line
@@ -32,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--agent", metavar="NAME", help="write this bidder's notice, which shows nothing of rivals"
     )
     add_input_options(parser)
+    add_work_limit_option(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -44,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
         from exact_mba.certifying.verified import read_verified
 
         progress("checking the certificate", "")
-        verified = read_verified(args.certificate)
+        verified = read_verified(args.certificate, args.work_limit)
         records = held()
         records.confirm(verified.document, verified.claims)
         progress("writing the report", "")
@@ -63,6 +64,4 @@ def _page(verified: "Verified", records: Records, args: argparse.Namespace) -> s
     from exact_mba.report.page import Compared, page
 
     bids = records.instance
-    return page(
-        verified, bids and Compared({args.against: bids.sha256}, bids.lines, records.warnings)
-    )
+    return page(verified, bids and Compared(bids.files, bids.lines, records.warnings))
