@@ -1,6 +1,5 @@
 """Better allocations, and tighter bounds."""
 
-import math
 import random
 from collections import Counter
 from fractions import Fraction
@@ -8,16 +7,15 @@ from itertools import product
 
 import pytest
 
-import checker.bounds
+import checker.rules.knapsack as checkers
 from exact_mba import Instance, pipeline, solve
-from exact_mba.solver.lp.exact import solve_lp
-from exact_mba.solver.search import branching, driver, knapsack
-from exact_mba.solver.search.components import Components
-from exact_mba.solver.search.tightening import Tightening
+from exact_mba.solver.search import driver
+from exact_mba.solver.search.bounding import knapsack
+from exact_mba.solver.search.effort import Effort
 from exact_mba.solver.settings import Settings
 from tests import instances
 from tests.oracles import capped_bids, optimum, value_of
-from tests.solver.support import certified, problem
+from tests.solver.support import certified
 
 
 def tree_nodes(document):
@@ -72,19 +70,9 @@ def test_optimal_equals_enumeration():
     assert kinds["at"] > 0
 
 
-def test_the_first_prices_are_positive_where_the_lps_are_zero(monkeypatch):
-    sale = problem(({"a": 3, "b": 3}, {"a": {"x": 2}, "b": {"x": 1}}, {"x": 9}))
-    lp = solve_lp(sale)
-    assert lp.weights == [0, 0]
-    starts = []
-    monkeypatch.setattr(branching.Prover, "steps", lambda _, prices: starts.extend(prices) or [])
-    nothing = 0 * sale.bid
-    Tightening(Components(sale, lp), lp, nothing, math.inf).take_turn(nothing)
-    assert min(starts) > 0
-
-
 def test_branching_needs_no_help_from_local_search(monkeypatch):
-    monkeypatch.setattr(driver.LocalSearch, "improved", lambda self, copies, *_: copies)
+    monkeypatch.setattr(driver, "MESSAGES", (0, 0))
+    monkeypatch.setattr(driver, "CHAINS", (0, 0))
     for seed in range(100):
         data = instances.small(seed)
         _, claims = certified(data, optimal=True)
@@ -101,24 +89,24 @@ def test_the_knapsack_is_exact_and_counts_the_checkers_work(seed):
         bids, prices = (sum(o[k] * n for o, n in zip(offers, counts, strict=True)) for k in (0, 1))
         return min(room, bids) - prices
 
-    numbered = [knapsack.Offer(edge, *offer) for edge, offer in enumerate(offers)]
-    best, bundle, work = knapsack.best_bundle(room, numbered, knapsack.MAX_WORK)
+    meter = knapsack.Meter(knapsack.MAX_WORK, 1, Effort())
+    bids = [knapsack.Bid(price, [(bid, n)]) for bid, price, n in offers if price < bid]
+    best = knapsack.best_profit(room, bids, meter)
     assert best == max(map(profit, product(*(range(copies + 1) for *_, copies in offers))))
-    assert profit([bundle.get(edge, 0) for edge in range(4)]) == best
-    counter = checker.bounds.Work()
-    checker.bounds.knapsack(room, offers, counter)
-    assert counter.done == work
+    counter = checkers.Work()
+    checkers.knapsack(room, offers, counter)
+    assert counter.done == meter.work
 
 
 def test_the_solver_and_the_checker_have_the_same_limits():
     ours = knapsack.MAX_WORK, knapsack.MAX_STATES
-    assert ours == (checker.bounds.MAX_WORK, checker.bounds.MAX_STATES)
+    assert ours == (checkers.MAX_WORK, checker.bounds.MAX_STATES)
 
 
 @pytest.mark.parametrize(("work", "digits"), [(0, 0), (60, 0), (150, 0), (400, 0), (400, 1000)])
 def test_a_proof_keeps_within_the_limit_on_work(monkeypatch, work, digits):
-    monkeypatch.setattr(checker.bounds, "MAX_WORK", work)
-    monkeypatch.setattr(branching.Allowance, "__init__", lambda self: setattr(self, "work", work))
+    monkeypatch.setattr(checkers, "MAX_WORK", work)
+    monkeypatch.setattr(driver, "MAX_WORK", work)
     for seed in range(6):
         budgets, bids, supply = instances.market(seed, 4, 5, degree=3)
         budgets = {agent: budget + Fraction(1, 10**digits) for agent, budget in budgets.items()}
@@ -143,6 +131,8 @@ def test_an_interrupt_keeps_the_best_so_far(settings):
             if len(shown) == 4:
                 raise KeyboardInterrupt
 
-    outcome = pipeline.run(Instance(*instances.lumpy(1)), Settings(**settings), progress)
+    outcome = pipeline.run(
+        Instance(*instances.lumpy(1)), Settings(**settings, keeps_best=True), progress
+    )
     assert len(shown) == 4
     assert shown[-1] == f"value {int(outcome.value):,}, bound {int(outcome.bound):,}"

@@ -19,9 +19,11 @@ class Components:
             problem.agent, problem.item + agents, agents + problem.items
         )[:agents]
         self.of_edge = self.of_agent[problem.agent]
+        self.size = np.bincount(self.of_edge, minlength=agents)
         # Every value of a component is a multiple of its unit.
         self.unit = np.zeros_like(problem.budget)
-        np.gcd.at(self.unit, self.of_edge, np.gcd(problem.bid, problem.budget[problem.agent]))
+        budget = np.where(problem.unlimited, 0, problem.budget)
+        np.gcd.at(self.unit, self.of_edge, np.gcd(problem.bid, budget[problem.agent]))
 
         totals: list[int | fmpq] = sum_by(self.of_agent, problem.budget, agents).tolist()
         for agent, slack in optimum.slack.items():
@@ -32,6 +34,12 @@ class Components:
     def values(self, copies: Integers) -> Integers:
         earned = np.minimum(self.problem.budget, self.problem.won(copies))
         return sum_by(self.of_agent, earned, self.problem.agents)
+
+    def items(self) -> Indices:
+        """How many items each has."""
+        of_item = np.full(self.problem.items, -1)
+        of_item[self.problem.item] = self.of_edge
+        return np.bincount(of_item[of_item >= 0], minlength=self.problem.agents)
 
     def edges(self, component: int) -> Indices:
         order, places = self._edges_in_order

@@ -1,51 +1,92 @@
-"""The two things that no allocation should show: idle copies that could earn, and useless ones."""
+"""What turns a proposal into an allocation: bids filled from the top, and hard budgets kept.
+
+A tidy allocation also has no idle copy that could earn, and no copy that earns nothing.
+"""
 
 import numpy as np
 
-from exact_mba.base.arrays import Integers, sum_by
+from exact_mba.base.arrays import Integers, Mask, component_labels, sum_before, sum_by, sum_of_runs
 from exact_mba.solver.problem import Problem
 
 
 def tidied(problem: Problem, copies: Integers) -> Integers:
-    """Take back copies that earn nothing and sell those that can earn, until neither is left.
+    """`copies` keeps to the supply. If it keeps to the terms too, the result earns no less.
 
-    A sale fills a budget or sells out an item, and a full budget stays full, so this ends.
+    A sale fills a budget, an offer or an item's supply, and a full budget stays full, so this ends.
     """
-    copies = copies.copy()
+    copies = refilled(problem, copies)
     while True:
         _take_back(problem, copies)
         if not _sell(problem, copies):
             return copies
 
 
+def merged(problem: Problem, copies: Integers, proposal: Integers) -> Integers:
+    """`copies`, with each connected set of another allocation's changes that loses nothing."""
+    changed = np.flatnonzero(copies != proposal)
+    agent, agents = problem.agent[changed], problem.agents
+    label = component_labels(agent, problem.item[changed] + agents, agents + problem.items)
+    before, after = (np.minimum(problem.budget, problem.won(c)) for c in (copies, proposal))
+    gain = sum_by(label[:agents], after - before, agents)
+    kept = changed[gain[label[agent]] >= 0]
+    result = copies.copy()
+    result[kept] = proposal[kept]
+    return result
+
+
 def spare_copies(problem: Problem, copies: Integers) -> Integers:
     return np.asarray(problem.supply - sum_by(problem.item, copies, problem.items))
 
 
+def refilled(problem: Problem, copies: Integers) -> Integers:
+    """As many copies for each bid, from its highest offer down."""
+    starts = problem.bid_starts()
+    if starts.all():
+        return np.minimum(copies, problem.limit)
+    wanted = sum_of_runs(copies, starts)[np.cumsum(starts) - 1]
+    rest = wanted - sum_before(problem.limit, starts)
+    return np.asarray(np.minimum(np.maximum(rest, 0), problem.limit))
+
+
+def next_and_last(problem: Problem, copies: Integers) -> tuple[Mask, Mask]:
+    """For each bid, the edge that would take one more copy, and the edge that has its last."""
+    starts, full, held = problem.bid_starts(), copies == problem.limit, copies > 0
+    return ~full & (starts | np.roll(full, 1)), held & np.roll(starts | ~held, -1)
+
+
 def _take_back(problem: Problem, copies: Integers) -> None:
+    """Drop the copies that earn nothing or, cheapest first, those that break a hard budget."""
     excess = problem.won(copies) - problem.budget
-    edges = np.flatnonzero((copies > 0) & (problem.bid <= excess[problem.agent]))
+    least = 1 if problem.hard else problem.bid
+    edges = np.flatnonzero((copies > 0) & (excess[problem.agent] >= least))
+    edges = edges[np.argsort(problem.bid[edges], kind="stable")]
     over = excess.tolist()
     for edge, agent, bid in _columns(edges, problem.agent[edges], problem.bid[edges]):
-        count = min(int(copies[edge]), over[agent] // bid)
+        wanted = -(-over[agent] // bid) if problem.hard else over[agent] // bid
+        count = min(int(copies[edge]), max(wanted, 0))
         copies[edge] -= count
         over[agent] -= count * bid
 
 
 def _sell(problem: Problem, copies: Integers) -> bool:
     unspent, unsold = problem.budget - problem.won(copies), spare_copies(problem, copies)
-    edges = np.flatnonzero((unspent > 0)[problem.agent] & (unsold > 0)[problem.item])
-    earns = np.minimum(problem.bid[edges], unspent[problem.agent[edges]])
-    edges = edges[np.argsort(-earns, kind="stable")]
-    room, spare = unspent.tolist(), unsold.tolist()
+    edges = np.flatnonzero((unsold > 0)[problem.item] & (copies < problem.limit))
+    bids, left = problem.bid[edges], unspent[problem.agent[edges]]
+    fits = left >= (bids if problem.hard else 1)
+    edges = edges[fits][np.argsort(-np.minimum(bids, left)[fits], kind="stable")]
+    if not len(edges):
+        return False
+    room, spare, sold = unspent.tolist(), unsold.tolist(), False
     columns = problem.agent[edges], problem.item[edges], problem.bid[edges]
-    for edge, agent, item, bid in _columns(edges, *columns):
-        count = min(spare[item], -(-room[agent] // bid))
-        if count > 0:
+    for edge, agent, item, bid, first in _columns(edges, *columns, problem.bid_starts()[edges]):
+        count = min(spare[item], room[agent] // bid if problem.hard else -(-room[agent] // bid))
+        if count > 0 and (first or copies[edge - 1] == problem.limit[edge - 1]):
+            count = min(count, int(problem.limit[edge] - copies[edge]))
             copies[edge] += count
             spare[item] -= count
             room[agent] -= count * bid
-    return len(edges) > 0
+            sold = True
+    return sold
 
 
 def _columns(*columns: Integers) -> "zip[tuple[int, ...]]":

@@ -1,16 +1,15 @@
 """A neighbourhood of an allocation: a few single copies for each agent to keep, drop or take.
 
-An allocation falls short of the LP bound by at least the reduced cost P − w·b of every copy that
-it gives. So the copies on offer are mostly those with a small reduced cost.
+The copies on offer are mostly those with a small reduced cost.
 """
 
 import attrs
 import numpy as np
 
-from exact_mba.base.arrays import Floats, Indices, Integers, Mask, scattered
-from exact_mba.solver.problem import Problem
-from exact_mba.solver.search.styles import Style
-from exact_mba.solver.search.tidy import spare_copies
+from exact_mba.base.arrays import Indices, Integers, Mask, scattered
+from exact_mba.solver.search.costs import Costs
+from exact_mba.solver.search.improving.styles import Style
+from exact_mba.solver.search.tidy import next_and_last, spare_copies
 
 # How many copies of one item an agent may be asked to release at once.
 RELEASES = 3
@@ -29,24 +28,24 @@ class Neighbourhood:
     available: Indices
 
 
-def choose_neighbourhood(
-    problem: Problem, copies: Integers, reduced_cost: Floats, style: Style, seed: int
-) -> Neighbourhood:
+def choose_neighbourhood(costs: Costs, copies: Integers, style: Style, seed: int) -> Neighbourhood:
     """Offer copies in a noisy order of reduced cost, until each agent has enough choices."""
-    width = style.width
-    offers = _repeated(problem.supply[problem.item] - copies, style.depth)
-    score = reduced_cost[offers] * (LEAST_FACTOR + scattered(len(offers), seed))
+    problem, width = costs.problem, style.width
+    is_next, is_last = next_and_last(problem, copies)
+    most = np.minimum(problem.supply[problem.item], problem.limit)
+    offers = _repeated((most - copies) * is_next, style.depth)
+    score = np.maximum(costs.reduced[offers], 0) + costs.floor
+    score *= LEAST_FACTOR + scattered(len(offers), seed)
     considered = 2 * width * problem.agents
     if len(offers) > considered:
         best = score <= np.partition(score, considered)[considered]
         offers, score = offers[best], score[best]
     offers = offers[np.argsort(score, kind="stable")]
 
-    # The copies that can be released, item by item, in a random order.
-    holders = _repeated(copies, RELEASES)
-    holders = holders[
-        np.argsort(problem.item[holders] + scattered(len(holders), ~seed), kind="stable")
-    ]
+    # The copies that can be released, item by item, in a noisy order of what that costs.
+    holders = _repeated(copies * is_last, RELEASES)
+    loss = (np.maximum(-costs.reduced[holders], 0) + costs.floor) * scattered(len(holders), ~seed)
+    holders = holders[np.argsort(problem.item[holders] + loss / 2, kind="stable")]
     first = np.searchsorted(problem.item[holders], np.arange(problem.items + 1)).tolist()
     holder_edge, holder_agent = holders.tolist(), problem.agent[holders].tolist()
     cursor = first.copy()

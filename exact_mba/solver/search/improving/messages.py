@@ -7,17 +7,19 @@ belief is fed back with growing force so that the messages settle.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from exact_mba.base.arrays import Floats, Indices, Mask
-from exact_mba.solver.search.styles import Style
+from exact_mba.solver.search.improving.styles import Style
 
 Singles = NDArray[np.float32]
 # The share of its old price that a choice keeps in each sweep.
 DAMPING = 0.3
+# Bids fit a hard budget if they pass it by no more than this.
+FITS = 1e-11
 
 
 class Choices(NamedTuple):
@@ -27,21 +29,34 @@ class Choices(NamedTuple):
     item: Indices
     slot: Indices
     bid: Floats
+    # The share by which the bid is raised.
+    jitter: Floats
     price: Floats
     bonus: Floats
 
 
 def best_choices(
-    choices: Choices, room: Floats, available: Indices, style: Style, stop: Callable[[], bool]
+    choices: Choices,
+    room: Floats,
+    available: Indices,
+    hard: bool,
+    style: Style,
+    stop: Callable[[], bool],
 ) -> Mask:
     """Which choices to make. `room` is what each agent has left without any of its choices."""
-    agent, item, slot, bid, price, bonus = choices
+    agent, item, slot, bid, jitter, price, bonus = choices
     width, agents = int(slot.max()) + 1, len(room)
     place = slot * agents + agent
     grid = np.zeros((width, agents), dtype=np.float32)
     table = np.zeros((2**width, agents), dtype=np.float32)
-    grid.flat[place] = bid
-    earnings = np.minimum(_subset_sums(grid, table), room.astype(np.float32))
+    grid.flat[place] = raised = bid * (1 + jitter)
+    if hard:
+        bids = np.zeros(grid.shape)
+        bids.flat[place] = bid
+        fits = _subset_sums(bids, np.zeros(table.shape)) <= room + FITS
+        earnings = np.where(fits, _subset_sums(grid, table), np.float32(-width))
+    else:
+        earnings = np.minimum(_subset_sums(grid, table), room.astype(np.float32))
 
     # After sorting by item and falling worth, each position has a fixed role.
     by_item = np.sort(item)
@@ -65,8 +80,9 @@ def best_choices(
         price += (1 - DAMPING) * (asked - price)
         feedback = style.feedback * (sweep / style.sweeps) ** 2 * (worth - price)
 
-        chosen = order[wins]
-        value = float(np.minimum(np.bincount(agent[chosen], bid[chosen], agents), room).sum())
+        chosen = order[wins & (ranked[:-1] > 0) if hard else wins]
+        won = np.bincount(agent[chosen], (bid if hard else raised)[chosen], agents)
+        value = float(np.where(won <= room + FITS, won, room / 2 if hard else room).sum())
         if value > best_value:
             best[:], best[chosen], best_value = False, True, value
         if stop():
@@ -74,7 +90,7 @@ def best_choices(
     return best
 
 
-def _subset_sums(grid: Singles, table: Singles) -> Singles:
+def _subset_sums(grid: NDArray[Any], table: NDArray[Any]) -> NDArray[Any]:
     """Row `r` of the table becomes the sum of the grid's rows at the set bits of `r`."""
     table[0] = 0
     for k, row in enumerate(grid):

@@ -1,0 +1,32 @@
+"""The search is scheduled by counted work, so that it can be repeated. The clock only stops it."""
+
+import math
+import time
+
+# A unit of work takes about a microsecond.
+SECOND = 1_000_000
+
+
+class OutOfTime(Exception):
+    """The deadline has passed."""
+
+
+class Effort:
+    def __init__(self, seconds: float | None = None) -> None:
+        self._deadline = math.inf if seconds is None else time.monotonic() + seconds
+        self.done = 0
+
+    def seconds_left(self) -> float:
+        return max(self._deadline - time.monotonic(), 0.0)
+
+    def is_late(self) -> bool:
+        return not self.seconds_left()
+
+    def count(self, work: float) -> None:
+        self.done += int(work)
+
+    def spend(self, work: float) -> None:
+        """Count the work, at a place where the search may be stopped."""
+        self.count(work)
+        if self.is_late():
+            raise OutOfTime

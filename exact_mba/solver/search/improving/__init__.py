@@ -1,0 +1,1 @@
+"""An allocation goes in, and a proposal for a better one comes out."""
