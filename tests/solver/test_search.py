@@ -100,7 +100,7 @@ def test_the_knapsack_is_exact_and_counts_the_checkers_work(seed):
 
 def test_the_solver_and_the_checker_have_the_same_limits():
     ours = knapsack.MAX_WORK, knapsack.MAX_STATES
-    assert ours == (checkers.MAX_WORK, checker.bounds.MAX_STATES)
+    assert ours == (checkers.MAX_WORK, checkers.MAX_STATES)
 
 
 @pytest.mark.parametrize(("work", "digits"), [(0, 0), (60, 0), (150, 0), (400, 0), (400, 1000)])
