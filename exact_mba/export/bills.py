@@ -33,22 +33,19 @@ def bill_rows(ledger: Ledger, allocation: Allocation) -> list[BillRow]:
     """Amounts are `Decimal`, which data frames know, unless only `Fraction` adds them exactly."""
     accounts = Accounts(ledger, allocation)
     lines, money = _Lines(accounts), accounts.money
-    columns = np.concatenate([lines.bid, lines.amount])
+    bids, amounts = lines.bid.tolist(), lines.amount.tolist()
+    texts = {n: money.plain(n, ledger.scale) for n in {*bids, *amounts}}
     total = Fraction(sum(accounts.charges.tolist()), ledger.scale)
-    texts = ledger.converted(columns, money.plain)
-    amounts: list[Decimal] | list[Fraction]
-    if total * 10**money.places < 10**_DECIMAL_DIGITS and not any("/" in text for text in texts):
-        amounts = list(map(Decimal, texts))
-    else:
-        amounts = ledger.converted(columns, Fraction)
+    fit = total * 10**money.places < 10**_DECIMAL_DIGITS and "/" not in "".join(texts.values())
+    exact = {n: Decimal(text) if fit else Fraction(n, ledger.scale) for n, text in texts.items()}
     rows = zip(lines.agent.tolist(), lines.item.tolist(), lines.copies.tolist(), strict=True)
     return [
         BillRow(
             agent=ledger.agents[i],
             item=ledger.items[j] if copies else None,
             copies=copies or None,
-            bid=amounts[k] if copies else None,
-            amount=amounts[len(lines.bid) + k],
+            bid=exact[bids[k]] if copies else None,
+            amount=exact[amounts[k]],
         )
         for k, (i, j, copies) in enumerate(rows)
     ]

@@ -1,5 +1,7 @@
 """The templates, with the filters that they share. All text is escaped."""
 
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import jinja2
@@ -12,6 +14,11 @@ from exact_mba.report.wording import label
 
 
 def render(template: str, money: Money, **values: Any) -> str:
+    return _environment().get_template(template).render(version=VERSION, money=money, **values)
+
+
+@cache
+def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("exact_mba.report"),
         autoescape=True,
@@ -21,21 +28,25 @@ def render(template: str, money: Money, **values: Any) -> str:
         keep_trailing_newline=True,
     )
     environment.filters.update(
-        exact=money,
-        money=money.brief,
-        down=money.down,
-        up=money.up,
+        exact=_with_money(Money.__call__),
+        money=_with_money(Money.brief),
+        down=_with_money(Money.down),
+        up=_with_money(Money.up),
         number="{:,}".format,
         percent=percent_down,
         counted=counted,
         label=label,
         printable=printable,
-        share=share,
+        share=_share,
     )
-    return environment.get_template(template).render(version=VERSION, **values)
+    return environment
 
 
-def share(part: Amount, whole: Amount) -> float:
+def _with_money(method: Callable[..., str]) -> Callable[..., str]:
+    return jinja2.pass_context(lambda context, *arguments: method(context["money"], *arguments))
+
+
+def _share(part: Amount, whole: Amount) -> float:
     """Dividing integers works where the amounts themselves are beyond a float's range."""
     if not whole:
         return 0.0

@@ -26,7 +26,7 @@ def agent_stages(verified: Verified, losses: Losses, rows: Indices, i: int) -> l
     price = _budget_price(rounding, i, money)
     if verified.audit:
         return [price, AUDITED]
-    decisions = _decisions(rounding, losses, rows)
+    decisions = decisions_of(rounding, losses, rows)
     return [HEADING, _table("item", decisions, money), price, _closing(decisions, money)]
 
 
@@ -35,7 +35,7 @@ def item_stages(verified: Verified, losses: Losses, rows: Indices, j: int) -> li
         return [AUDITED]
     if not len(rows) or not (supply := verified.ledger.supply.item(j)):
         return []
-    decisions, money = _decisions(Rounding(verified), losses, rows), losses.accounts.money
+    decisions, money = decisions_of(Rounding(verified), losses, rows), losses.accounts.money
     winners, left = [d for d in decisions if d.won], ""
     if unsold := losses.accounts.unsold.item(j):
         by_lp, by_steps = sum(d.x for d in decisions), sum(d.rounded for d in decisions)
@@ -54,7 +54,7 @@ def item_stages(verified: Verified, losses: Losses, rows: Indices, j: int) -> li
     ]
 
 
-def _decisions(rounding: Rounding, losses: Losses, rows: Indices) -> list[Decision]:
+def decisions_of(rounding: Rounding, losses: Losses, rows: Indices) -> list[Decision]:
     """One for each bid among the rows, highest first."""
     ledger, amount = losses.ledger, losses.accounts.amount
     stated, live, void = {}, {}, void_offers(ledger)

@@ -8,7 +8,11 @@ import highspy
 import pytest
 
 import checker
+from exact_mba import Instance
 from exact_mba.cli.main import main
+from exact_mba.export.mps import mps
+from exact_mba.model.instance import ledger_of
+from tests.oracles import optimum_with_terms
 from tests.report import support
 from tests.report.support import TWO_AGENTS, certify
 
@@ -31,7 +35,7 @@ def solved(path, relaxed=False):
     highs.setOptionValue("solve_relaxation", relaxed)
     assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
     highs.run()
-    scale = next((int(text) for text in comments(path)[2:] if text.isdigit()), 1)
+    scale = next((float(text) for text in comments(path)[2:] if text[0].isdigit()), 1)
     return highs.getObjectiveValue() / scale
 
 
@@ -78,7 +82,9 @@ def test_a_decimal_is_written_exactly(tmp_path, capsys, bid):
     path = export(certify(tmp_path, {"budgets": {"ann": bid}, "bids": {"ann": {"pen": bid}}}))
     written = re.search(r"x1_1 agent1 -(\S+) item1 1\n", path.read_text())[1]
     assert Decimal(written) == Decimal(bid)
-    assert "multiplied" not in capsys.readouterr().out
+    out, err = capsys.readouterr()
+    assert "multiplied" not in out
+    assert ("a floating-point solver may" in err) == (not 1e-9 < Decimal(bid) < 1e15)
 
 
 def test_other_amounts_are_scaled_and_the_user_is_told(tmp_path, capsys):
@@ -96,3 +102,34 @@ def test_names_are_only_in_short_comments_and_can_be_read_back(tmp_path):
     for k, name in enumerate(sorted(support.HOSTILE), 1):
         assert json.loads(names[f"agent{k}"]) == json.loads(names[f"item{k}"]) == name
     assert solved(path) == pytest.approx(15)
+
+
+def test_scaling_keeps_amounts_within_a_solvers_range(tmp_path, capsys):
+    bids = {f"i{p}": f"{1000 * p + 1}/{p}" for p in (999_983, 999_979, 999_961)}
+    path = export(certify(tmp_path, {"budgets": {"ann": 5000}, "bids": {"ann": bids}}))
+    assert not capsys.readouterr().err
+    factor = Fraction(comments(path)[4])
+    written = map(Fraction, re.findall(r"agent1 -(\S+) item", path.read_text()))
+    assert 1 <= factor < 10
+    assert {amount / factor for amount in written} == set(map(Fraction, bids.values()))
+    assert solved(path) == pytest.approx(3000)
+
+
+def test_highs_agrees_with_enumeration_under_every_mix_of_terms(tmp_path):
+    path = tmp_path / "model.mps"
+    for sale, verified in support.samples()[::2]:
+        path.write_bytes(mps(verified.ledger, "")[0])
+        assert solved(path) == pytest.approx(float(optimum_with_terms(sale)), abs=1e-5)
+        assert solved(path, relaxed=True) == pytest.approx(float(verified.claims.lp_bound))
+
+
+@pytest.mark.parametrize(
+    ("offers", "best"),
+    [([(6, 1), (5, 2)], 6), ([(7, 1), (6, 1), (5, 2)], 7), ([(4, 2), (3, 1), (1, None)], 8)],
+)
+def test_a_hard_budget_cannot_skip_a_higher_offer(tmp_path, offers, best):
+    bid = [{"bid": price, "copies": copies} for price, copies in offers]
+    sale = {"budgets": {"ann": 10}, "bids": {"ann": {"pen": bid}}, "supply": {"pen": 9}}
+    path = tmp_path / "model.mps"
+    path.write_bytes(mps(ledger_of(Instance(**sale, hard_budgets=True)), "")[0])
+    assert solved(path) == pytest.approx(best)

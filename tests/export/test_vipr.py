@@ -1,8 +1,11 @@
+from itertools import product
+
 import pytest
 
 import checker
 from exact_mba.cli.main import main
-from tests.export.vipr_reader import Invalid, verified_range
+from exact_mba.export.vipr import vipr
+from tests.export.vipr_reader import Invalid, Tokens, holds, problem, verified_range
 from tests.report import support
 from tests.report.support import TWO_AGENTS, certify, reallocate
 
@@ -28,6 +31,25 @@ def test_the_proof_gives_the_certificates_range(tmp_path, instance):
     path = certify(tmp_path, instance)
     claims = checker.check(path)
     assert verified_range(export(path)) == (claims.value, claims.lp_bound)
+
+
+def test_the_range_under_every_mix_of_terms():
+    for _, verified in support.samples():
+        claims = verified.claims
+        assert verified_range(vipr(verified)[0].decode()) == (claims.value, claims.lp_bound)
+
+
+def test_a_hard_budget_allows_only_bundles_filled_from_the_top():
+    bid = [{"bid": 6, "copies": 1}, {"bid": 5, "copies": 2}, {"bid": 1}]
+    sale = {"budgets": {"ann": 15}, "bids": {"ann": {"pen": bid}}, "supply": {"pen": 5}}
+    verified = support.verified(sale | {"hard_budgets": True})
+    *_, rows = problem(Tokens(vipr(verified)[0].decode()))
+    feasible = {
+        (a, b, c)
+        for a, b, c, *z in product(range(4), range(4), range(4), range(2), range(2))
+        if holds(rows, dict(enumerate([6 * a + 5 * b + c, a, b, c, *z])))
+    }
+    assert feasible == {(0, 0, 0), (1, 0, 0), (1, 1, 0)}
 
 
 def test_a_copy_without_a_bid_is_left_out(tmp_path):

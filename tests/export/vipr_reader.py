@@ -5,7 +5,7 @@ from collections import Counter
 from decimal import Decimal
 from fractions import Fraction
 
-SIGNS = {"L": -1, "G": 1}
+SIGNS = {"L": -1, "E": 0, "G": 1}
 
 
 class Invalid(Exception):
@@ -44,13 +44,19 @@ def dot(row, point):
     return sum(coefficient * point.get(k, 0) for k, coefficient in row.items())
 
 
-def verified_range(text):
-    tokens = Tokens(text)
+def holds(rows, point):
+    gaps = ((sign, dot(row, point) - side) for sign, side, row in rows)
+    return all(sign * gap > 0 or not gap for sign, gap in gaps)
+
+
+def problem(tokens):
     tokens.expect("VER", "1.0")
     names = [tokens.word() for _ in range(tokens.count("VAR"))]
-    require(all(re.fullmatch(r"y\d+|x\d+_\d+", name) for name in names), "generated names")
+    require(
+        all(re.fullmatch(r"y\d+|[xz]\d+_\d+(_\d+)?", name) for name in names), "generated names"
+    )
     integers = [int(tokens.word()) for _ in range(tokens.count("INT"))]
-    require(integers == [k for k, name in enumerate(names) if name[0] == "x"], "whole x")
+    require(integers == [k for k, name in enumerate(names) if name[0] != "y"], "whole x and z")
     tokens.expect("OBJ", "max")
     objective = tokens.vector()
     total, bounds, rows = tokens.count("CON"), int(tokens.word()), []
@@ -58,13 +64,18 @@ def verified_range(text):
         tokens.word()
         rows.append((SIGNS[tokens.word()], tokens.number(), tokens.vector()))
     require(all(len(row) == 1 for _, _, row in rows[:bounds]), "bounds come first")
+    return integers, objective, rows
+
+
+def verified_range(text):
+    integers, objective, rows = problem(tokens := Tokens(text))
     tokens.expect("RTP", "range")
     low, high = tokens.number(), tokens.number()
 
     tokens.expect("SOL", "1", "allocation")
     point = tokens.vector()
     require(all(point.get(k, 0) % 1 == 0 for k in integers), "the solution is whole")
-    require(all(s * (dot(row, point) - side) >= 0 for s, side, row in rows), "it is feasible")
+    require(holds(rows, point), "it is feasible")
     require(dot(objective, point) >= low, "it reaches the lower bound")
 
     tokens.expect("DER", "1", "lp_bound", "L")

@@ -1,38 +1,27 @@
+import hashlib
 import json
 import os
 import subprocess
 import sys
-from collections import Counter
-from html.parser import HTMLParser
 
 import pytest
 
 from exact_mba.cli.main import main
+from exact_mba.report.notebook import notebook_view
+from exact_mba.report.notice import notice
+from exact_mba.report.page import Compared, page
 from tests.report import support
-from tests.report.support import TWO_AGENTS, certify, reallocate
+from tests.report.support import BEST, TWO_AGENTS, WITH_TERMS, Html, certify, reallocate, verified
 
 
-class Page(HTMLParser):
-    def __init__(self, certificate):
-        super().__init__()
-        path = certificate.with_name("report.html")
-        assert main(["report", str(certificate), "-o", str(path)]) == 0
-        self.tags, self.attributes, self.classes, self.pieces = set(), set(), Counter(), []
-        self.size, self.source = path.stat().st_size, path.read_text("utf-8")
-        self.feed(self.source)
-        self.text = " ".join(" ".join(self.pieces).split())
-
-    def handle_starttag(self, tag, attrs):
-        self.tags.add(tag)
-        self.attributes.update(name for name, _ in attrs)
-        self.classes[dict(attrs).get("class")] += 1
-
-    def handle_data(self, data):
-        self.pieces.append(data)
+def report(certificate, *options):
+    path = certificate.with_name("report.html")
+    assert main(["report", str(certificate), "-o", str(path), *map(str, options)]) == 0
+    return Html(path.read_text("utf-8"))
 
 
 def test_the_page_has_every_part_in_order(tmp_path):
-    page = Page(certify(tmp_path, TWO_AGENTS))
+    html = report(certify(tmp_path, TWO_AGENTS))
     parts = [
         "bee2d95f97a643b30fd5bf246b3808cfa546828411b51222d441a0198d65d081",
         "The certificate is valid",
@@ -52,21 +41,21 @@ def test_the_page_has_every_part_in_order(tmp_path):
         "stays level through 3 steps",
         "4 edges, 1 tree and 1 shared item",
     ]
-    places = [page.text.index(part, page.text.index("Fingerprint of the sale")) for part in parts]
+    places = [html.text.index(part, html.text.index("Fingerprint of the sale")) for part in parts]
     assert places == sorted(places)
     # The legend has one of each.
-    assert [page.classes[kind] - 1 for kind in ("standin", "agent", "item")] == [2, 0, 3]
-    assert "lying" not in page.source
-    assert not any(word in page.text.split("Appendix")[0] for word in ("LP", "forest", "Φ"))
+    assert [html.classes[kind] - 1 for kind in ("standin", "agent", "item")] == [2, 0, 3]
+    assert "lying" not in html.source
+    assert not any(word in html.text.split("Appendix")[0] for word in ("LP", "forest", "Φ"))
 
 
 def test_an_audit_has_no_guarantee_and_no_steps(tmp_path):
     path = reallocate(certify(tmp_path, TWO_AGENTS), {"ann": {"mug": 1, "pen": 1}}, audit=True)
-    page = Page(path)
-    assert "The allocation is poor: it earns only 25% of the bound" in page.text
-    assert page.classes["panel poor"] == 1
-    assert "mug (earns nothing)" in page.text
-    assert not any(word in page.text for word in ("Guarantee", "Φ", "stand-in"))
+    html = report(path)
+    assert "The allocation is poor: it earns only 25% of the bound" in html.text
+    assert html.classes["panel poor"] == 1
+    assert "mug (earns nothing)" in html.text
+    assert not any(word in html.text for word in ("Guarantee", "Φ", "stand-in"))
 
 
 @pytest.mark.parametrize(
@@ -82,18 +71,106 @@ def test_an_audit_has_no_guarantee_and_no_steps(tmp_path):
     ids=["empty", "no bids", "zeros", "huge", "tiny", "long"],
 )
 def test_odd_instances(tmp_path, instance, expected):
-    assert expected in Page(certify(tmp_path, instance)).text
+    assert expected in report(certify(tmp_path, instance)).text
 
 
 def test_names_stay_text_and_nothing_is_fetched(tmp_path):
-    page = Page(certify(tmp_path, support.hostile()))
-    assert not page.tags & {"script", "img", "link", "a"}
-    assert not page.attributes & {"src", "href"}
-    assert "url(" not in page.source
-    assert page.source.replace("\n", "").isprintable()
+    html = report(certify(tmp_path, support.hostile()))
+    assert not html.tags & {"script", "img", "link", "a"}
+    assert not html.attributes & {"src", "href"}
+    assert "url(" not in html.source
+    assert html.source.replace("\n", "").isprintable()
     for shown in (*support.HOSTILE[:3], r"red\x1b[31m\nENDATA", r"left\u202eright"):
-        assert shown in page.text
-    assert "表" * 61 not in page.text
+        assert shown in html.text
+    assert "表" * 61 not in html.text
+
+
+def test_names_stay_text_in_the_other_views():
+    sale = verified(support.hostile())
+    texts = dict.fromkeys(support.HOSTILE[:5], "0" * 64)
+    sources = [notice(sale, name) for name in support.HOSTILE]
+    sources.append(notebook_view(sale.ledger, sale.allocation, sale.claims.bound))
+    sources.append(page(sale, Compared(texts, list(texts), list(texts))))
+    for html in map(Html, sources):
+        assert not html.tags & {"script", "img"}
+        assert html.source.replace("\n", "").isprintable()
+        assert support.HOSTILE[0] in html.text
+
+
+def test_a_sale_with_terms():
+    text = Html(page(verified(WITH_TERMS, BEST))).text
+    for expected in (
+        "Agents without a budget: 1.",
+        "Offers for up to a stated number of copies: 4.",
+        "1 item has a reserve",
+        "This sale has 1.",
+        "lamp – 6 6 0 12.00 5.50 12.00 pen 2.00 3 2 1 3.00 3.00 1.00",
+        "ann 36.00 -6.00 30.00 30.00 0.00 bo 22.50 – 22.50 no limit",
+        "All agents 58.50 -6.00 52.50",
+        "ann on lamp 12.00 3 of 5 bo who bid 5.50 It already pays its whole budget of 30.00",
+        "cy on lamp 5.00 0 of 1 It was outbid",
+        "cy on pen 1.00 0 The offer is under the reserve of 2.00",
+        "taken off, to keep to its budget -6.00 pays 30.00",
+    ):
+        assert expected in text
+
+
+def test_a_budget_that_undercuts_the_reserves_is_pointed_out():
+    sale = {"budgets": {"ann": 3}, "bids": {"ann": {"pen": 2}}, "supply": {"pen": 2}}
+    for reserve, expected in (2, True), (1, False):
+        source = page(verified(sale | {"reserves": {"pen": reserve}}))
+        assert ("1 agent pays less in all than the reserves" in source) == expected
+
+
+@pytest.mark.parametrize(
+    ("copies", "grade", "words"),
+    [
+        (200, "optimal", "The allocation is optimal"),
+        (199, "open", "at least 99.5% of the optimum. A better one exists"),
+        (22, "poor", "poor: it earns only 11% of the bound"),
+    ],
+)
+def test_a_valid_certificate_is_not_a_good_allocation(copies, grade, words):
+    sale = {"budgets": {"ann": None}, "bids": {"ann": {"pen": 1}}, "supply": {"pen": 200}}
+    html = Html(page(verified(sale, {"ann": {"pen": copies}})))
+    assert "The certificate is valid" in html.text
+    assert words in html.text
+    assert html.classes[f"panel {grade}"] == 1
+
+
+def test_every_mix_of_terms_has_a_report():
+    for _, sale in support.samples()[:32:3]:
+        html = Html(page(sale))
+        assert ("A better one" in html.text) != sale.claims.optimal
+        assert ("They are hard" in html.text) == (
+            sale.ledger.hard_budgets and not sale.ledger.unlimited.all()
+        )
+
+
+def test_the_comparison_with_the_auditors_files(tmp_path, capsys):
+    path = certify(tmp_path, TWO_AGENTS)
+    bids, budgets = tmp_path / "bids.csv", tmp_path / "budgets.csv"
+    bids.write_text("agent,item,bid\nann,lamp,2\nann,pen,1\nbo,lamp,2\nbo,mug,1\n")
+    budgets.write_text("agent,budget\nann,2\nbo,2\n")
+    text = report(path, "--against", bids, "--budgets", budgets, "--no-work-limit").text
+    assert "Compared, and the same" in text
+    assert "not compared" not in text.lower()
+    for file in bids, budgets:
+        assert f"{file} {hashlib.sha256(file.read_bytes()).hexdigest()}" in text
+
+    command = ["report", str(path), "-o", str(tmp_path / "other.html")]
+    assert main([*command, "--against", str(bids), "--budgets", "3"]) == 1
+    assert 'budget of agent "ann"' in capsys.readouterr().err
+    assert main([*command, "--budgets", "2"]) == 2
+    assert not (tmp_path / "other.html").exists()
+
+
+def test_the_view_for_a_notebook():
+    sale = verified(WITH_TERMS, BEST)
+    text = Html(notebook_view(sale.ledger, BEST, sale.claims.value)).text
+    assert "Value 52.50 , which is optimal" in text
+    assert "ann 30.00 30.00 lamp ×3 bo 22.50 none lamp ×3, pen ×2" in text
+    assert "at least 50% of" in notebook_view(sale.ledger, BEST, 2 * sale.claims.value)
 
 
 def test_a_large_instance_is_summarised(tmp_path):
@@ -104,23 +181,23 @@ def test_a_large_instance_is_summarised(tmp_path):
     budgets = {name: 2 if k else 3 for k, name in enumerate(names[:400])}
     budgets |= dict.fromkeys(names[400:], 3)
     instance = {"budgets": budgets, "bids": bids, "supply": {"hub": 1650}}
-    page = Page(certify(tmp_path, instance))
-    assert "Of the 1,500 agents, these have the most budget left" in page.text
-    assert "These 20 pay the most" in page.text
-    assert "of its 1,101 nodes" in page.text
-    assert page.size < 300_000
+    html = report(certify(tmp_path, instance))
+    assert "Of the 1,500 agents, these have the most budget left" in html.text
+    assert "These 20 pay the most" in html.text
+    assert "of its 1,101 nodes" in html.text
+    assert html.size < 300_000
 
 
 def test_a_long_bundle_is_cut(tmp_path):
     instance = {"budgets": {"ann": 999}, "bids": {"ann": {f"i{k}": 1 for k in range(400)}}}
-    text = Page(certify(tmp_path, instance)).text
+    text = report(certify(tmp_path, instance)).text
     assert "and 100 more items" in text
     assert "+ 400 leaf items" in text
 
 
 def test_the_same_bytes_under_any_hash_seed(tmp_path):
     path = certify(tmp_path, support.random_instance(1, 25, 60))
-    expected = Page(path).source
+    expected = report(path).source
     command = [sys.executable, "-m", "exact_mba", "report", path, "-o", tmp_path / "again.html"]
     subprocess.run(command, check=True, env=os.environ | {"PYTHONHASHSEED": "7"})
     assert (tmp_path / "again.html").read_text("utf-8") == expected
@@ -128,7 +205,12 @@ def test_the_same_bytes_under_any_hash_seed(tmp_path):
 
 @pytest.mark.parametrize(
     "command",
-    ["report -o out.html", "export -o out.mps", "export -o out.vipr", "explain --item pen"],
+    [
+        "report -o out.html",
+        "report --agent ann -o out.html",
+        "explain --item pen",
+        *(f"export -o out.{suffix}" for suffix in ("mps", "vipr", "csv", "xlsx")),
+    ],
 )
 def test_nothing_is_made_from_a_certificate_that_fails(tmp_path, capsys, monkeypatch, command):
     monkeypatch.chdir(tmp_path)
