@@ -26,7 +26,7 @@ onload = () => { document.body.textContent = JSON.stringify([...document.querySe
   .map(({contentDocument: page, contentWindow: view}) => ({
     spills: page.documentElement.scrollWidth > view.innerWidth,
     active: page.querySelectorAll("script, img, a, iframe").length,
-    colours: [...page.querySelectorAll(".panel")].map(p => view.getComputedStyle(p).borderLeftColor),
+    colours: [...page.querySelectorAll(".panel")].map(p => view.getComputedStyle(p).borderColor),
     text: page.body.innerText}))) }
 </script>"""
 
