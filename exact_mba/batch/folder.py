@@ -4,9 +4,11 @@ import hashlib
 import os
 import unicodedata
 from collections import Counter
+from collections.abc import Callable
+from fractions import Fraction
 from pathlib import Path
 
-from exact_mba.base.decimals import percent_down, rounded_down, rounded_up
+from exact_mba.base.decimals import Money, percent_down, rounded_down, rounded_up
 from exact_mba.base.names import FORMULA, printable
 from exact_mba.batch.task import Result
 
@@ -41,9 +43,9 @@ def summary_row(source: str, name: str, result: Result, effort: str) -> Row:
         "input": source,
         "status": result.status,
         "certificate": name,
-        "value": rounded_down(claims.value).replace(",", ""),
-        "bound": rounded_up(claims.bound).replace(",", ""),
-        "lp_bound": rounded_up(claims.lp_bound).replace(",", ""),
+        "value": _decimal(claims.value, rounded_down),
+        "bound": _decimal(claims.bound, rounded_up),
+        "lp_bound": _decimal(claims.lp_bound, rounded_up),
         "guarantee": percent_down(claims.guarantee or 0),
         "proved_share": percent_down(claims.value, claims.bound),
         "optimal": "yes" if claims.optimal else "no",
@@ -62,6 +64,12 @@ def cell(text: str) -> str:
     """Text on one line, which a spreadsheet will not run."""
     text = printable(text.replace("\n", " "))
     return "'" + text if FORMULA.match(text.lstrip()) else text
+
+
+def _decimal(amount: Fraction, rounded: Callable[[Fraction], str]) -> str:
+    """Always a number to a spreadsheet, and exact wherever a decimal of some length can be."""
+    exact = Money().plain(amount)
+    return exact if "/" not in exact and len(exact) <= 60 else rounded(amount).replace(",", "")
 
 
 def _quoted(text: str) -> str:

@@ -133,6 +133,14 @@ def test_a_summary_speaks_only_for_files_before_it(cli, in_process, later, statu
     assert statuses() == {"two.json": status}
 
 
+def test_an_optimum_is_not_shown_under_its_bound(cli, in_process):
+    Path("small.csv").write_text("agent,item,bid,budget\nann,pen,0.12345,1\n")
+    lines = cli("batch small.csv bids.csv --out out").out.splitlines()
+    assert lines[1].split() == ["small.csv", "solved", "0.12345", "0.12345", "100%"]
+    assert lines[2].split() == ["bids.csv", "solved", "6.6666", "=", "value", "100%"]
+    assert '"0.12345","0.12345","0.12345"' in Path("out/summary.csv").read_text()
+
+
 def test_wildcards_that_the_shell_left(cli, in_process):
     os.mkdir("sales[1]")
     for name in "b.json", "a.json", "c.txt":

@@ -101,9 +101,14 @@ def _workers(args: argparse.Namespace, inputs: int) -> "Workers":
     return LocalWorkers(min(args.jobs or cores(), inputs))
 
 
+def _is_rounded_apart(row: dict[str, str]) -> bool:
+    return row.get("optimal") == "yes" and row["value"] != row["bound"]
+
+
 def _table(rows: list[dict[str, str]], summary: Path) -> list[str]:
     columns = ("input", "status", "value", "bound", "proved_share")
-    cells = [list(columns), *([shortened(row.get(c, "")) for c in columns] for row in rows)]
+    shown = [row | {"bound": "= value"} if _is_rounded_apart(row) else row for row in rows]
+    cells = [list(columns), *([shortened(row.get(c, "")) for c in columns] for row in shown)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     lines = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
     statuses = Counter(row["status"] for row in rows)
