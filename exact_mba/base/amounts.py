@@ -76,7 +76,15 @@ def to_count(value: object) -> int:
 
 def exact_text(amount: Amount) -> str:
     """`7` or `22/7`, at any length."""
-    return str(to_fmpq(amount))
+    return fmpq_text(to_fmpq(amount))
+
+
+def fmpq_text(number: fmpq) -> str:
+    """Python prints short integers in half of FLINT's time, and long ones slowly or not at all."""
+    if number.height_bits() > 1000:
+        return str(number)
+    numerator, denominator = int(number.p), int(number.q)
+    return f"{numerator}/{denominator}" if denominator > 1 else str(numerator)
 
 
 def to_fmpq(amount: Amount) -> fmpq:

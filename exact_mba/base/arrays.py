@@ -34,6 +34,16 @@ def max_by(group: Indices, values: NDArray[Any], floor: NDArray[Any]) -> NDArray
     return largest
 
 
+def first_of(group: Indices, holds: Mask) -> Mask:
+    """In each group, the first row for which something holds."""
+    rows = np.flatnonzero(holds)
+    first = np.full(group.max(initial=-1) + 1, len(group))
+    np.minimum.at(first, group[rows], rows)
+    chosen = np.zeros(len(group), dtype=bool)
+    chosen[first[first < len(group)]] = True
+    return chosen
+
+
 def runs(group: Indices, groups: int) -> list[slice]:
     """Where each group lies in a sorted array of group numbers."""
     ends = np.cumsum(np.bincount(group, minlength=groups)).tolist()

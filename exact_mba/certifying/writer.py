@@ -15,6 +15,7 @@ from flint import fmpq
 
 from checker import Malformed
 from checker.reading import MAX_BYTES, unzipped
+from exact_mba.base.amounts import fmpq_text as text
 from exact_mba.base.arrays import Indices, runs
 from exact_mba.base.errors import InputError
 from exact_mba.certifying.outcome import Outcome
@@ -41,7 +42,7 @@ def audit_certificate(outcome: Outcome, claims: dict[str, str], allocation: Allo
 
 def encoded(sections: Sections, path: Path) -> bytes:
     """One section a line. A name that ends in .gz is compressed."""
-    parts = [part for key, text in sections.items() for part in (",\n", f'"{key}":', text)]
+    parts = [part for key, value in sections.items() for part in (",\n", f'"{key}":', value)]
     data = "".join(["{", *parts[1:], "}\n"]).encode("ascii")
     if len(data) > MAX_BYTES:
         raise InputError(f"the certificate would have more than {MAX_BYTES:,} bytes, the limit")
@@ -60,7 +61,7 @@ def _compressed(data: bytes) -> bytes:
 
 class _Writer:
     def __init__(self, outcome: Outcome) -> None:
-        self.outcome, self.scale = outcome, outcome.ledger.scale
+        self.outcome, self.scale = outcome, fmpq(outcome.ledger.scale)
         # The ledger's names as JSON.
         self.agents, self.items = (
             np.fromiter(map(quote, names), object, len(names))
@@ -72,10 +73,12 @@ class _Writer:
         places = np.argsort(outcome.numbering.agents).tolist()
         first, second = optimum.weights, optimum.reserve_weights
         agents = list(zip(self.agents.tolist(), places, strict=True))
-        dual = _object(f'{name}:"{1 - first[i]!s}"' for name, i in agents if first[i] != 1)
-        changed = _object(f'{name}:"{1 - second[i]!s}"' for name, i in agents if not first[i])
+        dual = _object(f'{name}:"{text(1 - first[i])}"' for name, i in agents if first[i] != 1)
+        changed = _object(f'{name}:"{text(1 - second[i])}"' for name, i in agents if not first[i])
         agent, item, shares = outcome.shares()
-        x = self._table(agent, item, [f'"{share!s}"' for share in shares.tolist()])
+        x = self._table(
+            agent, item, [f'"{n if type(n) is int else text(n)}"' for n in shares.tolist()]
+        )
         epsilon = optimum.reserve / self.scale
         return {
             "format": '"exact-mba-certificate"',
@@ -85,7 +88,7 @@ class _Writer:
             "instance": outcome.sale.text,
             "allocation": allocation,
             "dual": dual,
-            "forest": f'{{"x":{x},"epsilon":"{epsilon!s}","dual":{changed}}}',
+            "forest": f'{{"x":{x},"epsilon":"{text(epsilon)}","dual":{changed}}}',
         }
 
     def allocation(self) -> str:
@@ -109,15 +112,15 @@ class _Writer:
             if lie is not None:
                 shifts = ",".join(
                     [
-                        f'{{"path":[{",".join([name[node] for node in path])}],"amount":"{n!s}"}}'
+                        f'{{"path":[{",".join([name[node] for node in path])}],"amount":"{text(n)}"}}'
                         for path, n in lie.shifts
                     ]
                 )
                 item, bid = name[lie.item], lie.bid / scale
-                told = f'"lie":{{"item":{item},"bid":"{bid!s}","shifts":[{shifts}]}},'
+                told = f'"lie":{{"item":{item},"bid":"{text(bid)}","shifts":[{shifts}]}},'
             steps.append(
                 f'{{"agent":{name[i]},"copies":{{{",".join(copies)}}},{told}'
-                f'"phi_delta":"{phi_delta / scale!s}"}}'
+                f'"phi_delta":"{text(phi_delta / scale)}"}}'
             )
         return f"[{','.join(steps)}]"
 
@@ -127,7 +130,7 @@ class _Writer:
         components = [
             {
                 "agent": self._agent(tree.agent),
-                "bound": str(fmpq(tree.bound, self.scale)),
+                "bound": text(tree.bound / self.scale),
                 "tree": list(map(self._node, tree.nodes)),
             }
             for tree in self.outcome.proof.trees
@@ -142,7 +145,7 @@ class _Writer:
             )
             return {"agent": self._agent(agent), "item": self._item(item), "at": node.at}
         if isinstance(node, Leaf):
-            return {"prices": {self._item(j): str(p / self.scale) for j, p in node.prices.items()}}
+            return {"prices": {self._item(j): text(p / self.scale) for j, p in node.prices.items()}}
         if isinstance(node, Overspent):
             return {"overspent": self._agent(node.agent)}
         return {"empty": self._item(node.item)}

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 from flint import fmpq, fmpz
 
-from exact_mba.base.arrays import Indices, Integers, Mask, max_by, scattered
+from exact_mba.base.arrays import Indices, Integers, Mask, first_of, max_by, scattered
 from exact_mba.base.progress import Progress, silent
 from exact_mba.solver.lp.forest import NONE, Forest, Network
 from exact_mba.solver.lp.guide import propose_basis
@@ -13,7 +13,6 @@ from exact_mba.solver.lp.simplex import Simplex
 from exact_mba.solver.lp.working_set import (
     Basis,
     WorkingSet,
-    highest_bidders,
     nearest,
     working_set,
 )
@@ -81,7 +80,7 @@ def _unguided_basis(market: Problem, reserve: fmpq, progress: Progress) -> Basis
     nudged = attrs.evolve(market, budget=budget, bid=bid)
     price = max_by(market.item, bid, np.zeros(len(market.supply), dtype=object))
     cold = Basis(
-        edges=highest_bidders(nudged, bid, price),
+        edges=first_of(market.item, bid == price[market.item]),
         root_agents=np.ones(len(budget), dtype=bool),
         root_items=np.zeros(len(price), dtype=bool),
         full=np.zeros(len(bid), dtype=bool),

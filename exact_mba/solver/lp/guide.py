@@ -5,7 +5,7 @@ from itertools import islice
 import attrs
 import numpy as np
 
-from exact_mba.base.arrays import Floats, Mask, scattered
+from exact_mba.base.arrays import Floats, Mask, first_of, max_by, scattered
 from exact_mba.base.progress import Progress
 from exact_mba.solver.lp.forest import Forest, Network
 from exact_mba.solver.lp.simplex import Simplex
@@ -13,7 +13,7 @@ from exact_mba.solver.lp.smoothing import smoothed_weights
 from exact_mba.solver.lp.working_set import (
     Basis,
     clearing_prices,
-    highest_bidders,
+    fixed_copies,
     limited,
     nearest,
     working_set,
@@ -37,12 +37,9 @@ def propose_basis(exact: Problem, reserve_share: float, progress: Progress) -> B
     progress("LP", "smoothing")
     with np.errstate(all="ignore"):
         weights = np.clip(np.nan_to_num(smoothed_weights(problem, reserve), nan=1.0), reserve, 1)
-    offer = weights[problem.agent] * problem.bid
-    price = clearing_prices(problem, offer, reserve)
-    full = (offer > price[problem.item]) & limited(problem)
-    basis = Basis(highest_bidders(problem, offer, price), weights == 1, price == reserve, full)
+    basis, weights = _first_basis(problem, weights, reserve)
 
-    active = np.zeros(len(offer), dtype=bool)
+    active = np.zeros(len(problem.bid), dtype=bool)
     wanted = 2 * len(weights) + 100
     for attempt in range(ROUNDS):
         closeness, wrong = _price(problem, basis, weights, reserve)
@@ -68,6 +65,38 @@ def _in_doubles(exact: Problem) -> Problem:
         limit=np.where(limited(exact), exact.limit.astype(np.float64), np.inf),
         bid=np.maximum(in_units(exact.bid, unit), SMALLEST) * nudge,
     )
+
+
+def _first_basis(problem: Problem, weights: Floats, reserve: float) -> tuple[Basis, Floats]:
+    """Each item at its clearing offer, and then the easiest pivots, for all agents at once."""
+    agent, item, agents = problem.agent, problem.item, problem.agents
+    offer = weights[agent] * problem.bid
+    price = clearing_prices(problem, offer, reserve)
+    edges, full = first_of(item, offer == price[item]), (offer > price[item]) & limited(problem)
+    root_items = price == reserve
+
+    # An agent that overspends lowers its weight, until a rival that does not ties for an item.
+    # The last place of `falls` and `factor` stands for the holder of an unsold item.
+    overspends = fixed_copies(problem, edges, full)[1] < 0
+    falls = np.append(overspends & (np.bincount(agent[full], minlength=agents) == 0), False)
+    holder = np.full(problem.items, agents)
+    holder[item[edges]] = agent[edges]
+    rivals = np.flatnonzero(falls[holder[item]] & ~edges & ~full)
+    losing, closeness = holder[item[rivals]], offer[rivals] / price[item[rivals]]
+    nearest_tie = max_by(losing, closeness, max_by(holder, reserve / price, np.zeros(agents + 1)))
+    ties = first_of(losing, (closeness == nearest_tie[losing]) & ~falls[agent[rivals]])
+    edges[rivals[ties]] = True
+    factor = np.ones(agents + 1)
+    factor[losing[ties]] = closeness[ties]
+    weights, price = weights * factor[:-1], price * factor[holder]
+
+    # An agent with no item raises its weight, until it ties for one or reaches 1.
+    is_alone = np.bincount(agent[edges], minlength=agents) == 0
+    pull = np.where(is_alone[agent] & ~full, problem.bid / price[item], 0)
+    steepest = max_by(agent, pull, np.ones(agents))
+    edges |= first_of(agent, (pull == steepest[agent]) & (pull > 1))
+    weights = np.where(is_alone, 1 / steepest, weights)
+    return Basis(edges, (weights == 1) & (factor[:-1] == 1), root_items, full), weights
 
 
 def _price(problem: Problem, basis: Basis, weights: Floats, reserve: float) -> tuple[Floats, Mask]:

@@ -77,7 +77,7 @@ def working_set(problem: Problem, basis: Basis, active: Mask) -> WorkingSet:
         is_open = is_shared.copy()
         is_open[item[active]] = True
         folded, settled = basis.edges & ~is_open[item], basis.full & ~active
-        copies, budget, supply = _fixed(problem, folded, settled)
+        copies, budget, supply = fixed_copies(problem, folded, settled)
         # The simplex cannot change these copies, so they must leave it a feasible point.
         overdrawn = (budget < 0)[problem.agent] | (supply < 0)[item]
         if not (stuck := ((folded | settled) & overdrawn) | (copies > problem.limit)).any():
@@ -105,7 +105,7 @@ def working_set(problem: Problem, basis: Basis, active: Mask) -> WorkingSet:
     )
 
 
-def _fixed(
+def fixed_copies(
     problem: Problem, folded: Mask, settled: Mask
 ) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
     """The copies on these edges, the budgets that they leave, and what the full ones leave."""
@@ -129,16 +129,6 @@ def clearing_prices(problem: Problem, offer: Floats, floor: float) -> Floats:
     share = np.minimum(problem.limit[order] / problem.supply[item], 1)
     is_enough = sum_before(share, run_starts(item)) + share > 1 - 1e-9
     return max_by(item[is_enough], offer[order[is_enough]], floors)
-
-
-def highest_bidders(problem: Problem, offer: NDArray[Any], price: NDArray[Any]) -> Mask:
-    """For each item, the first edge whose offer is the item's price, if any is."""
-    tied = np.flatnonzero(offer == price[problem.item])
-    first = np.full(problem.items, len(offer))
-    np.minimum.at(first, problem.item[tied], tied)
-    edges = np.zeros(len(offer), dtype=bool)
-    edges[first[first < len(offer)]] = True
-    return edges
 
 
 def nearest(basis: Basis, closeness: Floats, count: int) -> Mask:

@@ -51,7 +51,7 @@ def resolve(support: Support, liar: int, item: int) -> tuple[list[Shift], fmpq]:
     return shifts, gain
 
 
-def _cheapest_agent(support: Support, liar: int, item: int, ceiling: int | fmpq) -> int:
+def _cheapest_agent(support: Support, liar: int, item: int, ceiling: fmpq) -> int:
     """The agent at which a copy of `item` costs least, if that is less than `ceiling`."""
     links, bid, shared = support.links, support.bid, support.shared
     cheapest = NONE
@@ -72,44 +72,51 @@ def _cheapest_agent(support: Support, liar: int, item: int, ceiling: int | fmpq)
 
 
 def _shift(support: Support, liar: int, path: list[int]) -> tuple[fmpq, fmpq]:
-    """Shift as far as it pays and stays feasible. Returns the amount and the cost of a copy."""
-    x, bid, links, slack = support.x, support.bid, support.links, support.slack
+    """Shift as far as it pays and stays feasible. Returns the amount and the cost of a copy.
+
+    Amounts are carried from item to item by the ratio of two bids. That ratio is short, so it
+    spares long fractions most of their gcds.
+    """
+    x, bid, links, slack, most = support.x, support.bid, support.links, support.slack, support.limit
     end, own = path[-1], links[liar][path[0]]
-    # Each entry: agent, item, edge, and the edge's change of x for one copy more to the liar.
-    changes = [(liar, path[0], own, ONE)]
-    rate, cost = ONE, ZERO
-    for k in range(1, len(path), 2):
-        agent = path[k]
-        edge = links[agent][path[k - 1]]
-        changes.append((agent, path[k - 1], edge, -rate))
-        if agent == end:
-            cost = rate * bid[edge]
-        else:
-            onward = links[agent][path[k + 1]]
-            rate = rate * bid[edge] / bid[onward]
-            changes.append((agent, path[k + 1], onward, rate))
-
-    # The end's slack falls by `use` for each copy more to the liar.
-    use = -cost if end < support.agents else rate
+    # For each item of the path: who gains it and on which edge, who loses it and on which edge,
+    # and its copies for one copy of the item before.
+    hops: list[tuple[int, int, int, int, int, fmpq]] = []
+    gainer, gained, loser, lost, ratio, rate = liar, own, NONE, NONE, ONE, ONE
+    for k in range(0, len(path), 2):
+        item = path[k]
+        if k:
+            gainer, gained = loser, links[loser][item]
+            ratio = bid[lost] / bid[gained]
+            rate *= ratio
+        loser = NONE if item == end else path[k + 1]
+        lost = links[item].get(loser, NONE)
+        hops.append((item, gainer, gained, loser, lost, ratio))
+    cost = ZERO if loser == NONE else rate * bid[lost]
     takes_more = bid[own] >= cost
-    falling, rising = (changes[1::2], changes[::2])[:: 1 if takes_more else -1]
-    limits = [-x[edge] / rate for _, _, edge, rate in falling]
-    if most := support.limit:
-        limits += [(most[edge] - x[edge]) / rate for _, _, edge, rate in rising if edge in most]
-    if use > 0 or not takes_more:
-        limits.append(slack[end] / use)
-    amount = min(1 - x[own], *limits) if takes_more else max(limits)
 
+    # The most copies of each item in turn that can move.
+    room = ONE - x[own] if takes_more else x[own]
+    for _, _, gained, _, lost, ratio in hops:
+        falling, rising = (lost, gained) if takes_more else (gained, lost)
+        room *= ratio
+        if falling != NONE and x[falling] < room:
+            room = x[falling]
+        if rising in most:
+            room = min(room, most[rising] - x[rising])
+    if loser == NONE:
+        room = min(room, slack[end])
+    elif not takes_more:
+        room = min(room, slack[end] / bid[lost])
+
+    amount = copies = room / rate if takes_more else -room / rate
     slack[liar] -= amount * bid[own]
-    slack[end] -= amount * use
-    if end < support.agents:
+    if loser != NONE:
         support.candidates.append(end)
-    for agent, item, edge, rate in changes:
-        x[edge] = share = x[edge] + amount * rate
-        if not share:
-            support.drop(agent, item)
-            support.candidates.append(agent)
-        elif edge in most and share == most[edge]:
-            support.settle(agent, item)
-            support.candidates.append(agent)
+    for item, gainer, gained, loser, lost, ratio in hops:
+        copies *= ratio
+        support.change(gainer, item, gained, copies)
+        if loser != NONE:
+            support.change(loser, item, lost, -copies)
+    slack[end] += -copies if loser == NONE else copies * bid[lost]
     return amount, cost

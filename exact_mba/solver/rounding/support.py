@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from heapq import heappop, heappush
 from itertools import compress
+from typing import Any
 
 import numpy as np
 from flint import fmpq
@@ -27,7 +28,7 @@ class Support:
         self.agents = agents = problem.agents
         self.x = dict(optimum.x)
         edges = list(self.x)
-        self.bid: dict[int, int | fmpq] = dict(zip(edges, problem.bid[edges].tolist(), strict=True))
+        self.bid = dict(zip(edges, map(fmpq, problem.bid[edges].tolist()), strict=True))
         # The limit of each edge that the supply can fill, and the edges that shifts have filled.
         part = problem.with_edges(np.array(edges, dtype=np.intp))
         bounded = limited(part)
@@ -39,9 +40,9 @@ class Support:
         self.kept: list[int] = kept.tolist()
         # The agents that have yet to be given the edges that are kept out.
         self.waiting = set(problem.agent[(fixed > 0) & (fixed < problem.limit)].tolist())
-        # The budget or the supply that x leaves unused.
+        # The budget or the supply that x leaves unused, as an int or an fmpq.
         spare = problem.supply - sum_by(problem.item, fixed, problem.items)
-        self.slack: list[int | fmpq] = (problem.budget - kept).tolist() + spare.tolist()
+        self.slack: list[Any] = (problem.budget - kept).tolist() + spare.tolist()
         # For each node, {neighbour: edge}.
         self.links: defaultdict[int, dict[int, int]] = defaultdict(dict)
         ends = zip(part.agent.tolist(), (part.item + agents).tolist(), strict=True)
@@ -58,7 +59,7 @@ class Support:
         # Agents that may have become quasi-leaves.
         self.candidates = list(reversed(range(agents)))
         # For crowded items: a heap of (bid, agent), and the agents that share another item.
-        self._crowds: dict[int, tuple[list[tuple[int | fmpq, int]], list[int]]] = {}
+        self._crowds: dict[int, tuple[list[tuple[fmpq, int]], list[int]]] = {}
         self.parent: dict[int, int] = {}
         for node in [*(v for v in self.links if self.slack[v]), *self.links]:
             if node not in self.parent:
@@ -85,7 +86,7 @@ class Support:
             self._crowds[item] = sorted((bid[e], a) for a, e in edge_of.items()), list(edge_of)
         heap, leading_on = self._crowds[item]
         leading_on[:] = [a for a in leading_on if a in edge_of and self.shared[a] > 1]
-        lowest: list[tuple[int | fmpq, int]] = []
+        lowest: list[tuple[fmpq, int]] = []
         while not lowest or lowest[-1][1] == source:
             amount, agent = heappop(heap)
             if agent in edge_of and bid[edge_of[agent]] == amount:
@@ -94,12 +95,16 @@ class Support:
             heappush(heap, entry)
         return {agent: edge_of[agent] for agent in (lowest[-1][1], *leading_on)}.items()
 
-    def settle(self, agent: int, item: int) -> None:
-        """Remove an edge that has reached its limit. Its copies stay with the agent."""
-        edge = self.links[agent][item]
-        self.kept[agent] += self.limit[edge] * int(self.bid[edge])
-        self.filled.append(edge)
+    def change(self, agent: int, item: int, edge: int, copies: fmpq) -> None:
+        """An edge that empties is gone. So is one that fills, whose copies its agent keeps."""
+        self.x[edge] = share = self.x[edge] + copies
+        if share:
+            if edge not in self.limit or share != self.limit[edge]:
+                return
+            self.kept[agent] += int((share * self.bid[edge]).p)
+            self.filled.append(edge)
         self.drop(agent, item)
+        self.candidates.append(agent)
 
     def drop(self, agent: int, item: int) -> None:
         """Remove an edge, leaving the slacks as they are."""
