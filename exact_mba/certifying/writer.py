@@ -102,7 +102,7 @@ class _Writer:
         agents, items, whole = outcome.by_bid(np.where(fixed < outcome.problem.limit, fixed, 0))
         rows = self._rows(agents, items, whole.tolist())
         not_yet_given = [rows[i] for i in numbering.agents.tolist()]
-        steps = []
+        steps, name_of = [], name.__getitem__
         for i, given, lie, phi_delta in outcome.rounding.steps:
             copies = [f"{name[node]}:{count}" for node, count in given.items()]
             if not_yet_given[i]:
@@ -110,12 +110,7 @@ class _Writer:
                 not_yet_given[i] = ""
             told = ""
             if lie is not None:
-                shifts = ",".join(
-                    [
-                        f'{{"path":[{",".join([name[node] for node in path])}],"amount":"{text(n)}"}}'
-                        for path, n in lie.shifts
-                    ]
-                )
+                shifts = ",".join([_shift(map(name_of, path), n) for path, n in lie.shifts])
                 item, bid = name[lie.item], lie.bid / scale
                 told = f'"lie":{{"item":{item},"bid":"{text(bid)}","shifts":[{shifts}]}},'
             steps.append(
@@ -164,6 +159,10 @@ class _Writer:
         """Each agent's entries `item: value`, from columns that are sorted by agent."""
         entries = list(map("{}:{}".format, self.items[item].tolist(), values))
         return [",".join(entries[run]) for run in runs(agent, len(self.agents))]
+
+
+def _shift(path: Iterable[str], amount: fmpq) -> str:
+    return f'{{"path":[{",".join(path)}],"amount":"{text(amount)}"}}'
 
 
 def _object(entries: Iterable[str]) -> str:

@@ -40,7 +40,7 @@ def propose_basis(exact: Problem, reserve_share: float, progress: Progress) -> B
     basis, weights = _first_basis(problem, weights, reserve)
 
     active = np.zeros(len(problem.bid), dtype=bool)
-    wanted = 2 * len(weights) + 100
+    wanted = 2 * min(problem.agents, problem.items) + 100
     for attempt in range(ROUNDS):
         closeness, wrong = _price(problem, basis, weights, reserve)
         if attempt and not wrong.any():

@@ -25,8 +25,9 @@ STRIDE = 2.0
 NEWTON_STEPS = 12
 GRADIENT_STEPS = 40
 PRICE_STEPS, PRICE_TOLERANCE = 30, 1e-4
-# Smoothing ends once there are this few rival offers for each agent.
-RIVALS = 1.5
+# Smoothing ends once the contested offers are a forest but for this many, for each agent or for
+# each item, whichever are fewer.
+SURPLUS = 0.5
 TOLERANCE = 0.005
 # If Newton's steps end with this share of the contested money misplaced, τ is raised again.
 LOST, REHEATINGS = 0.5, 6
@@ -35,11 +36,11 @@ LOST, REHEATINGS = 0.5, 6
 def smoothed_weights(problem: Problem, reserve: float) -> Floats:
     agents = len(problem.budget)
     log_bid, log_reserve = np.log(problem.bid), math.log(reserve)
-    enough = RIVALS * agents + 50
+    enough = SURPLUS * min(agents, problem.items) + 50
     u = previous = np.zeros(agents)
-    rivals, temperature = _rivals(problem.item), FIRST_TEMPERATURE
+    surplus, temperature = _surplus(problem.agent, problem.item), FIRST_TEMPERATURE
     reheatings, is_cooling = 0, False
-    while rivals > enough and temperature > LAST_TEMPERATURE:
+    while surplus > enough and temperature > LAST_TEMPERATURE:
         contest = _Contest(problem, log_bid, log_reserve, u, temperature)
         balanced = contest.balance(u)
         if contest.is_lost and reheatings < REHEATINGS:
@@ -51,12 +52,14 @@ def smoothed_weights(problem: Problem, reserve: float) -> Floats:
         if not is_cooling or contest.has_leapt or np.abs(trend).max() > 4 * REACH * temperature:
             trend = np.zeros(agents)
         previous, u = balanced, np.minimum(balanced + trend / COOLING, 0)
-        rivals, temperature, is_cooling = contest.rivals, temperature / COOLING, True
+        surplus = _surplus(contest.agent, contest.item)
+        temperature, is_cooling = temperature / COOLING, True
     return np.exp(previous)
 
 
-def _rivals(item: Indices) -> int:
-    return len(item) - int(np.count_nonzero(np.bincount(item)))
+def _surplus(agent: Indices, item: Indices) -> int:
+    """How many more edges there are than nodes."""
+    return len(item) - sum(int(np.count_nonzero(np.bincount(end))) for end in (agent, item))
 
 
 def _dot(a: Floats, b: Floats) -> float:
@@ -93,7 +96,6 @@ class _Contest:
         copies = np.concatenate([supply[item[~is_live]], problem.limit[full]])
         self.spent = self._by_agent(problem.agent[settled], problem.bid[settled] * copies)
         self.items = int(contested.sum())
-        self.rivals = len(edges) - self.items
         self.agent = problem.agent[edges]
         self.item = (np.cumsum(contested) - 1)[item[is_live]]
         self.log_bid = self.all_log_bids[edges]

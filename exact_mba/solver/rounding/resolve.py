@@ -74,8 +74,9 @@ def _cheapest_agent(support: Support, liar: int, item: int, ceiling: fmpq) -> in
 def _shift(support: Support, liar: int, path: list[int]) -> tuple[fmpq, fmpq]:
     """Shift as far as it pays and stays feasible. Returns the amount and the cost of a copy.
 
-    Amounts are carried from item to item by the ratio of two bids. That ratio is short, so it
-    spares long fractions most of their gcds.
+    The cost of long fractions is in the gcds of unrelated denominators. So amounts are carried
+    from item to item by the short ratio of two bids, and each new x follows from a load that stays
+    the same, whose terms mostly share a denominator.
     """
     x, bid, links, slack, most = support.x, support.bid, support.links, support.slack, support.limit
     end, own = path[-1], links[liar][path[0]]
@@ -100,7 +101,7 @@ def _shift(support: Support, liar: int, path: list[int]) -> tuple[fmpq, fmpq]:
     for _, _, gained, _, lost, ratio in hops:
         falling, rising = (lost, gained) if takes_more else (gained, lost)
         room *= ratio
-        if falling != NONE and x[falling] < room:
+        if falling != NONE and _is_less(x[falling], room):
             room = x[falling]
         if rising in most:
             room = min(room, most[rising] - x[rising])
@@ -109,14 +110,25 @@ def _shift(support: Support, liar: int, path: list[int]) -> tuple[fmpq, fmpq]:
     elif not takes_more:
         room = min(room, slack[end] / bid[lost])
 
-    amount = copies = room / rate if takes_more else -room / rate
+    amount = room / rate if takes_more else -room / rate
     slack[liar] -= amount * bid[own]
-    if loser != NONE:
+    if loser == NONE:
+        slack[end] -= room
+    else:
+        slack[end] += amount * cost
         support.candidates.append(end)
+    # The last edge that was changed: its x before, and after.
+    before, after = ZERO, -amount
     for item, gainer, gained, loser, lost, ratio in hops:
-        copies *= ratio
-        support.change(gainer, item, gained, copies)
+        load = x[gained] + before * ratio
+        before, after = x[gained], load - after * ratio
+        support.move(gainer, item, gained, after)
         if loser != NONE:
-            support.change(loser, item, lost, -copies)
-    slack[end] += -copies if loser == NONE else copies * bid[lost]
+            before, after = x[lost], x[lost] + before - after
+            support.move(loser, item, lost, after)
     return amount, cost
+
+
+def _is_less(one: fmpq, other: fmpq) -> bool:
+    """FLINT's own comparison subtracts, and so pays for a gcd."""
+    return bool(one.p * other.q < other.p * one.q)

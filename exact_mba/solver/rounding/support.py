@@ -95,9 +95,9 @@ class Support:
             heappush(heap, entry)
         return {agent: edge_of[agent] for agent in (lowest[-1][1], *leading_on)}.items()
 
-    def change(self, agent: int, item: int, edge: int, copies: fmpq) -> None:
-        """An edge that empties is gone. So is one that fills, whose copies its agent keeps."""
-        self.x[edge] = share = self.x[edge] + copies
+    def move(self, agent: int, item: int, edge: int, share: fmpq) -> None:
+        """Set an x. An edge that empties is gone. So is one that fills, whose copies stay."""
+        self.x[edge] = share
         if share:
             if edge not in self.limit or share != self.limit[edge]:
                 return
