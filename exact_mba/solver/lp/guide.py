@@ -1,5 +1,6 @@
 """The guide: the simplex in doubles, which proposes a basis. Nothing rests on it being right."""
 
+import math
 from itertools import islice
 
 import attrs
@@ -40,7 +41,7 @@ def propose_basis(exact: Problem, reserve_share: float, progress: Progress) -> B
     basis, weights = _first_basis(problem, weights, reserve)
 
     active = np.zeros(len(problem.bid), dtype=bool)
-    wanted = 2 * min(problem.agents, problem.items) + 100
+    wanted = 2 * min(problem.agents, math.isqrt(problem.agents * problem.items)) + 100
     for attempt in range(ROUNDS):
         closeness, wrong = _price(problem, basis, weights, reserve)
         if attempt and not wrong.any():
