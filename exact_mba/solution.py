@@ -1,7 +1,9 @@
-"""The results that users hold."""
+"""The results that users hold. What only some of them need is loaded on first use."""
 
 import os
+from abc import ABC, abstractmethod
 from fractions import Fraction
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,41 +12,84 @@ import numpy as np
 from flint import fmpq
 
 from exact_mba.base.amounts import to_fraction
-from exact_mba.base.decimals import rounded_down, rounded_up
+from exact_mba.base.decimals import Money
 from exact_mba.base.files import write_whole
+from exact_mba.base.names import to_name
 from exact_mba.certifying.outcome import Audited, Outcome
-from exact_mba.certifying.self_check import self_check
+from exact_mba.certifying.self_check import checked
 from exact_mba.certifying.writer import Sections, audit_certificate, encoded, solve_certificate
 from exact_mba.model.allocation import Allocation
 
 if TYPE_CHECKING:
     import networkx
 
+    from exact_mba.certifying.verified import Verified
+    from exact_mba.export.bills import BillRow
+
 
 @attrs.frozen(repr=False)
-class _Result:
+class _Result(ABC):
     allocation: dict[str, dict[str, int]]
     value: Fraction
     bound: Fraction
     lp_bound: Fraction
+    _outcome: Outcome = attrs.field(eq=False)
 
     @property
     def optimal(self) -> bool:
         """Whether the allocation is proved to be the best there is."""
         return self.value == self.bound
 
+    def bills(self) -> "list[BillRow]":
+        """What each agent owes, as rows of agent, item, copies, bid and amount.
+
+        A row with no item is what a budget takes off. The amounts add up to the value.
+        """
+        from exact_mba.export.bills import bill_rows
+
+        return bill_rows(self._outcome.ledger, self._allocation())
+
+    def explain(self, agent: str | int | None = None, item: str | int | None = None) -> str:
+        """What one agent won and pays, or who won one item, and why. Give one of the two."""
+        from exact_mba.report.explanations import explain
+
+        if (agent is None) == (item is None):
+            raise TypeError("explain takes either an agent or an item")
+        return explain(self._verified, *(n if n is None else to_name(n) for n in (agent, item)))
+
     def write_certificate(self, path: str | os.PathLike[str]) -> None:
         """Write the certificate, once the checker has verified it. A `.gz` name is compressed."""
-        data = encoded(self._certificate(), Path(path))
-        self_check(data)
-        write_whole({Path(path): data})
+        write_whole({Path(path): checked(encoded(self._certificate(), Path(path)))[0]})
 
-    def _certificate(self) -> Sections:
-        raise NotImplementedError
+    def write_report(self, path: str | os.PathLike[str], *, agent: str | int | None = None) -> None:
+        """Write the report as an HTML page, or the notice that shows `agent` only its own part."""
+        from exact_mba.report.notice import notice
+        from exact_mba.report.page import page
+
+        html = page(self._verified) if agent is None else notice(self._verified, to_name(agent))
+        write_whole({Path(path): html.encode()})
+
+    @abstractmethod
+    def _allocation(self) -> Allocation:
+        """The allocation as it is certified, whatever was done to the public copy."""
+
+    @abstractmethod
+    def _certificate(self) -> Sections: ...
+
+    @cached_property
+    def _verified(self) -> "Verified":
+        from exact_mba.certifying.verified import verified_from
+
+        return verified_from(encoded(self._certificate(), Path()), work_limit=False)
+
+    def _repr_html_(self) -> str:
+        from exact_mba.report.notebook import notebook_view
+
+        return notebook_view(self._outcome.ledger, self._allocation(), self.bound)
 
     def __repr__(self) -> str:
-        numbers = f"value {rounded_down(self.value)}, bound {rounded_up(self.bound)}"
-        return f"<{type(self).__name__} of {numbers}>"
+        money = Money.of(self._outcome.ledger).brief
+        return f"<{type(self).__name__} of value {money(self.value)}, bound {money(self.bound)}>"
 
 
 @attrs.frozen(repr=False)
@@ -52,30 +97,32 @@ class Solution(_Result):
     """An allocation {agent: {item: copies}}; guarantee · lp_bound ≤ value ≤ optimum ≤ bound."""
 
     guarantee: Fraction
-    _outcome: Outcome = attrs.field(eq=False)
 
     def forest(self) -> "networkx.Graph[tuple[str, str]]":
         """The LP's optimal forest, on nodes ("agent", name) and ("item", name).
 
-        Nodes have `bipartite` (0 for agents), and edges have `x` and the capped `bid`.
+        Nodes have `bipartite` (0 for agents), and edges have `x` and the capped `bid`. An offer
+        that the LP fills to its limit is settled, and is no edge.
         """
         import networkx
 
-        ledger = self._outcome.ledger
+        outcome = self._outcome
+        ledger, problem, optimum = outcome.ledger, outcome.problem, outcome.optimum
+        whole = np.flatnonzero((optimum.fixed > 0) & (optimum.fixed < problem.limit))
+        shares = {edge: fmpq(int(optimum.fixed[edge])) for edge in whole.tolist()} | optimum.x
         graph: networkx.Graph[tuple[str, str]] = networkx.Graph()
         graph.add_nodes_from((("agent", name) for name in ledger.agents), bipartite=0)
         graph.add_nodes_from((("item", name) for name in ledger.items), bipartite=1)
-        problem, optimum = self._outcome.problem, self._outcome.optimum
-        whole = np.flatnonzero((optimum.fixed > 0) & (optimum.fixed < problem.limit))
-        shares = {edge: fmpq(int(optimum.fixed[edge])) for edge in whole.tolist()} | optimum.x
-        agents, items = self._outcome.numbering
-        for i, j, edge in sorted(
-            (agents[problem.agent[e]], items[problem.item[e]], e) for e in shares
-        ):
+        agents, items = outcome.numbering
+        edges = sorted((agents[problem.agent[e]], items[problem.item[e]], e) for e in shares)
+        for i, j, edge in edges:
             ends = ("agent", ledger.agents[i]), ("item", ledger.items[j])
             bid = Fraction(int(problem.bid[edge]), ledger.scale)
             graph.add_edge(*ends, x=to_fraction(shares[edge]), bid=bid)
         return graph
+
+    def _allocation(self) -> Allocation:
+        return self._outcome.allocation
 
     def _certificate(self) -> Sections:
         return solve_certificate(self._outcome)
@@ -87,20 +134,23 @@ class Audit(_Result):
 
     _audited: Audited = attrs.field(eq=False)
 
+    def _allocation(self) -> Allocation:
+        return self._audited.allocation
+
     def _certificate(self) -> Sections:
-        audited = self._audited
-        return audit_certificate(audited.outcome, audited.claims(), audited.allocation)
-
-
-def audit_of(audited: Audited) -> Audit:
-    bound, lp_bound = map(to_fraction, (audited.outcome.bound, audited.outcome.lp_bound))
-    return Audit(_copied(audited.allocation), audited.appraisal.value, bound, lp_bound, audited)
+        return audit_certificate(self._outcome, self._audited.claims(), self._allocation())
 
 
 def solution_of(outcome: Outcome) -> Solution:
     numbers = outcome.value, outcome.bound, outcome.lp_bound, outcome.rounding.guarantee
     value, bound, lp_bound, guarantee = map(to_fraction, numbers)
-    return Solution(_copied(outcome.allocation), value, bound, lp_bound, guarantee, outcome)
+    return Solution(_copied(outcome.allocation), value, bound, lp_bound, outcome, guarantee)
+
+
+def audit_of(audited: Audited) -> Audit:
+    outcome, value = audited.outcome, audited.appraisal.value
+    bound, lp_bound = to_fraction(outcome.bound), to_fraction(outcome.lp_bound)
+    return Audit(_copied(audited.allocation), value, bound, lp_bound, outcome, audited)
 
 
 def _copied(allocation: Allocation) -> Allocation:

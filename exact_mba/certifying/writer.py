@@ -50,13 +50,19 @@ def encoded(sections: Sections, path: Path) -> bytes:
 
 
 def _compressed(data: bytes) -> bytes:
-    packed = gzip.compress(data, compresslevel=4, mtime=0)
+    packed = _gzipped(data, 4)
     try:
         unzipped(packed)
     except Malformed:
         # It shrinks so well that the checker would take it for a bomb.
-        return gzip.compress(data, compresslevel=0, mtime=0)
+        return _gzipped(data, 0)
     return packed
+
+
+def _gzipped(data: bytes, level: int) -> bytes:
+    """With no time and no operating system in the header, so that the bytes do not vary."""
+    packed = gzip.compress(data, compresslevel=level, mtime=0)
+    return packed[:9] + b"\xff" + packed[10:]
 
 
 class _Writer:

@@ -83,7 +83,7 @@ def aligned(rows: Rows) -> list[str]:
 def winner_lines(outcome: Outcome) -> list[str]:
     ledger, problem, money = outcome.ledger, outcome.problem, Money.of(outcome.ledger)
     agent, item, copies = outcome.by_bid(outcome.copies)
-    if not len(winners := np.unique(agent)):
+    if not len(winners := np.flatnonzero(np.bincount(agent))):
         return ["Nothing is allocated."]
     pays = np.empty_like(problem.budget)
     pays[outcome.numbering.agents] = np.minimum(problem.budget, problem.won(outcome.copies))

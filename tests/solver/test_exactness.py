@@ -47,7 +47,7 @@ def test_scaling_scales_the_answer(effort, power):
     _, claims = certified(two_agents(f"2e{power}", f"1e{power}"), **effort)
     unit = Fraction(10) ** power
     assert (claims.value, claims.lp_bound) == (3 * unit, 4 * unit)
-    assert claims.optimal == ("optimal" in effort)
+    assert claims.optimal == ("plain" not in effort)
 
 
 @EFFORTS

@@ -83,8 +83,7 @@ def _solve(
         outcome = pipeline.run(reading.instance, settings, progress)
         if certificate:
             progress("writing the certificate", "")
-            contents[certificate] = encoded(solve_certificate(outcome), certificate)
-            checker.submit(contents[certificate])
+            checker.submit(encoded(solve_certificate(outcome), certificate))
         if args.output:
             progress("writing the allocation", "")
             with writing(args.output):
@@ -103,7 +102,7 @@ def _solve(
             report = _summary(args, reading, outcome)
         if certificate:
             progress("checking the certificate", "")
-            checker.wait()
+            contents[certificate] = checker.wait()
         write_whole(contents)
     print(report)
 

@@ -3,12 +3,16 @@
 import copy
 import pickle
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
 import checker
 import exact_mba
-from exact_mba import InputError, InputWarning, Instance, solve
+from exact_mba import InfeasibleError, InputError, InputWarning, Instance, audit, solve
+from exact_mba.cli.main import main
+from exact_mba.solver.settings import to_gap
+from tests import instances
 from tests.solver.support import certified
 
 SALE = Instance({"ann": 2, "bo": 5}, {"ann": {"lamp": 9}, "bo": {"lamp": 1, "pen": "1.5"}})
@@ -97,6 +101,10 @@ def test_bad_instances(data, message):
     "effort",
     [
         {"plain": True, "optimal": True},
+        {"plain": True, "gap": 0.1},
+        {"gap": -0.1},
+        {"gap": "100%"},
+        {"gap": "some"},
         {"time_limit": -1},
         {"time_limit": "5"},
         {"time_limit": float("nan")},
@@ -105,3 +113,60 @@ def test_bad_instances(data, message):
 def test_bad_settings(effort):
     with pytest.raises(InputError):
         solve(SALE, **effort)
+
+
+def test_an_audit(tmp_path):
+    result = audit(SALE, {" bo ": {"lamp": 1.0, "pen": "1"}, "ann": {"lamp": 0}})
+    assert result.allocation == {"bo": {"lamp": 1, "pen": 1}}
+    assert (result.value, result.bound, result.lp_bound, result.optimal) == (2.5, 3.5, 3.5, False)
+    assert repr(result) == "<Audit of value 2.50, bound 3.50>"
+    result.allocation.clear()
+    assert sum(row["amount"] for row in result.bills()) == 2.5
+    result.write_certificate(tmp_path / "audit.json")
+    claims = checker.check(tmp_path / "audit.json")
+    assert (claims.kind, claims.value) == ("audit", 2.5)
+    assert audit(SALE, tmp_path / "audit.json").value == 2.5
+
+
+def test_an_infeasible_audit_lists_every_violation():
+    with pytest.raises(InfeasibleError, match="2 violations") as caught:
+        audit(SALE, {"ann": {"lamp": 2}, "cy": {"pen": 1}})
+    assert pickle.loads(pickle.dumps(caught.value)).violations == [
+        'agent "cy" is not in the instance',
+        'item "lamp" is given 2 times, but its supply is 1',
+    ]
+    with pytest.raises(InputError, match='copies "-1" is not a whole number.*agent "ann"'):
+        audit(SALE, {"ann": {"lamp": -1}})
+
+
+def test_python_does_what_the_commands_do(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    solution = solve(SALE)
+    solution.write_certificate("c.json")
+    for subject, name in ("agent", "bo"), ("item", "lamp"):
+        assert main(["explain", "c.json", f"--{subject}", name]) == 0
+        assert capsys.readouterr().out == solution.explain(**{subject: name}) + "\n"
+    for agent in None, "bo":
+        solution.write_report("ours.html", agent=agent)
+        assert (
+            main(["report", "c.json", "-o", "theirs.html", *["--agent", "bo"] * bool(agent)]) == 0
+        )
+        assert Path("ours.html").read_bytes() == Path("theirs.html").read_bytes()
+    assert [list(row.values()) for row in solution.bills()] == [
+        ["ann", "lamp", 1, 9, 9],
+        ["ann", None, None, None, -7],
+        ["bo", "pen", 1, 1.5, 1.5],
+    ]
+    assert "3.50" in solution._repr_html_()
+    assert pickle.loads(pickle.dumps(solution)) == solution
+
+
+def test_progress_names_each_stage():
+    stages = []
+    solve(Instance(*instances.lumpy(1, 8)), progress=lambda stage, detail: stages.append(stage))
+    assert list(dict.fromkeys(stages)) == ["LP", "rounding", "searching"]
+
+
+@pytest.mark.parametrize("gap", [0.001, "0.1%", " 0.001 ", Fraction(1, 1000)])
+def test_a_gap_is_a_share(gap):
+    assert to_gap(gap) == Fraction(1, 1000)
