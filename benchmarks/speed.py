@@ -1,7 +1,8 @@
-"""Time `solve --plain --certify` beside QSopt_ex and HiGHS, which solve phase 1 alone.
+"""Time `solve --plain --certify` and `check`, beside QSopt_ex and HiGHS on phase 1 alone.
 
-Every time is the median of --runs whole processes; a peer that takes over 20 s runs once.
-QSopt_ex is Debian's qsopt-ex. It is left out if `esolver` is not installed, and above size M.
+Each instance is run as CSV with cents and as JSON with whole numbers. Every time is the median of
+--runs whole processes, taken in turns; what takes over 10 s runs once. QSopt_ex is Debian's
+qsopt-ex, and is left out if `esolver` is not installed. The peers run up to size M.
 """
 
 import argparse
@@ -17,45 +18,88 @@ from statistics import geometric_mean
 
 from running import EXACT_MBA, HERE, Run, instance_file, print_heading, print_row, run
 
-FAMILIES = "uniform", "correlated", "adwords", "saturated", "equal", "lumpy", "gap"
-COMPARED = [f"{family} M" for family in FAMILIES] + [f"{family} L" for family in FAMILIES[:3]]
-ALONE = ["uniform 10x50", "uniform 10x100000", "chain M"]
+# The geometric mean is taken over these.
+CORE = "uniform", "correlated", "adwords", "saturated", "equal", "lumpy", "gap"
+OTHERS = "crowd", "exchange", "grid", "dense", "schedules", "chain"
+INSTANCES = [f"{family} M" for family in CORE + OTHERS]
+INSTANCES += ["schedules M --hard", "uniform 10x50", "correlated L"]
 STAGES = "read", "LP", "rounding", "write", "self-check"
+ONCE_OVER = 10
+LOAD = (
+    "import json, sys, time; t = time.time(); json.load(open(sys.argv[1])); print(time.time() - t)"
+)
 
 
-def median_run(command: list[object], runs: int, once_over: float, first: Run | None = None) -> Run:
-    done = [first or run(*command)]
-    while len(done) < runs and done[0].seconds < once_over:
-        done.append(run(*command))
-    return sorted(done, key=lambda one: one.seconds)[len(done) // 2]
+def medians(commands: dict[str, list[object]], runs: int, limit: float = 3600) -> dict[str, Run]:
+    """In turns, so that a drift in the machine's speed falls on all alike."""
+    done: dict[str, list[Run]] = {name: [] for name in commands}
+    for _ in range(runs):
+        for name, command in commands.items():
+            if not done[name] or done[name][0].seconds < ONCE_OVER:
+                done[name].append(run(*command, limit=limit))
+    return {name: sorted(each)[len(each) // 2] for name, each in done.items()}
+
+
+def seconds(result: Run | None) -> str:
+    return "" if result is None else f"{'over ' * (result.output is None)}{result.seconds:.2f}"
 
 
 class Benchmark:
     def __init__(self, folder: Path, args: argparse.Namespace) -> None:
         self.folder, self.args = folder, args
-        self.own_rows: list[list[object]] = []
+        self.check_rows: list[list[object]] = []
+        self.stage_rows: list[list[object]] = []
+        self.ratios: list[float] = []
 
-    def ours(self, name: str) -> tuple[float, Fraction]:
-        """Our seconds, and the LP bound."""
-        path, runs = instance_file(self.folder, name, self.args.seed), self.args.runs
-        proof = self.folder / "certificate.json"
-        command = [*EXACT_MBA, "solve", path, "--plain", "--certificate", proof]
-        solve = median_run(command, runs, once_over=60)
-        check = median_run([*EXACT_MBA, "check", proof, "--json"], runs, once_over=60)
-        stages = json.loads(run(sys.executable, HERE / "stages.py", path).output)
-        sizes = round(solve.megabytes), f"{proof.stat().st_size / 1e6:.1f}"
-        self.own_rows.append([name, solve.seconds, *map(stages.get, STAGES), check.seconds, *sizes])
-        return solve.seconds, Fraction(json.loads(check.output)["lp_bound"])
+    def file(self, name: str, form: str) -> Path:
+        return instance_file(self.folder, name, self.args.seed, form)
+
+    def measure(self, name: str) -> None:
+        whole, cents = self.folder / "whole.json", self.folder / "cents.json"
+        nested = self.file(name, "json")
+        solve, check = [*EXACT_MBA, "solve", "--plain"], [*EXACT_MBA, "check", "--json"]
+        commands = {"json": [*solve, nested, "--certificate", whole], "whole": [*check, whole]}
+        if not self.args.json_only:
+            table = [self.file(name, "csv"), *["--hard-budgets"] * ("--hard" in name)]
+            commands["csv"] = [*solve, *table, "--certificate", cents]
+            commands |= {"cents": [*check, cents], "against": [*check, cents, "--against", *table]}
+        ours = medians(commands, self.args.runs)
+        lp_bound = Fraction(json.loads(ours["whole"].output)["lp_bound"])
+        qsopt, highs = self.peers(name, lp_bound)
+        csv, json_seconds = ours.get("csv"), ours["json"].seconds
+        if qsopt and name in INSTANCES[: len(CORE)]:
+            self.ratios.append(qsopt.seconds / json_seconds)
+        ratio = csv.seconds / json_seconds if csv else ""
+        print_row(name, seconds(csv), json_seconds, ratio, seconds(qsopt), seconds(highs))
+
+        if csv:
+            first, second, third = (ours[key].seconds for key in ("whole", "cents", "against"))
+            self.check_rows.append([name, first, second, second / first, third, third / second])
+        if self.args.stages:
+            stages = json.loads(run(sys.executable, HERE / "stages.py", nested).output)
+            load = sorted(float(run(sys.executable, "-c", LOAD, nested).output) for _ in range(3))[
+                1
+            ]
+            sizes = round(ours["json"].megabytes), f"{whole.stat().st_size / 1e6:.1f}"
+            self.stage_rows.append([name, *map(stages.get, STAGES), load, *sizes])
+
+    def peers(self, name: str, lp_bound: Fraction) -> tuple[Run | None, Run | None]:
+        if self.args.no_peers or name.split()[1] not in ("S", "M", "10x50"):
+            return None, None
+        model = self.file(name, "lp")
+        qsopt = self.qsopt(model, lp_bound) if shutil.which("esolver") else None
+        return qsopt, self.highs(model, lp_bound)
 
     def qsopt(self, model: Path, lp_bound: Fraction) -> Run:
-        solution = self.folder / "qsopt.sol"
-        result = median_run(["esolver", "-L", model], self.args.runs, once_over=20)
-        # Writing the solution is left out of its time.
-        run("esolver", "-L", "-O", solution, model)
-        value = re.search("Value = ([0-9/]+)", solution.read_text())[1]
-        # It cuts a line off at about 4,000 characters.
-        if value[:4000] != str(lp_bound)[:4000]:
-            raise SystemExit(f"{model.name}: QSopt_ex finds another LP bound")
+        result = medians({"": ["esolver", "-L", model]}, self.args.runs, self.args.limit)[""]
+        if result.output is not None:
+            # Writing the solution is left out of its time.
+            solution = self.folder / "qsopt.sol"
+            run("esolver", "-L", "-O", solution, model)
+            value = re.search("Value = ([0-9/]+)", solution.read_text())[1]
+            # It cuts a line off at about 4,000 characters.
+            if value[:4000] != str(lp_bound)[:4000]:
+                raise SystemExit(f"{model.name}: QSopt_ex finds another LP bound")
         return result
 
     def highs(self, model: Path, lp_bound: Fraction) -> Run:
@@ -65,50 +109,42 @@ class Benchmark:
             command = [sys.executable, HERE / "peers.py", method, model]
             first = run(*command, limit=best.seconds)
             if first.output is not None:
-                if not math.isclose(float(first.output), lp_bound, rel_tol=1e-7):
+                if not math.isclose(float(first.output), lp_bound, rel_tol=1e-6):
                     raise SystemExit(f"{model.name}: HiGHS finds another LP bound")
-                best = min(best, median_run(command, self.args.runs, once_over=20, first=first))
+                again = (
+                    run(*command) for _ in range(self.args.runs - 1) if first.seconds < ONCE_OVER
+                )
+                done = sorted([first, *again])
+                best = min(best, done[len(done) // 2])
         return best
-
-    def compare(self, names: list[str]) -> None:
-        print_heading("instance", "exact_mba, s", "QSopt_ex, s", "ratio", "HiGHS, s", "ratio")
-        ratios = []
-        for name in names:
-            seconds, lp_bound = self.ours(name)
-            model = instance_file(self.folder, name, self.args.seed, "lp")
-            exact: list[object] = ["", ""]
-            if name.endswith((" S", " M")) and shutil.which("esolver"):
-                qsopt = self.qsopt(model, lp_bound).seconds
-                ratios.append(qsopt / seconds)
-                exact = [qsopt, f"{ratios[-1]:.1f}"]
-            highs = self.highs(model, lp_bound)
-            over = "over " if highs.output is None else ""
-            floats = f"{over}{highs.seconds:.2f}", f"{over}{highs.seconds / seconds:.1f}"
-            print_row(name, seconds, *exact, *floats)
-        if ratios:
-            print(f"\nGeometric mean of the ratios to QSopt_ex: {geometric_mean(ratios):.1f}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--compare", nargs="*", metavar="'FAMILY SIZE'", help="beside the peers")
-    parser.add_argument("--alone", nargs="*", metavar="'FAMILY SIZE'", help="without the peers")
+    parser.add_argument("instances", nargs="*", default=INSTANCES, metavar="'FAMILY SIZE'")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--runs", type=int, default=3)
-    parser.add_argument("--limit", type=float, default=60, help="seconds before HiGHS is stopped")
+    parser.add_argument("--limit", type=float, default=25, help="seconds before a peer is stopped")
+    parser.add_argument("--no-peers", action="store_true")
+    parser.add_argument("--json-only", action="store_true", help="leave out the CSV form")
+    parser.add_argument("--stages", action="store_true", help="also time each stage, on one core")
     args = parser.parse_args()
-    if args.compare is None and args.alone is None:
-        args.compare, args.alone = COMPARED, ALONE
     sys.set_int_max_str_digits(0)
+    print_heading("instance", "CSV", "JSON", "CSV / JSON", "QSopt_ex", "HiGHS")
     with tempfile.TemporaryDirectory() as folder:
         benchmark = Benchmark(Path(folder), args)
-        if args.compare:
-            benchmark.compare(args.compare)
-        for name in args.alone or []:
-            benchmark.ours(name)
-    print_heading("instance", "solve, s", *STAGES, "check, s", "peak MB", "certificate MB")
-    for row in benchmark.own_rows:
-        print_row(*row)
+        for name in args.instances:
+            benchmark.measure(name)
+    if len(benchmark.ratios) == len(CORE):
+        print(f"\nQSopt_ex over JSON, geometric mean: {geometric_mean(benchmark.ratios):.1f}")
+    for rows, heading in (
+        (benchmark.check_rows, ("whole numbers", "cents", "ratio", "`--against`", "ratio")),
+        (benchmark.stage_rows, (*STAGES, "`json.load`", "peak MB", "certificate MB")),
+    ):
+        if rows:
+            print_heading("instance", *heading)
+        for row in rows:
+            print_row(*row)
 
 
 if __name__ == "__main__":

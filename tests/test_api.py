@@ -135,7 +135,7 @@ def test_an_infeasible_audit_lists_every_violation():
         'agent "cy" is not in the instance',
         'item "lamp" is given 2 times, but its supply is 1',
     ]
-    with pytest.raises(InputError, match='copies "-1" is not a whole number.*agent "ann"'):
+    with pytest.raises(InputError, match=r'copies "-1" is not a whole number.*agent "ann"'):
         audit(SALE, {"ann": {"lamp": -1}})
 
 
