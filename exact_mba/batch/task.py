@@ -5,16 +5,14 @@ import os
 import threading
 import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from exact_mba.base.errors import InputError, InputWarning, SelfCheckError, fault_of
+from exact_mba.certifying.claims import Claims
 from exact_mba.certifying.self_check import checked, self_check
 from exact_mba.reading.options import Options
 from exact_mba.reading.sources.files import read_raw
 from exact_mba.solver.settings import Settings
-
-if TYPE_CHECKING:
-    from checker import Claims
 
 # A cluster's worker may run many tasks in threads, and the warning filters are shared.
 _READING = threading.Lock()
@@ -31,7 +29,7 @@ class Orders(NamedTuple):
 
 class Result(NamedTuple):
     status: str = "failed"
-    claims: "Claims | None" = None
+    claims: Claims | None = None
     # A new certificate, on its way to the folder.
     certificate: bytes | None = None
     error: str = ""

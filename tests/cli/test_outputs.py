@@ -44,7 +44,7 @@ def test_a_failed_self_check(cli, earlier, either_check, monkeypatch):
 def test_a_head_start_answers_only_for_a_true_certificate(cli, monkeypatch):
     monkeypatch.setattr(self_check, "HEAD_START_BYTES", 1)
     monkeypatch.setattr(os, "cpu_count", lambda: 2)
-    cli("solve two.json --certify")
+    cli("solve two.json --certify --plain")
     true = Path("certificate.json").read_bytes()
     instance = next(line for line in true.decode().splitlines() if line.startswith('"instance"'))
     checked_here = []

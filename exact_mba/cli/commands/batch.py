@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 from exact_mba.base.errors import InputError
 from exact_mba.base.files import expanded, require_writable, write_whole
 from exact_mba.base.names import printable, shortened
+from exact_mba.certifying.claims import claims_json
 from exact_mba.cli import arguments
-from exact_mba.cli.claims import claims_json
 from exact_mba.cli.inputs import add_input_options, options_from
 from exact_mba.cli.terminal import complain, progress_line
 

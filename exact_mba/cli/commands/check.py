@@ -10,8 +10,8 @@ from checker.certificate import load
 from checker.verdict import INSIDE, verdict
 from exact_mba.base.files import expanded
 from exact_mba.base.names import printable
+from exact_mba.certifying.claims import claims_json
 from exact_mba.cli.arguments import add_work_limit_option
-from exact_mba.cli.claims import claims_json
 from exact_mba.cli.inputs import add_input_options
 from exact_mba.cli.records import Records, held_records
 from exact_mba.cli.terminal import progress_line, tell

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from exact_mba.base.names import counted, printable, quoted
 from exact_mba.certifying import comparing
+from exact_mba.certifying.claims import claims_json
 from exact_mba.certifying.comparing import Change
 from exact_mba.cli.arguments import add_work_limit_option
-from exact_mba.cli.claims import claims_json
 from exact_mba.cli.terminal import progress_line
 
 if TYPE_CHECKING:

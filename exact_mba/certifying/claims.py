@@ -1,9 +1,11 @@
-"""Verified claims as the keys that `--json` prints."""
+"""Verified claims, for those who may not import the checker, and as the keys of `--json`."""
 
 from decimal import Decimal
 from fractions import Fraction
 
 from checker import Claims
+
+__all__ = ["Claims", "claims_json"]
 
 
 def claims_json(claims: Claims) -> dict[str, object]:
