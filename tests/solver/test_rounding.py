@@ -1,5 +1,6 @@
 """The guarantee, and every re-solve against a textbook simplex."""
 
+import random
 from fractions import Fraction
 
 import pytest
@@ -73,3 +74,14 @@ def test_large_trees(seed):
     document, claims = certified(instances.market(seed, 150, 400), plain=True)
     assert claims.value >= claims.lp_bound * 3 / 4
     assert all(Fraction(step["phi_delta"]) >= 0 for step in document["steps"])
+
+
+def test_a_crowd_seldom_shifts_a_long_amount():
+    rng = random.Random(1)
+    budgets = {agent: rng.randint(20_000, 40_000) for agent in range(1000)}
+    bids = {agent: {"x": rng.randint(7_000, 9_000)} for agent in budgets}
+    document, _ = certified((budgets, bids, {"x": 3000}), plain=True)
+    lies = [step["lie"] for step in document["steps"] if "lie" in step]
+    amounts = [shift["amount"] for lie in lies for shift in lie["shifts"]]
+    assert len(amounts) > 700
+    assert sum(len(amount) > 40 for amount in amounts) < len(amounts) / 20

@@ -20,6 +20,7 @@ from exact_mba.base.arrays import Integers
 from exact_mba.base.progress import Progress, silent
 from exact_mba.solver.lp.exact import Optimum
 from exact_mba.solver.problem import Problem
+from exact_mba.solver.rounding.order import candidates
 from exact_mba.solver.rounding.resolve import Shift, resolve
 from exact_mba.solver.rounding.support import NONE, Support
 
@@ -90,8 +91,7 @@ class Rounder:
 
     def steps(self) -> Iterator[Step]:
         support = self.support
-        while support.candidates:
-            agent = support.candidates.pop()
+        for agent in candidates(support):
             if support.is_quasi_leaf(agent):
                 yield self._last_step(agent) if agent in self._liars else self._first_step(agent)
 

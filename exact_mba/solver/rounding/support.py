@@ -57,7 +57,7 @@ class Support:
                 for agent in neighbours:
                     self.shared[agent] += 1
         # Agents that may have become quasi-leaves.
-        self.candidates = list(reversed(range(agents)))
+        self.candidates: list[int] = []
         # For crowded items: a heap of (bid, agent), and the agents that share another item.
         self._crowds: dict[int, tuple[list[tuple[fmpq, int]], list[int]]] = {}
         self.parent: dict[int, int] = {}
