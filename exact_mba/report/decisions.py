@@ -58,7 +58,9 @@ class Decision:
             return "Its bid is void." if self.supply else "There is no copy to win."
         if self.stage is Stage.ROUNDING:
             history = "; ".join(self._history())
-            return f"A rounding step decided. The LP gave it {copies(self.x)}; {history}."
+            full = self.rounding.settled.get(self.agent, {}).get(self.item)
+            share = copies(self.x) + (f", {full:,} of them for good" if full else "")
+            return f"A rounding step decided. The LP gave it {share}; {history}."
         if self.stage is not Stage.LP:
             earlier = f"The LP gave it {copies(self.x)}, and the rounding {copies(self.rounded)}."
             if self.agent in self.rounding.overspent:
@@ -116,7 +118,7 @@ class Decision:
                     moved = ""
                 if lies:
                     whole = copies(given) if given else "no whole copy"
-                    yield f"step {number:,} gave it {whole} and left it a fraction as a lying agent"
+                    yield f"step {number:,} gave it {whole} and left it a fraction, at a stand-in bid"
                 elif given:
                     yield f"step {number:,} gave it {copies(given)}"
             paths = (shift["path"] for shift in lie.get("shifts", ()) if shift["amount"] != "0")

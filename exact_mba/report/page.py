@@ -17,6 +17,7 @@ from exact_mba.model.terms import void_offers
 from exact_mba.report import results
 from exact_mba.report.drawing import WIDTH, Drawing
 from exact_mba.report.losses import Losses
+from exact_mba.report.reasons import briefly
 from exact_mba.report.rendering import render
 from exact_mba.report.rounding import Rounding
 
@@ -73,6 +74,8 @@ def page(verified: Verified, compared: Compared | None = None) -> str:
         winners=[(results.agent_row(accounts, i), won(accounts, i)) for i in winners],
         entries=ENTRIES // max(len(winners), results.FEW),
         cases=results.notable_cases(losses),
+        all_higher=bool(losses.higher[losses.notable].all()),
+        briefly=briefly,
         rises=int(losses.rises.sum()),
         others=results.other_cases(losses),
         rounded_value=None if verified.audit else rounding.value,

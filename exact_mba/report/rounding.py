@@ -32,7 +32,8 @@ class Rounding:
             agent: {item: x for item, x in row.items() if x != "0"}
             for agent, row in verified.document["forest"]["x"].items()
         }
-        self._settled: Allocation = {}
+        # The copies on offers that the LP fills.
+        self.settled: Allocation = {}
         self._offers: dict[tuple[str, str], _Offer] = {}
         if self.live.has_schedules:
             self._settle()
@@ -40,7 +41,7 @@ class Rounding:
     @cached_property
     def allocation(self) -> Allocation:
         """All settled copies and the steps' copies, before any are dropped for a hard budget."""
-        given = defaultdict(Counter, {a: Counter(row) for a, row in self._settled.items()})
+        given = defaultdict(Counter, {a: Counter(row) for a, row in self.settled.items()})
         for step in self.verified.steps:
             given[step["agent"]].update(step["copies"])
         for agent, item in self.filled:
@@ -81,10 +82,10 @@ class Rounding:
         copies = appraise(live, whole).copies
         full, starts = copies == live.quantity, live.bid_starts()
         for e in np.flatnonzero(full).tolist():
-            row = self._settled.setdefault(live.agents[live.agent[e]], {})
+            row = self.settled.setdefault(live.agents[live.agent[e]], {})
             item = live.items[live.item[e]]
             row[item] = row.get(item, 0) + copies.item(e)
-        for agent, row in self._settled.items():
+        for agent, row in self.settled.items():
             for item, settled in row.items():
                 if x := fmpq(edges[agent].pop(item)) - settled:
                     edges[agent][item] = str(x)

@@ -115,6 +115,14 @@ def test_a_sale_with_terms():
         assert expected in text
 
 
+def test_many_cases_have_a_line_each():
+    full = [f"a{k}" for k in range(30)]
+    bids = {agent: {"lamp": 9, agent: 10} for agent in full} | {"low": {"lamp": 2}}
+    text = Html(page(verified({"budgets": dict.fromkeys(bids, 10), "bids": bids}))).text
+    assert "30 offers lost to a lower bid." in text
+    assert all(f"{agent} lamp 9 0 low 2 no budget left 0 -2 " in text for agent in full)
+
+
 def test_a_budget_that_undercuts_the_reserves_is_pointed_out():
     sale = {"budgets": {"ann": 3}, "bids": {"ann": {"pen": 2}}, "supply": {"pen": 2}}
     for reserve, expected in (2, True), (1, False):
