@@ -1,6 +1,7 @@
 """The sale that the proofs are about: its live offers, at their capped prices."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 from checker.arithmetic import Amount, divide
@@ -29,6 +30,8 @@ class Instance(Stated):
             if agent not in self.no_budget and top * steepest[1] > steepest[0] * budget:
                 steepest = top, budget
         self.beta = divide(*steepest)
+        # The work of comparing two names, which can come with any other. It is 0 for usual names.
+        self.name_cost = max(map(len, chain(self.budgets, self.supply)), default=0) // 4096
 
     def keep_live(self, agent: str, budget: Amount) -> None:
         bids, schedules = self.bids[agent], self.schedules.get(agent, {})

@@ -46,7 +46,7 @@ class Stated:
         # The items that are named, though perhaps by no bid that is kept.
         self.named = dict.fromkeys(reserves, 1)
         kept = {agent: texts for agent, row in bids.items() if (texts := self.read_row(agent, row))}
-        bid_on = dict.fromkeys(chain.from_iterable(kept.values()), 1)
+        bid_on = dict.fromkeys(set(chain.from_iterable(kept.values())), 1)
         listed = self.named | counts(section["supply"], ("instance", "supply"))
         notable = {item: copies for item, copies in listed.items() if copies != bid_on.get(item)}
         self.supply = bid_on | notable
@@ -107,7 +107,7 @@ def scale_for(tables: list[Any]) -> int:
     """A short common denominator of a sample of the amounts. Any scale gives the same result."""
     some = tables[:: 1 + len(tables) // 100]
     sample = [list(islice(table.values(), 50)) for table in some if type(table) is dict]
-    scale = 1
+    scale = 3  # so that a division by ρ = 3/4 leaves money whole
     for digits in re.findall(r'/([1-9][0-9]{0,17})"', json.dumps(sample)):
         if (multiple := math.lcm(scale, int(digits))) <= MAX_SCALE:
             scale = multiple

@@ -6,7 +6,7 @@ from functools import cache
 from math import gcd
 from typing import Any, NoReturn, TypeVar
 
-from checker.arithmetic import Amount, divide, ratio, size_of
+from checker.arithmetic import Amount, cost, divide, ratio
 from checker.errors import Malformed, quote
 from checker.work import charge
 
@@ -66,8 +66,12 @@ class Amounts(dict[str, Amount]):
         if not match:
             raise ValueError
         top, bottom = match.groups("1")
-        charge(size_of(4 * max(len(top), len(bottom))) ** 2 >> 7)
-        numerator, denominator = _integer(top), _integer(bottom)
+        if len(text) <= 80:
+            numerator, denominator = int(top), int(bottom)
+        else:
+            bits = 4 * max(len(top), len(bottom))
+            charge(cost(bits, bits))
+            numerator, denominator = _integer(top), _integer(bottom)
         if match[2] == "1" or gcd(numerator, denominator) != 1:
             raise ValueError
         self[text] = number = ratio(numerator * self.scale, denominator)
@@ -82,11 +86,13 @@ class Amounts(dict[str, Amount]):
 
     def each(self, value: Any, place: Place) -> dict[str, Amount]:
         """An object from names to amounts."""
-        entries = typed(value, dict, place).items()
+        amounts = typed(value, dict, place).copy()
         try:
-            return {name: self[text] for name, text in entries}
-        except (TypeError, ValueError):  # once more, to name the entry at fault
-            return {name: self.one(text, (*place, name)) for name, text in entries}
+            for name, text in value.items():
+                amounts[name] = self[text]
+        except (TypeError, ValueError):
+            self.one(text, (*place, name))
+        return amounts
 
     def show(self, amount: Amount) -> str:
         """As the certificate would write it."""
@@ -109,8 +115,10 @@ def _power_of_ten(exponent: int) -> int:
 
 
 def show(amount: Amount) -> str:
-    text = f"{_digits(abs(amount.numerator))}/{_digits(amount.denominator)}".removesuffix("/1")
-    return f"-{text}" if amount.numerator < 0 else text
+    top, bottom = amount.numerator, amount.denominator
+    common = gcd(top, bottom) if bottom.bit_length() < 10_000 else 1
+    text = f"{_digits(abs(top) // common)}/{_digits(bottom // common)}".removesuffix("/1")
+    return f"-{text}" if top < 0 else text
 
 
 def _digits(number: int) -> str:

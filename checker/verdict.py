@@ -52,5 +52,10 @@ def percent(share: Fraction) -> str:
 
 
 def decimal(number: Fraction, rounding: str, digits: int) -> Decimal:
+    """Only the leading digits are converted, since all would take quadratic time. One more digit
+    says whether anything follows them."""
+    top, bottom = number.as_integer_ratio()
+    exponent = (top.bit_length() - bottom.bit_length()) * 30103 // 100000 - 2 * digits
+    leading, rest = divmod(top * 10 ** max(-exponent, 0), bottom * 10 ** max(exponent, 0))
     context = Context(prec=digits, rounding=rounding, Emin=MIN_EMIN, Emax=MAX_EMAX, traps=[])
-    return context.normalize(context.divide(number.numerator, number.denominator))
+    return context.normalize(Decimal(f"{leading}{int(rest > 0)}e{exponent - 1}"))

@@ -1,5 +1,7 @@
 """An allocation is feasible, and has a value."""
 
+from collections.abc import Mapping
+
 from checker.arithmetic import Amount, divide, floor
 from checker.errors import Rejected, pair, quote
 from checker.instance import Allocation, Instance, filled, total_limit
@@ -29,12 +31,15 @@ def value_of(instance: Instance, allocation: Allocation, trim: bool = False) -> 
             show = instance.money.show
             message = f"its bids won are {show(won)}, but its hard budget is {show(budget)}"
             raise Rejected("allocation.budget", f"agent {quote(agent)}: {message}")
-    for item, copies in left.items():
-        if copies < 0:
-            supply = instance.supply[item]
-            message = f"{supply - copies} copies are given, but the supply is {supply}"
-            raise Rejected("allocation.supply", f"item {quote(item)}: {message}")
+    for item in overdrawn(left):
+        supply = instance.supply[item]
+        message = f"{supply - left[item]} copies are given, but the supply is {supply}"
+        raise Rejected("allocation.supply", f"item {quote(item)}: {message}")
     return value
+
+
+def overdrawn(left: Mapping[str, Amount]) -> list[str]:
+    return sorted(name for name, rest in left.items() if rest.numerator < 0)
 
 
 def check_offers(instance: Instance, agent: str, bundle: dict[str, int]) -> None:

@@ -11,13 +11,14 @@ import math
 from functools import cached_property, reduce
 from typing import Any, NoReturn
 
-from checker.arithmetic import SHORT, Amount, divide, divisor, floor, ratio, size_of
+from checker.arithmetic import Amount, cost, divide, divisor, floor, ratio
 from checker.errors import Rejected, quote
 from checker.instance import Instance, total_limit
 from checker.rules.knapsack import Work, decline, hard_knapsack, knapsack
 from checker.values import Place, count, record, typed
 
 MAX_PRICE_DENOMINATOR = 10**30
+SHORT_BITS = 256
 
 # (agent, item), and the least and the most copies of it.
 Bid = tuple[str, str]
@@ -104,8 +105,9 @@ class Tree:
         self.expect(self.largest)
 
     def expect(self, largest: int) -> None:
-        """The trees' own allowance is for short numbers. The file's account pays for long ones."""
-        self.work.cost = 0 if largest < SHORT else size_of(largest.bit_length()) ** 2 >> 7
+        """The trees' own allowance is for short numbers. The file's account pays for others."""
+        bits = largest.bit_length()
+        self.work.cost = self.instance.name_cost + (cost(bits, bits) if bits > SHORT_BITS else 0)
 
     @cached_property
     def whole(self) -> dict[str, tuple[int, dict[str, list[tuple[int, int]]]]]:

@@ -5,6 +5,7 @@ from typing import Any
 from checker.arithmetic import Amount
 from checker.errors import Rejected, pair, quote
 from checker.instance import Allocation, Instance, total_limit
+from checker.rules.allocation import overdrawn
 from checker.stated import Table
 from checker.values import Amounts, show, typed
 
@@ -27,14 +28,12 @@ class Forest:
         shares = Amounts()
         for agent, row in typed(section, dict, ("forest", "x")).items():
             self.fill(agent, shares.each(row, ("forest", "x", agent)))
-        for item, rest in self.spare.items():
-            if rest.numerator < 0:
-                message = f"x leaves item {quote(item)} {show(rest)}, which is below 0"
-                raise Rejected("forest.feasible", message)
-        for agent, rest in self.slack.items():
-            if rest.numerator < 0:
-                message = f"{quote(agent)} {instance.money.show(rest)}, which is below 0"
-                raise Rejected("forest.feasible", f"x leaves agent {message}")
+        for item in overdrawn(self.spare):
+            message = f"x leaves it {show(self.spare[item])}, which is below 0"
+            raise Rejected("forest.feasible", f"item {quote(item)}: {message}")
+        for agent in overdrawn(self.slack):
+            message = f"x leaves it {instance.money.show(self.slack[agent])}, which is below 0"
+            raise Rejected("forest.feasible", f"agent {quote(agent)}: {message}")
         self.value = sum(instance.budgets.values()) - sum(self.slack.values())
 
     def fill(self, agent: str, row: dict[str, Amount]) -> None:

@@ -9,9 +9,12 @@ from checker.errors import Rejected, pair, quote
 from checker.instance import Allocation
 from checker.rules.forest import Forest
 from checker.values import Amounts, Place, counts, record, show, typed
+from checker.work import charge
 
 STEP = {"agent", "copies", "phi_delta"}
 LYING_STEP, LIE, SHIFT = STEP | {"lie"}, {"item", "bid", "shifts"}, {"path", "amount"}
+# A name on a path takes more arithmetic than its reading has paid for.
+PATH_WORK = 3
 
 
 def check_steps(forest: Forest, section: Any, rho: Amount) -> Allocation:
@@ -91,18 +94,21 @@ class Replay:
             item = min(stated.keys() - row.keys())
             self.fail("steps.copies", f"it is given item {quote(item)}, to which it has no edge")
         kept = self.x[self.agent] = {}
+        fraction: Amount = 0
         for item, x in row.items():
-            due = x if type(x) is int else floor(x)
-            if item == shared and (fraction := x - due):
-                kept[item] = fraction
-            else:
+            due = x
+            if type(x) is not int and (rest := x - (due := floor(x))):
+                if item == shared:
+                    kept[item] = fraction = rest
+                else:
+                    due += 1
+            if item not in kept:
                 self.edges_of[item] -= 1
-                due += x != due
             if (copies := stated.get(item, 0)) != due:
                 told = f"{copies} copies of item {quote(item)}"
                 self.fail("steps.copies", f"it is given {told}, but the rule gives {show(due)}")
             given[item] = given.get(item, 0) + copies
-        return fraction if kept else 0
+        return fraction
 
     def lie(self, lie: Any, place: Place, item: str, fraction: Amount) -> Amount:
         """Returns the agent's part of Φ after the shifts, less what they cost other agents."""
@@ -131,20 +137,26 @@ class Replay:
         path = [typed(name, str, here) for name in typed(shift["path"], list, here)]
         if not path or len(set(path[1::2])) < len(path) // 2:
             self.fail("steps.path", "a shift's path is empty, or has an agent twice")
-        copies = self.shares.one(shift["amount"], (*place, "amount"))
-        gain = copies * self.price(self.agent, path[0])
-        self.change(self.agent, path[0], copies)
-        self.use(self.slack, "agent", self.agent, gain)
+        charge(PATH_WORK * len(path))
+        agent, item, copies = (
+            self.agent,
+            path[0],
+            self.shares.one(shift["amount"], (*place, "amount")),
+        )
+        gain = copies * self.price(agent, item)
+        self.set_x(agent, item, self.x[agent][item] + copies)
+        self.set_slack(self.slack, "agent", agent, self.slack[agent] - gain)
         for k in range(1, len(path), 2):
-            agent, price = path[k], self.price(path[k], path[k - 1])
-            self.change(agent, path[k - 1], -copies)
+            agent, price = path[k], self.price(path[k], item)
+            self.set_x(agent, item, self.x[agent][item] - copies)
             if k + 1 == len(path):
                 loss = copies * price
-                self.use(self.slack, "agent", agent, -loss)
+                self.set_slack(self.slack, "agent", agent, self.slack[agent] + loss)
                 return 0 if agent == self.agent else loss
-            copies *= divide(price, self.price(agent, path[k + 1]))
-            self.change(agent, path[k + 1], copies)
-        self.use(self.spare, "item", path[-1], copies)
+            item = path[k + 1]
+            copies *= divide(price, self.price(agent, item))
+            self.set_x(agent, item, self.x[agent][item] + copies)
+        self.set_slack(self.spare, "item", item, self.spare[item] - copies)
         return 0
 
     def price(self, agent: str, item: str) -> Amount:
@@ -152,8 +164,8 @@ class Replay:
             self.fail("steps.path", f"agent {quote(agent)} has no edge to item {quote(item)}")
         return self.prices[agent][item]
 
-    def change(self, agent: str, item: str, copies: Amount) -> None:
-        self.x[agent][item] = x = self.x[agent][item] + copies
+    def set_x(self, agent: str, item: str, x: Amount) -> None:
+        self.x[agent][item] = x
         limit = self.limits.get((agent, item), 0)
         if x.numerator < 0 or (limit and x > limit):
             problem = "which is below 0 or past its offer's limit"
@@ -165,7 +177,7 @@ class Replay:
                 given = self.given.setdefault(agent, {})
                 given[item] = given.get(item, 0) + limit
 
-    def use(self, unused: dict[str, Amount], kind: str, name: str, more: Amount) -> None:
-        unused[name] = rest = unused[name] - more
+    def set_slack(self, unused: dict[str, Amount], kind: str, name: str, rest: Amount) -> None:
+        unused[name] = rest
         if rest.numerator < 0:
             self.fail("steps.feasible", f"the slack of {kind} {quote(name)} falls below 0")

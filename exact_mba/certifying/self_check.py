@@ -22,15 +22,15 @@ _LIMIT_RULES = ("format.limit", "format.amount", "format.work")
 _LEAST_PADDED_BYTES = 2**18
 
 
-def self_check(data: bytes) -> Claims:
+def self_check(data: bytes, work_limit: bool = True) -> Claims:
     """Run the checker, as an auditor does, on these very bytes."""
     try:
-        return verify_bytes(data)[1]
+        return verify_bytes(data, work_limit)[1]
     except CheckError as error:
         raise _refusal(error) from None
 
 
-def checked(data: bytes) -> tuple[bytes, Claims]:
+def checked(data: bytes, work_limit: bool = True) -> tuple[bytes, Claims]:
     """The bytes to write for a new certificate, which the checker has verified, and its claims.
 
     The checker allows work in proportion to a file's size. A certificate that needs more, as one
@@ -38,7 +38,7 @@ def checked(data: bytes) -> tuple[bytes, Claims]:
     """
     while True:
         try:
-            return data, verify_bytes(data)[1]
+            return data, verify_bytes(data, work_limit)[1]
         except CheckError as error:
             size = max(2 * len(data), _LEAST_PADDED_BYTES)
             if error.rule != "format.work" or size > MAX_BYTES:

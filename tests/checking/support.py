@@ -63,7 +63,7 @@ def instance_of(budgets, bids, supply, reserves=None, hard_budgets=False):
         return None if part is None else str(part)
 
     amounts = text({"budgets": budgets, "bids": bids, "reserves": reserves or {}})
-    with mock.patch("checker.stated.MAX_SCALE", 1):
+    with mock.patch("checker.stated.scale_for", lambda _: 1):
         return Instance(amounts | {"supply": supply, "hard_budgets": hard_budgets}, 2)
 
 

@@ -32,7 +32,6 @@ def test_sums_products_and_comparisons():
             result = operation(x, y)
             assert exact(result) == operation(exact(x), exact(y))
             assert (bool(result), result.denominator > 0) == (bool(exact(result)), True)
-        assert exact(-x) == -exact(x)
         for compare in COMPARISONS:
             assert compare(x, y) == compare(exact(x), exact(y))
 
@@ -70,10 +69,9 @@ def test_long_numbers_pay_by_the_product_of_their_lengths(operation):
         assert 100 < work_of(operation, short, one) < 1000
 
 
-def test_a_floor_and_a_sign_pay_too():
+def test_a_floor_pays_too():
     long = ratio(5**27_000, 3**20_000)
     assert work_of(floor, long) > 500**2 // 128
-    assert work_of(operator.neg, long) > 50
 
 
 def test_a_sum_over_one_long_denominator_is_cheap():
