@@ -67,9 +67,9 @@ def _certify(source: str, content: bytes, earlier: bytes, orders: Orders) -> Res
     doubts = tuple(str(w.message) for w in caught if w.category is InputWarning)
     if earlier:
         with contextlib.suppress(InputError, SelfCheckError):
-            claims = self_check(earlier)
+            claims = self_check(earlier, orders.work_limit)
             if claims.kind == "solve" and claims.fingerprint == canonical_of(instance).fingerprint:
                 return Result("skipped", claims, warnings=doubts)
     sections = solve_certificate(pipeline.run(instance, orders.settings))
-    data, claims = checked(encoded(sections, Path()))
+    data, claims = checked(encoded(sections, Path()), orders.work_limit)
     return Result("solved", claims, data, warnings=doubts)

@@ -27,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a table of agent, item and optionally copies (.csv or .xlsx), or JSON",
     )
     arguments.add_result_options(parser)
+    arguments.add_work_limit_option(parser)
     arguments.add_effort_options(parser)
     add_input_options(parser)
 
@@ -53,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
             audited = pipeline.run_audit(reading.instance, allocation, settings, progress)
             if certificate:
                 progress("writing and checking the certificate", "")
-                _certify(audited, certificate)
+                _certify(audited, certificate, args.work_limit)
     except InfeasibleError as error:
         found = list(error.violations)
         verdict = f"The allocation is infeasible, with {counted(len(found), 'violation')}:"
@@ -70,12 +71,12 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _certify(audited: "Audited", path: Path) -> None:
+def _certify(audited: "Audited", path: Path, work_limit: bool) -> None:
     from exact_mba.certifying.self_check import checked
     from exact_mba.certifying.writer import audit_certificate, encoded
 
     data = encoded(audit_certificate(audited.outcome, audited.claims(), audited.allocation), path)
-    write_whole({path: checked(data)[0]})
+    write_whole({path: checked(data, work_limit)[0]})
 
 
 def _summary(audited: "Audited", certificate: Path | None) -> list[str]:

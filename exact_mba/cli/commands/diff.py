@@ -31,9 +31,9 @@ def run(args: argparse.Namespace) -> int:
 
     with progress_line() as progress:
         progress("checking", printable(args.before))
-        old = read_verified(args.before)
+        old = read_verified(args.before, args.work_limit)
         progress("checking", printable(args.after))
-        new = read_verified(args.after)
+        new = read_verified(args.after, args.work_limit)
         progress("comparing", "")
         sale = []
         if old.claims.fingerprint != new.claims.fingerprint:
