@@ -15,7 +15,9 @@ MAX_SCALED_DIGITS = 10**9
 
 # A workbook's XML costs far more to parse than text does, so its free allowance is smaller.
 FREE_WORKBOOK_BYTES = 2**20
-# Rows times columns of a sheet's range, empty cells included.
+# The cells of a sheet's rows, each up to its last one with content.
 MAX_SHEET_CELLS = 20_000_000
+# Rows times columns of a Parquet file or a list of records.
+MAX_FRAME_CELLS = 100_000_000
 SHEET_ROWS = 2**20
 MAX_COLUMNS = 1_000_000

@@ -43,7 +43,8 @@ def shortened(text: str, width: int = 60) -> str:
 
 def quoted(text: object) -> str:
     """Users' text as a message shows it."""
-    return f'"{shortened(str(text))}"'
+    bare = str(text) if len(str(text)) <= 60 else str(text)[:57] + "..."
+    return '"' + printable(bare.replace("\\", "\\\\").replace('"', '\\"')) + '"'
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

@@ -1,134 +1,121 @@
 """Reading an allocation that anyone may have made."""
 
-import re
-from collections.abc import Mapping, Sequence
-from itertools import count
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
-from exact_mba.base.amounts import to_count
-from exact_mba.base.errors import InputError
-from exact_mba.base.names import FORMULA, counted, quoted
-from exact_mba.reading.context import Context, listed
-from exact_mba.reading.layouts.headers import find_columns, find_header, report_rows_above
+from exact_mba.base.names import quoted
+from exact_mba.model.allocation import Allocation
+from exact_mba.reading.context import Context, LeftOut
+from exact_mba.reading.layouts.accounting.lines import is_ignored
+from exact_mba.reading.layouts.awards import ROLES, is_allocation, read_awards
+from exact_mba.reading.layouts.headers import count_headers
 from exact_mba.reading.layouts.nested import named_entries, named_values
-from exact_mba.reading.layouts.totals import mentions_total
-from exact_mba.reading.options import Options
-from exact_mba.reading.sources.cells import Cell
+from exact_mba.reading.layouts.sheets import only_sheet
+from exact_mba.reading.options import Options, Pairs, make_options, role_pairs
 from exact_mba.reading.sources.files import FilePath
 from exact_mba.reading.sources.json_text import Keys
-from exact_mba.reading.sources.opening import Json, open_source
-from exact_mba.reading.sources.table import Table, check_widths, filled, names_in, text_of
-from exact_mba.reading.values.numbers import amount_in, is_number, read_numbers
+from exact_mba.reading.sources.opening import Nested, open_source
+from exact_mba.reading.sources.table import Table
 
-_NAMES = ("agent", "item")
-_COUNTS = ("count", "units", "number", "n", "allocated", "won", "impressions")
-_MONEY = re.compile(r"\b(?:bid|budget|price|cost|paid|payment|revenue)s?\b", re.IGNORECASE)
+# What stands beside the allocation in the output of a command, and in a certificate.
+_CLAIMS = {"value", "lp_bound", "bound", "guarantee", "optimal", "fingerprint"}
+_SECTIONS = {"format", "version", "kind", "instance", "dual", "forest", "steps", "proof"}
 
 
-def read_allocation(path: FilePath, encoding: str | None = None) -> dict[str, dict[str, int]]:
+class AllocationReading(NamedTuple):
+    allocation: Allocation
+    warnings: list[str]
+
+
+def read_allocation(
+    path: FilePath,
+    encoding: str | None = None,
+    columns: Pairs = None,
+    *,
+    strict: bool = False,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    files: Mapping[str, bytes] | None = None,
+) -> Allocation:
     """{agent: {item: copies}} from a table, JSON, the output of `solve --json` or a certificate."""
-    context = Context(Options(encoding=encoding), takes_options=False)
-    source = open_source(path, context)
-    if isinstance(source, Json):
-        allocation = _from_json(source, context)
+    options = make_options(encoding=encoding, strict=strict, sheet=sheet, decimal=decimal)
+    return load_allocation(path, options, columns, files).allocation
+
+
+def load_allocation(
+    path: FilePath,
+    options: Options,
+    columns: Pairs = None,
+    files: Mapping[str, bytes] | None = None,
+) -> AllocationReading:
+    """`columns` is the text of --allocation-columns. The options for the bids play no part."""
+    kept = {name: getattr(options, name) for name in ("encoding", "ignore", "strict", "decimal")}
+    context = Context(Options(**kept), files)
+    context.columns_option = "--allocation-columns"
+    named = role_pairs(columns, context.columns_option, ROLES, "agent=X,item=Y,copies=Z")
+    source = open_source(path, "the allocation", count_headers, context)
+    if source is None:
+        context.stop(f"cannot read an allocation from a {type(path).__name__}")
+    if isinstance(source, Nested):
+        if named:
+            context.stop(f"{source.locate(())}: {context.columns_option} is for a table, not JSON")
+        allocation = _from_nested(source, context)
     elif isinstance(source, Table):
-        allocation = _from_table(source, context)
+        allocation = read_awards(source, named, context)
     else:
-        named = [title for title in source.titles if title.strip().casefold() == "allocation"]
-        title = source.choose(
-            named or source.visible,
-            lambda table: find_header(table, _NAMES, {}) is not None,
-            'name the right one "allocation"',
+        table = only_sheet(
+            source, "allocation", lambda table: is_allocation(table, named), context, options.sheet
         )
-        allocation = _from_table(source.table(title), context)
-    context.stop_at_faults()
+        allocation = read_awards(table, named, context)
+    context.close()
     won = {agent: {i: n for i, n in row.items() if n} for agent, row in allocation.items()}
-    return {agent: row for agent, row in won.items() if row}
+    return AllocationReading({agent: row for agent, row in won.items() if row}, context.warnings)
 
 
-def _from_json(source: Json, context: Context) -> dict[str, dict[str, int]]:
+def _from_nested(source: Nested, context: Context) -> Allocation:
     document = source.document
     root: Keys = ()
     if isinstance(document, Mapping) and isinstance(inner := document.get("allocation"), Mapping):
         # An agent may be called "allocation", but then its entries are counts.
         has_claims = not all(isinstance(value, Mapping) for value in document.values())
         if has_claims or any(isinstance(value, Mapping) for value in inner.values()):
+            _account_for_other_keys(source, context)
             document, root = inner, ("allocation",)
     allocation = {}
     for agent, keys, row in named_entries(document, root, source.locate, context):
         copies = named_values(row, "copies", keys, source.locate, context)
-        allocation[agent] = {item: int(number) for item, number in copies.items()}
+        allocation[agent] = {item: int(number or 0) for item, number in copies.items()}
     return allocation
 
 
-def _from_table(table: Table, context: Context) -> dict[str, dict[str, int]]:
-    header, columns = _layout(table, context)
-    start, copies_at = header + 1, columns.get("supply")
-    agents, items = (names_in(table, columns[kind], start, context) for kind in _NAMES)
-    cells: Sequence[Cell] = (
-        ["1"] * len(agents) if copies_at is None else table.column(copies_at, start)
-    )
-    value_of = read_numbers(table, cells, [copies_at or 0], start, context)
-    allocation: dict[str, dict[str, int]] = {}
-    unsold: list[int] = []
-    for r, agent, item, cell in zip(count(start), agents, items, cells, strict=False):
-        value = value_of[cell]
-        if not (agent and item):
-            # An item that nobody won, or an agent who won nothing, may be listed.
-            if value in (None, 0) or any(mentions_total(text_of(c)) for c in table.rows[r]):
-                continue
-            if copies_at is not None:
-                kind = "item" if agent else "agent"
-                context.fault(f"{table.place(r, columns[kind])}: the row has copies but no {kind}")
-            elif item:
-                unsold.append(r)
+def _account_for_other_keys(source: Nested, context: Context) -> None:
+    """A person would take `{"ann": {"lamp": 1}, "allocation": ...}` to give Ann the lamp."""
+    document, label = source.document, source.locate(())
+    is_certificate = document.get("format") == "exact-mba-certificate"
+    for key, value in document.items():
+        if key == "allocation" or _is_ours(key, value, is_certificate):
             continue
-        if table.delimiter:
-            agent, item = _unguarded(agent), _unguarded(item)
-        try:
-            row = allocation.setdefault(agent, {})
-            row[item] = to_count(row.get(item, 0) + amount_in(cell, value, "copies"))
-        except InputError as error:
-            whose = f"agent {quoted(agent)}, item {quoted(item)}"
-            context.fault(f"{table.place(r, copies_at or 0)}: copies {error} ({whose})")
-    if unsold:
-        context.warn(
-            f"{table.place(unsold[0], columns['agent'])}: an item without an agent is read as "
-            f"won by nobody ({counted(len(unsold), 'such row')})"
-        )
-    return allocation
-
-
-def _layout(table: Table, context: Context) -> tuple[int, dict[str, int]]:
-    header = find_header(table, _NAMES, {})
-    if header is None:
-        first = next(table.filled_rows(), None)
-        if first is None:
-            context.stop(f"{table.label} is empty")
-        context.stop(
-            f"{table.place(first)}: an allocation has the header agent,item,copies (or agent,item "
-            f"for one copy a row), not {listed(filled(table.rows[first]))}"
-        )
-    check_widths(table, header, context)
-    report_rows_above(table, header, context)
-    row = table.rows[header]
-    columns = find_columns(table, header, (*_NAMES, "supply"), {}, context)
-    others = [c for c in range(len(row)) if c not in columns.values() and text_of(row[c])]
-    counts = [c for c in others if text_of(row[c]).casefold() in _COUNTS]
-    if "supply" not in columns and len(counts) == 1:
-        columns["supply"] = counts[0]
-        others.remove(counts[0])
-    for c in others:
-        place, title = table.place(header, c), quoted(text_of(row[c]))
-        if _MONEY.search(text_of(row[c])):
-            continue
-        if "supply" not in columns and any(map(is_number, table.column(c, header + 1))):
+        if is_ignored(str(key), context):
+            context.left_out.append(LeftOut(label, f"the key {quoted(key)}"))
+        elif isinstance(value, Mapping | list) and _holds_numbers(value):
             context.stop(
-                f'{place}: the column {title} could hold the copies; head it "copies" if it does, '
-                "and else delete it"
+                f'{source.locate((key,))}: {quoted(key)} stands beside "allocation", and could be '
+                "an allocation or a part of one itself; keep only what is meant"
             )
-        context.warn(f"{place}: the column {title} is ignored, and every row counts as won")
-    return header, columns
+        else:
+            context.left_out.append(LeftOut(label, f"the key {quoted(key)}", str(key)))
 
 
-def _unguarded(name: str) -> str:
-    return name[1:] if name[0] == "'" and FORMULA.match(name) else name
+def _is_ours(key: str, value: Any, is_certificate: bool) -> bool:
+    if isinstance(value, Mapping):
+        return value.keys() <= _CLAIMS if key == "claims" else is_certificate and key in _SECTIONS
+    if isinstance(value, list):
+        is_warnings = key == "warnings" and all(isinstance(entry, str) for entry in value)
+        return is_warnings or (is_certificate and key in _SECTIONS)
+    return key in _CLAIMS or (is_certificate and key in _SECTIONS)
+
+
+def _holds_numbers(value: Any) -> bool:
+    if isinstance(value, Mapping | list):
+        return any(map(_holds_numbers, value.values() if isinstance(value, Mapping) else value))
+    return isinstance(value, int) or str(value)[:1].isdigit()

@@ -85,7 +85,7 @@ def test_names_stay_text_in_a_spreadsheet():
     "content",
     [
         "agent,item\nann,lamp\nbo,mug\nann,lamp\nann,pen\n",
-        "Result\n\nQty;Lot;Winner\n1;lamp;ann\n1,0;lamp;ann\n1;pen;ann\n1;mug;bo\n0;pen;cy\n4;;Total\n",
+        "\n\nQty;Lot;Winner\n1;lamp;ann\n1,0;lamp;ann\n1;pen;ann\n1;mug;bo\n0;pen;cy\n4;;Total\n",
         "agent\titem\tcount\nann\tlamp\t2\nann\tpen\t1\nbo\tmug\t1\n".encode("utf-16"),
         gzip.compress(json.dumps({"claims": {"value": "3"}, "allocation": SMALL}).encode()),
         json.dumps({"value": "3", "optimal": True, "allocation": SMALL}),
@@ -123,8 +123,8 @@ def test_numbers_that_could_be_the_copies(read, header):
 
 
 def test_an_ignored_column_gets_a_warning(read):
-    with pytest.warns(InputWarning, match='"Status" is ignored, and every row counts as won'):
-        assert read("agent,item,Status,Price paid\na,x,lost,3\n") == {"a": {"x": 1}}
+    with pytest.warns(InputWarning, match='"Status" .every row counts as won.*"Price paid"'):
+        assert read("agent,item,Status,Price paid\na,x,open,3\n") == {"a": {"x": 1}}
 
 
 def test_an_item_without_an_agent_gets_a_warning(read):

@@ -1,214 +1,205 @@
-"""A table with one bid a row."""
+"""A table with one bid or offer a row."""
 
-from itertools import chain
-from typing import Any, cast
+from functools import partial
+from typing import cast
 
-import attrs
 import numpy as np
 
 from exact_mba.base.amounts import Amount
-from exact_mba.base.arrays import Indices, Mask
+from exact_mba.base.arrays import Mask
 from exact_mba.base.errors import InputError
-from exact_mba.base.names import counted, quoted
-from exact_mba.reading.bulk import Bulk, Coded
+from exact_mba.base.names import counted, quoted, to_name
+from exact_mba.reading.coded import Coded
 from exact_mba.reading.context import Context
-from exact_mba.reading.draft import OWNER, Draft
-from exact_mba.reading.layouts.headers import describe_columns, find_columns, role_of
-from exact_mba.reading.layouts.totals import mentions_total
-from exact_mba.reading.options import ROLES
-from exact_mba.reading.sources.cells import Cell
-from exact_mba.reading.sources.table import Table, coded_names, filled, text_of
-from exact_mba.reading.values.numbers import Value, amount_in, is_number, read_numbers
-from exact_mba.reading.values.units import see_currency, see_header
+from exact_mba.reading.draft import Draft, Offers
+from exact_mba.reading.layouts.accounting.body import Body, take
+from exact_mba.reading.layouts.accounting.leftovers import Purpose
+from exact_mba.reading.layouts.accounting.lines import sorted_lines
+from exact_mba.reading.layouts.accounting.totals_rows import totals_rows
+from exact_mba.reading.layouts.headers import (
+    NAMES,
+    Head,
+    Meaning,
+    Named,
+    describe_columns,
+    find_columns,
+    ignored_columns,
+    meaning_of,
+    role_of,
+)
+from exact_mba.reading.layouts.properties import by_name, stated_rows
+from exact_mba.reading.layouts.quantities import quantities, settle_count
+from exact_mba.reading.options import OWNER, ROLES
+from exact_mba.reading.sources.table import Table
+from exact_mba.reading.values.amounts import Word, word_in
+from exact_mba.reading.values.numbers import Value, is_number
 
-_AMOUNTS = ("bid", "budget", "supply")
-
-
-def read_bid_rows(table: Table, header: int, context: Context) -> Draft:
-    columns = find_columns(table, header, ROLES, dict(context.options.columns), context)
-    context.note(f"one bid a row; {describe_columns(table.rows[header], columns)}")
-    _check_other_columns(table, header, columns, context)
-    for role in ("bid", "budget"):
-        if role in columns:
-            title = text_of(table.rows[header][columns[role]])
-            see_header(title, table.place(header, columns[role]), context)
-    start = header + 1
-    names = {kind: coded_names(table, columns[kind], start, context) for kind in ("agent", "item")}
-    cells = {role: table.rows.column(columns[role], start) for role in _AMOUNTS if role in columns}
-    distinct = chain.from_iterable(column.distinct for column in cells.values())
-    value_of = read_numbers(table, distinct, [columns[role] for role in cells], start, context)
-    values = {
-        role: Coded(list(map(value_of.__getitem__, column.distinct)), column.codes)
-        for role, column in cells.items()
-    }
-    return _Rows(table, start, columns, names, values, context).read()
+_NUMERIC = ("bid", "budget", "supply", "quantity", "count", "reserve")
 
 
-@attrs.define
-class _Rows:
-    """The table's columns below the header. Row `k` here is row `start + k` of the table."""
+def read_bid_rows(table: Table, head: Head, named: Named, context: Context) -> Draft:
+    ignored = ignored_columns(head, int(table.rows.widths.max()), context)
+    columns = _columns(table, head, named, ignored, context)
+    _check_for_second_table(table, head, columns, context)
+    # An empty name after a role says that its column is not to be read.
+    ignored |= {c for c, title in enumerate(head.titles) if named.get(role_of(title)) == ""}
+    context.note(f"one bid a row; {describe_columns(head, columns)}")
+    lines = sorted_lines(table, head, context)
+    body = take(table, head, lines, columns, Purpose("rows", named, ignored), context)
+    factors = {role: body.factor(role) for role in _NUMERIC if role in columns and role != "count"}
+    names = {kind: _names(body, kind) for kind in NAMES}
+    values = body.numbers(_NUMERIC)
+    counts, offered = _sorted_rows(body, names, values)
 
-    table: Table
-    start: int
-    columns: dict[str, int]
-    names: dict[str, Coded[str]]
-    values: dict[str, Coded[Value]]
-    context: Context
-    totals: list[int] = attrs.Factory(list)
-    without_bid: list[int] = attrs.Factory(list)
+    agent, item = (_listed(names[kind], counts, offered) for kind in NAMES)
+    bids = values["bid"].recoded(
+        0 if v is None or v is Word.NOTHING else v for v in values["bid"].distinct
+    )
+    origin = np.flatnonzero(offered)
+    offers = Offers(agent, item, cast(Coded[Amount], bids.only(offered)), None, origin)
 
-    def read(self) -> Draft:
-        """Plain bids are taken in bulk. Only a row with something more to say is looked at."""
-        agent, item, bid = self.names["agent"], self.names["item"], self.values["bid"]
-        plain = bid.where([not isinstance(value, str | None) for value in bid.distinct])
-        for names in (agent, item):
-            plain &= names.where(list(map(bool, names.distinct)))
-        first_bid = _first_rows(agent, item, plain)
-        notable = ~plain | (first_bid != np.arange(len(plain)))
-        properties = [role for role in OWNER if role in self.values]
-        for role in properties:
-            notable[_first_rows(self.names[OWNER[role]], self.values[role], plain)] = True
+    def place(kind: str, name: str) -> str:
+        column = names[kind]
+        if name not in column.distinct:
+            return table.label
+        return body.place(int(np.argmax(column.codes == column.distinct.index(name))), kind)
 
-        draft = Draft(self.table.label, "rows", self.first_place)
-        draft.bulk = Bulk(agent.only(plain), item.only(plain), cast(Coded[Amount], bid.only(plain)))
-        counts = plain.copy()
-        for k in np.flatnonzero(notable).tolist():
-            if not plain[k]:
-                counts[k] = self.read_incomplete(k, agent[k], item[k], bid[k])
-            elif first_bid[k] != k:
-                self.context.fault(
-                    f"{self.place(k, 'bid')}: agent {quoted(agent[k])} bids twice on item "
-                    f"{quoted(item[k])}, first at {self.spot(int(first_bid[k]), 'bid')}; "
-                    "keep one of the two rows"
-                )
-            for role in properties if counts[k] else ():
-                if (value := self.values[role][k]) is not None:
-                    self.set_property(draft.values(role), role, k, value)
-        draft.bids = {name: {} for name in agent.only(counts).distinct if name}
-        draft.items = dict.fromkeys(filter(None, item.only(counts).distinct))
-        self.report_skipped()
-        return draft
-
-    def cell(self, k: int, role: str) -> Cell:
-        return self.table.cell(self.start + k, self.columns[role])
-
-    def place(self, k: int, role: str) -> str:
-        return self.table.place(self.start + k, self.columns[role])
-
-    def spot(self, k: int, role: str) -> str:
-        return self.table.spot(self.start + k, self.columns[role])
-
-    def first_place(self, kind: str, name: str) -> str:
-        names = self.names[kind]
-        if name not in names.distinct:
-            return self.table.label
-        return self.place(int(np.argmax(names.codes == names.distinct.index(name))), kind)
-
-    def read_incomplete(self, k: int, agent: str, item: str, bid: Value) -> bool:
-        """Deal with a row that is not a plain bid. Tell whether its budget and supply count."""
-        cells = self.table.rows[self.start + k]
-        if not filled(cells):
-            return False
-        labelled = not (agent and item) and any(mentions_total(text_of(c)) for c in cells)
-        # A name with a budget or supply alone may be real. Its sum is tested later.
-        if (
-            labelled
-            and self.context.options.totals != "keep"
-            and (bid is not None or not agent + item)
-        ):
-            self.totals.append(k)
-            return False
-        if bid is not None and not (agent and item):
-            kind, other = ("item", f"agent {quoted(agent)}") if agent else ("agent", "the row")
-            self.context.fault(f"{self.place(k, kind)}: {other} has a bid but no {kind}")
-            return False
-        if isinstance(bid, str):
-            whose = f"agent {quoted(agent)}, item {quoted(item)}"
-            self.context.fault(f"{self.place(k, 'bid')}: bid {bid} ({whose})")
-        elif agent and item and self.table.delimiter and len(cells) <= self.columns["bid"]:
-            self.context.fault(
-                f"{self.place(k, 'bid')}: the row ends before its bid "
-                f"(agent {quoted(agent)}, item {quoted(item)})"
+    draft = Draft(table.label, "rows", offers, place, partial(body.spot, role="bid"))
+    for role in (role for role in OWNER if role in values):
+        rows = counts & stated_rows(body, role, values[role])
+        remedy = f", or leave the column out with {head.ignoring(columns[role])}"
+        if role == "supply" and "quantity" not in columns:
+            remedy += (
+                f", or make it the bid's own with {head.naming('quantity', columns[role], context)}"
             )
-        elif (agent and item) or all(column[k] is None for column in self.values.values()):
-            self.without_bid.append(k)
-        return True
-
-    def set_property(
-        self, known: dict[str, Amount], role: str, k: int, value: Amount | str
-    ) -> None:
-        kind = OWNER[role]
-        name = self.names[kind][k]
-        if not name:
-            self.context.fault(f"{self.place(k, role)}: the row has a {role} but no {kind}")
-            return
-        try:
-            amount = amount_in(self.cell(k, role), value, role)
-        except InputError as error:
-            self.context.fault(f"{self.place(k, role)}: {role} {error} ({kind} {quoted(name)})")
-            return
-        if known.setdefault(name, amount) != amount:
-            codes = self.names[kind].codes
-            own_rows = np.flatnonzero(codes == codes[k]).tolist()
-            first = next(j for j in own_rows if self.values[role][j] == known[name])
-            here, there = self.cell(k, role), self.cell(first, role)
-            self.context.fault(
-                f"{self.place(k, role)}: {kind} {quoted(name)} has the {role} {quoted(here)}, but "
-                f"{quoted(there)} at {self.spot(first, role)}; keep one, or ignore the column "
-                f"with --columns {role}="
-            )
-
-    def report_skipped(self) -> None:
-        if self.totals:
-            rows = counted(len(self.totals), "totals row")
-            self.context.note(f"skipped {rows} ({self.spot(self.totals[0], 'agent')})")
-        if self.without_bid and not self.table.is_frame:
-            self.context.warn(
-                f"{self.place(self.without_bid[0], 'bid')}: an empty bid is read as no bid "
-                f"({counted(len(self.without_bid), 'such row')})"
-            )
+        owner = names[OWNER[role]]
+        draft.values[role] = by_name(
+            body, role, role, owner, values[role], factors[role], rows, remedy
+        )
+    if "quantity" in values:
+        own = quantities(body, "quantity", values["quantity"], factors["quantity"], origin)
+        draft.offers = offers._replace(quantity=own)
+    if "count" in values:
+        draft.settle_count = partial(settle_count, body, names, values["count"], counts)
+    return draft
 
 
-def _first_rows(one: Coded[Any], other: Coded[Any], plain: Mask) -> Indices:
-    """For each plain row, the first plain row that has the same pair of codes."""
-    pairs = np.where(plain, one.codes * len(other.distinct) + other.codes, -1)
-    _, first, inverse = np.unique(pairs, return_index=True, return_inverse=True)
-    return first[inverse]
-
-
-def _check_other_columns(
-    table: Table, header: int, columns: dict[str, int], context: Context
-) -> None:
-    """Look for signs that a column which is not taken changes the meaning of those that are."""
-    row = table.rows[header]
-    left, right = min(columns.values()), max(columns.values())
-    has_gap = not all(map(text_of, row[left:right]))
-    for c, cell in enumerate(row):
-        title = text_of(cell).casefold()
-        if c in columns.values():
-            continue
-        if has_gap and left < c <= right + 1 and role_of(title) in ("agent", "item"):
+def _columns(
+    table: Table, head: Head, named: Named, ignored: set[int], context: Context
+) -> dict[str, int]:
+    meanings = [meaning_of(str(title)) for title in head.titles]
+    has_item = "item" in named or [meaning.role for meaning in meanings].count("item") > 1
+    for c, meaning in enumerate(meanings):
+        is_lots = head.title(c).casefold() == "lots" and (has_item or context.options.item)
+        if c in ignored:
+            meanings[c] = Meaning()
+        elif is_lots or (meaning.role not in ("", *NAMES, "bid") and not meaning.is_usual):
+            # Under a rarer word, only numbers show that the column has the role.
+            cells = table.sample(c, head.row)
+            has_numbers = any(is_number(cell) or word_in(cell) for cell in cells)
+            is_count = Meaning("count", 3) if is_lots else meaning
+            meanings[c] = is_count if has_numbers else meaning if is_lots else Meaning()
+    columns = find_columns(table, head, (*ROLES, "count"), named, context, meanings)
+    _place_count(columns, named)
+    if context.options.item is not None and "item" in columns:
+        context.stop(
+            f"{table.place(head.row)}: the column {head.called(columns['item'])} names the items; "
+            f"leave out --item, or the column with {head.ignoring(columns['item'])}"
+        )
+    for role in ("agent", "item", "bid"):
+        if role not in columns and (role != "item" or context.options.item is None):
             context.stop(
-                f"{table.place(header, c)}: a second table seems to stand beside the first; "
-                "put it in a file, or on a sheet named budgets or supply"
+                f"{table.place(head.row)}: --ignore leaves the table with no {role} column"
             )
-        if "currency" in title or title == "ccy":
-            marks = table.column(c, header + 1)
-            for mark in dict.fromkeys(marks):
-                if text_of(mark):
-                    place = table.place(header + 1 + marks.index(mark), c)
-                    see_currency(text_of(mark), place, context)
-        elif "supply" not in columns.keys() | dict(context.options.columns) and _may_be_supply(
-            title
-        ):
-            given = context.options.supply is not None or context.options.queries is not None
-            if not given and any(map(is_number, table.column(c, header + 1)[:20])):
-                context.warn(
-                    f"{table.place(header, c)}: the column {quoted(text_of(cell))} is ignored; "
-                    "if it holds the supply, name it with --columns supply=HEADER"
+    for role, c in columns.items():
+        if role not in (*NAMES, "bid", *named) and not meanings[c].is_usual:
+            context.remedy(head.ignoring(c), f"leaves out the column {head.called(c)}")
+    return columns
+
+
+def _place_count(columns: dict[str, int], named: Named) -> None:
+    """A column that could be the supply or the quantity is the one that is still open."""
+    has_quantity = "quantity" in columns or "quantity" in named
+    if "count" in columns and (named.get("supply") == "" or has_quantity):
+        count = columns.pop("count")
+        if "supply" not in columns and "supply" not in named:
+            columns["supply"] = count
+
+
+def _check_for_second_table(
+    table: Table, head: Head, columns: dict[str, int], context: Context
+) -> None:
+    left, right = min(columns.values()), max(columns.values())
+    if head.titles and not all(head.title(c) or c in columns.values() for c in range(left, right)):
+        for c in range(left + 1, right + 2):
+            if c not in columns.values() and role_of(head.title(c)) in NAMES:
+                context.stop(
+                    f"{table.place(head.row, c)}: a second table seems to stand beside the first; "
+                    "put it in a file, or on a sheet named budgets or supply"
                 )
 
 
-def _may_be_supply(title: str) -> bool:
-    words = ("supply", "copies", "quantity", "stock", "inventory", "capacity", "units")
-    return title == "count" or any(word in title for word in words)
+def _names(body: Body, kind: str) -> Coded[str]:
+    if kind in body.columns:
+        return body.names(kind)
+    try:
+        return Coded([to_name(body.context.options.item)], np.zeros(len(body.rows), np.intp))
+    except InputError as error:
+        body.context.stop(f"--item: {error}")
+
+
+def _listed(names: Coded[str], counts: Mask, offered: Mask) -> Coded[str]:
+    """The offers' names, in a column that lists those of all rows that count."""
+    if offered.all():
+        return names
+    listed = counts & names.where(names.distinct)
+    column = names.only(listed)
+    return Coded(column.distinct, column.codes[offered[listed]])
+
+
+def _sorted_rows(
+    body: Body, names: dict[str, Coded[str]], values: dict[str, Coded[Value]]
+) -> tuple[Mask, Mask]:
+    """The rows whose names, budget and supply count, and those of them that are offers."""
+    context, bid = body.context, values["bid"]
+    has_agent, has_item = (names[kind].where(names[kind].distinct) for kind in NAMES)
+    is_whole = has_agent & has_item
+    is_amount = bid.where(not isinstance(v, str | Word | None) for v in bid.distinct)
+    if (is_whole & is_amount).all():
+        return is_whole, is_whole
+    is_blank = bid.where(value is None for value in bid.distinct)
+    is_none = is_blank | bid.where(value is Word.NOTHING for value in bid.distinct)
+    counts = ~totals_rows(body, names, values, ~is_whole & ~(is_none & (has_agent | has_item)))
+    is_short = body.table.rows.widths[body.rows] <= body.columns["bid"]
+    is_short &= is_whole & bool(body.table.delimiter)
+    for k in np.flatnonzero(counts & (is_short | ~(is_none | (is_whole & is_amount))))[
+        :20
+    ].tolist():
+        context.fault(_fault(body, k, names["agent"][k], names["item"][k], bid[k]))
+    context.stop_at_faults()
+
+    says_more = [column.where(v is not None for v in column.distinct) for column in values.values()]
+    is_empty = counts & is_blank & (is_whole | ~np.logical_or.reduce(says_more))
+    if "item" not in body.columns:
+        is_empty &= ~np.logical_or.reduce(says_more)
+    if is_empty.any() and not body.table.is_frame:
+        context.warn(
+            f"{body.place(int(is_empty.argmax()), 'bid')}: an empty bid is read as no bid "
+            f"({counted(int(is_empty.sum()), 'such row')}); write n/a if that is meant"
+        )
+    # Where the last row of a pair counts, one with no bid takes the earlier ones back.
+    return counts, is_whole & (is_amount | (context.options.repeats == "last"))
+
+
+def _fault(body: Body, k: int, agent: str, item: str, bid: Value) -> str:
+    whose = f"(agent {quoted(agent)}, item {quoted(item)})"
+    if not (agent and item):
+        kind, other = ("item", f"agent {quoted(agent)}") if agent else ("agent", "the row")
+        return (
+            f"{body.place(k, kind)}: {other} has a bid but no {kind}; write the name on every row "
+            "that it stands for (Fill Down, in a spreadsheet)"
+        )
+    if bid is None:
+        return f"{body.place(k, 'bid')}: the row ends before its bid {whose}"
+    cause = bid if isinstance(bid, str) else f"{quoted(body.cells['bid'][k])} is not a number"
+    return f"{body.place(k, 'bid')}: bid {cause} {whose}"

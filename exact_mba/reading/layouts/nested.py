@@ -3,66 +3,110 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from exact_mba.base.amounts import Amount
+from exact_mba.base.arrays import integers
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import quoted, to_name
+from exact_mba.model.ledger import NO_LIMIT
+from exact_mba.model.mappings import to_offers
+from exact_mba.reading.coded import coded
 from exact_mba.reading.context import Context
-from exact_mba.reading.draft import OWNER, Draft, checked
+from exact_mba.reading.draft import Draft, Offers, Values, named_in
+from exact_mba.reading.options import OWNER
 from exact_mba.reading.sources.json_text import Keys
+from exact_mba.reading.values.amounts import Word, checked, word_in
+from exact_mba.reading.values.scales import given_factor
 
 Locate = Callable[[Keys], str]
 
-_SECTIONS = ("budgets", "bids", "supply")
+# The key of each role's section, and what is meant by a key that is absent.
+_SECTION_OF = {"budget": "budgets", "supply": "supply", "reserve": "reserves"}
+EMPTY: dict[str, Any] = {
+    "budgets": {},
+    "bids": {},
+    "supply": {},
+    "reserves": {},
+    "hard_budgets": False,
+}
 
 
 def sections_of(
     document: object, locate: Locate, context: Context
 ) -> tuple[dict[str, Any], Locate]:
-    """The three sections, and how to locate their entries. The document may be the bids alone."""
+    """All the sections, and how to locate their entries. The document may be the bids alone."""
     shape = '{"budgets": {agent: amount}, "bids": {agent: {item: amount}}}'
     if not isinstance(document, Mapping):
         context.stop(f"{locate(())}: an instance is {shape}, not {_kind(document)}")
     if context.options.budgets is not None and _is_bids_alone(document):
-        return {"budgets": {}, "bids": document, "supply": {}}, lambda keys: locate(keys[1:])
+        return EMPTY | {"bids": document}, lambda keys: locate(keys[1:])
     if document.get("format") == "exact-mba-certificate":
         context.stop(f"{locate(())}: this is a certificate, not an instance; `check` reads it")
-    if not document.keys() & set(_SECTIONS):
+    if not document.keys() & EMPTY.keys():
         context.stop(
             f"{locate(())}: an instance is {shape}; with --budgets, the bids alone will do"
         )
     for key in document:
-        if key not in _SECTIONS:
+        if key not in EMPTY:
             context.fault(
                 f"{locate((key,))}: unknown key {quoted(key)}; "
-                'an instance has "budgets", "bids" and "supply"'
+                'an instance has "budgets", "bids", "supply", "reserves" and "hard_budgets"'
             )
     if "bids" not in document:
         context.fault(f'{locate(())}: the key "bids" is missing')
     context.stop_at_faults()
-    return {"budgets": {}, "supply": {}, **document}, locate
+    return {**EMPTY, **document}, locate
 
 
 def nested_draft(sections: dict[str, Any], locate: Locate, context: Context) -> Draft:
-    paths: dict[tuple[str, str], Keys] = {}
-    draft = Draft(locate(()), "nested", lambda kind, name: locate(paths.get((kind, name), ())))
-    draft.budgets = named_values(sections["budgets"], "budget", ("budgets",), locate, context)
+    values = {"budget": named_values(sections["budgets"], "budget", ("budgets",), locate, context)}
+    paths: dict[str, Keys] = {}
+    rows: list[tuple[str, str, Amount, int]] = []
+    items: dict[str, None] = {}
+    has_quantities = False
     for agent, keys, row in named_entries(sections["bids"], ("bids",), locate, context):
-        paths["agent", agent] = keys
-        draft.bids[agent] = named_values(row, "bid", keys, locate, context)
-    draft.supply = named_values(sections["supply"], "supply", ("supply",), locate, context)
-    return draft
+        paths[agent] = keys
+        for item, path, bid in named_entries(row, keys, locate, context):
+            items[item] = None
+            has_quantities |= isinstance(bid, list | tuple)
+            try:
+                rows += [(agent, item, *offer) for offer in _offers(bid, context)]
+            except InputError as error:
+                whose = f"agent {quoted(agent)}, item {quoted(item)}"
+                context.fault(f"{locate(path)}: bid {error} ({whose})")
+    for role, key in _SECTION_OF.items():
+        if role not in values:
+            values[role] = named_values(sections[key], role, (key,), locate, context)
+    if not isinstance(is_hard := sections["hard_budgets"], bool | np.bool_):
+        cause = f"hard_budgets must be true or false, not {quoted(is_hard)}"
+        context.fault(f"{locate(('hard_budgets',))}: {cause}")
+    offers = Offers(
+        named_in(list(paths), [row[0] for row in rows]),
+        named_in(list(items), [row[1] for row in rows]),
+        coded([row[2] for row in rows]),
+        integers([row[3] for row in rows]) if has_quantities else None,
+        np.arange(len(rows)),
+    )
+
+    def place(kind: str, name: str) -> str:
+        return locate(paths.get(name, ()) if kind == "agent" else ())
+
+    return Draft(locate(()), "nested", offers, place, values=values, hard_budgets=bool(is_hard))
 
 
 def named_values(
     mapping: object, role: str, keys: Keys, locate: Locate, context: Context
-) -> dict[str, Amount]:
+) -> Values:
     """{name: value}, each value checked for its role. One at fault is reported, and stands as 0."""
-    values: dict[str, Amount] = {}
+    values: Values = {}
+    factor = given_factor(role, context)
     for name, path, value in named_entries(mapping, keys, locate, context):
         try:
-            if value is None:
-                raise InputError("is null, not a number")
-            values[name] = checked(role, value)
+            if role == "budget" and (value is None or word_in(value) is Word.UNLIMITED):
+                values[name] = None
+            else:
+                values[name] = checked(role, _not_null(value), factor)
         except InputError as error:
             values[name] = 0
             owner = f"{OWNER[role]} " if role in OWNER else f"agent {quoted(keys[-1])}, item "
@@ -90,6 +134,20 @@ def named_entries(
             context.fault(f"{locate(path)}: the name {quoted(name)} occurs twice; keep one of them")
         seen.add(name)
         yield name, path, value
+
+
+def _offers(bid: object, context: Context) -> list[tuple[Amount, int]]:
+    factor = given_factor("quantity", context) if isinstance(bid, list | tuple) else 1
+    return [
+        (price, n if n == NO_LIMIT or factor == 1 else int(checked("quantity", n, factor)))
+        for price, n in to_offers(_not_null(bid))
+    ]
+
+
+def _not_null(value: object) -> object:
+    if value is None:
+        raise InputError("is null, not a number")
+    return value
 
 
 def _is_bids_alone(document: Mapping[Any, Any]) -> bool:

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Callable
 from functools import cache
 from itertools import islice
 from typing import Any
@@ -11,30 +12,57 @@ from typing import Any
 from exact_mba.base.limits import MAX_COLUMNS
 from exact_mba.base.names import quoted
 from exact_mba.reading.context import Context
-from exact_mba.reading.layouts.headers import HEADER_ROWS, roles_in
-from exact_mba.reading.sources.cells import Rows
-from exact_mba.reading.sources.table import Table
+from exact_mba.reading.sources.splitting import split
+from exact_mba.reading.sources.table import HEADER_ROWS, Row, Rows, Table, rows_of
 
 # In the order that settles a tie: a comma is the likeliest to be part of a cell.
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
-_SEP_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\t ]*(?=[\r\n]|$)', re.IGNORECASE)
+_SEP_LINE = r'(?i)"?sep=([^"\r\n])"?[,;\t ]*(?=[\r\n]|$)'
 _SAMPLE_CHARACTERS = 2**18
 
 
-def delimited_table(text: str, label: str, context: Context) -> Table:
-    if declared := _SEP_LINE.match(text):
+def delimited_table(
+    text: str, label: str, count_headers: Callable[[Row], int], context: Context
+) -> Table:
+    """`count_headers` tells how many cells of a row would make sense as headers."""
+    if text[:5].lower().lstrip('"').startswith("sep") and (declared := re.match(_SEP_LINE, text)):
         # Its line end stays, so that line numbers hold.
         text, delimiter = text[declared.end() :], declared[1]
     else:
         sample = text[:_SAMPLE_CHARACTERS]
-        fit = {delimiter: _fit(sample, delimiter) for delimiter in _DELIMITERS}
+        fit = {d: _fit(sample, d, count_headers) for d in _DELIMITERS if d in sample}
         delimiter = max(fit, key=fit.__getitem__) if any(map(any, fit.values())) else ","
+    rows = split(text.encode(), delimiter) if _is_valid(text) else None
+    spot: Callable[[int, int], str] = _own_line
+    if rows is None:
+        rows, spot = _carefully(text, label, delimiter, context)
+    if rows.widths.max(initial=0) > MAX_COLUMNS:
+        context.stop(f"{label}: a row has more than {MAX_COLUMNS:,} cells, the limit")
+    return Table(label, rows, spot, delimiter)
+
+
+def delimiter_name(delimiter: str) -> str:
+    return _DELIMITERS.get(delimiter) or quoted(delimiter)
+
+
+def _is_valid(text: str) -> bool:
+    return text.isascii() or not re.search("[\ud800-\udfff]", text)
+
+
+def _own_line(row: int, column: int) -> str:
+    return f"line {row + 1}"
+
+
+def _carefully(
+    text: str, label: str, delimiter: str, context: Context
+) -> tuple[Rows, Callable[[int, int], str]]:
+    """Cell by cell, for text with stray quotes, cells of several lines or other rarities."""
     try:
-        rows = Rows(_reader(text, delimiter))
+        rows = rows_of(_reader(text, delimiter))
     except csv.Error:
         text = _without_padding(text, delimiter)
         try:
-            rows = Rows(_reader(text, delimiter))
+            rows = rows_of(_reader(text, delimiter))
         except csv.Error as error:
             cause = (
                 f"a cell has more than {csv.field_size_limit():,} characters, the limit; "
@@ -43,19 +71,8 @@ def delimited_table(text: str, label: str, context: Context) -> Table:
                 else 'a quotation mark is left open, or text follows it; inside quotes, write ""'
             )
             context.stop(f"{label}, line {_first_lines(text, delimiter)[-1]}: {cause}")
-    if rows.widths.max(initial=0) > MAX_COLUMNS:
-        context.stop(f"{label}: a row has more than {MAX_COLUMNS:,} cells, the limit")
     lines = cache(lambda: _first_lines(text, delimiter))
-
-    def spot(row: int, column: int) -> str:
-        return f"line {lines()[row] if row and has_quotes else row + 1}"
-
-    has_quotes = '"' in text
-    return Table(label, rows, spot, delimiter)
-
-
-def delimiter_name(delimiter: str) -> str:
-    return _DELIMITERS.get(delimiter) or quoted(delimiter)
+    return rows, lambda row, column: f"line {lines()[row] if row else 1}"
 
 
 def _reader(text: str, delimiter: str, strict: bool = True) -> Any:
@@ -81,12 +98,12 @@ def _without_padding(text: str, delimiter: str) -> str:
     return re.sub(cell, r"\1", text)
 
 
-def _fit(sample: str, delimiter: str) -> tuple[int, int]:
+def _fit(sample: str, delimiter: str, count_headers: Callable[[Row], int]) -> tuple[int, int]:
     """How many headers this delimiter brings out, and how many rows it splits alike."""
     try:
         rows = list(islice(filter(None, _reader(sample, delimiter, strict=False)), HEADER_ROWS))
     except csv.Error:
         return 0, 0
     split = [tuple(row) for row in rows if len(row) > 1]
-    roles = max((len(roles_in(row)) for row in split), default=0)
-    return roles if roles > 1 else 0, max(Counter(map(len, split)).values(), default=0)
+    headers = max(map(count_headers, split), default=0)
+    return headers if headers > 1 else 0, max(Counter(map(len, split)).values(), default=0)

@@ -3,7 +3,7 @@
 import io
 import os
 import sys
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from exact_mba.base.errors import InputError
 from exact_mba.base.limits import FREE_EXPANSION_BYTES, MAX_EXPANSION, MAX_FILE_BYTES
@@ -13,9 +13,7 @@ FilePath = str | os.PathLike[str]
 
 _CHUNK = 2**22
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an .xls or password-protected workbook",
     b"%PDF-": "a PDF document",
-    b"PAR1\x15": "a Parquet file",
     b"SQLite format 3\x00": "an SQLite database",
     b"\x1f\x8b": "compressed twice",
     b"\xfd7zXZ\x00": "compressed with xz",
@@ -47,6 +45,16 @@ def read_raw(path: FilePath) -> bytes:
         raise InputError(f"cannot read {label}: {getattr(error, 'strerror', 0) or error}") from None
 
 
+def read_open(file: Any, label: str) -> bytes | str:
+    """The rest of a file that is open, in whichever mode."""
+    try:
+        content: bytes | str = file.read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {label}: {error}") from None
+    _check_size(len(content), label)
+    return content
+
+
 def unpacked(raw: bytes, label: str) -> bytes:
     """The content, decompressed if it is gzipped. What a file is does not depend on its name."""
     data = _gunzipped(raw, label) if raw.startswith(b"\x1f\x8b") else raw
@@ -57,7 +65,11 @@ def unpacked(raw: bytes, label: str) -> bytes:
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04")
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def is_parquet(data: bytes) -> bool:
+    return data.startswith(b"PAR1\x15")
 
 
 def check_expansion(size: int, packed: int, label: str, free: int = FREE_EXPANSION_BYTES) -> None:

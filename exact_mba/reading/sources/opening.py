@@ -1,42 +1,87 @@
-"""Opening a file as what its content shows it to be: JSON, delimited text or a workbook."""
+"""Opening a source as what its content shows it to be: JSON, a table or a workbook.
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+The readers of tables are imported only for a table, which keeps JSON quick to start.
+"""
 
-import attrs
+import os
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from exact_mba.reading.context import Context
-from exact_mba.reading.sources.files import FilePath, is_workbook, label_of
+from exact_mba.reading.sources import files
 from exact_mba.reading.sources.json_text import Keys, is_json, parse_json, place_of
 from exact_mba.reading.sources.text import decode
 
 if TYPE_CHECKING:
-    from exact_mba.reading.sources.table import Table
-    from exact_mba.reading.sources.workbook import Workbook
+    from exact_mba.reading.sources.sheets.workbook import Workbook
+    from exact_mba.reading.sources.table import Row, Table
 
 
-@attrs.frozen
-class Json:
+class Nested(NamedTuple):
+    """Parsed JSON or Python's mappings, and the place of the entry that some keys lead to."""
+
     document: Any
     locate: Callable[[Keys], str]
 
 
-def open_source(path: FilePath, context: Context) -> "Json | Table | Workbook":
-    """The readers of tables are imported only for a table, which keeps JSON quick to start."""
-    label, data = label_of(path), context.content(path)
-    if is_workbook(data):
-        from exact_mba.reading.sources.workbook import Workbook
+def is_file(source: object) -> bool:
+    return isinstance(source, str | os.PathLike) or callable(getattr(source, "read", None))
 
-        return Workbook(data, label, context)
-    text, encoding = decode(data, label, context)
+
+def open_source(
+    source: Any, name: str, count_headers: Callable[["Row"], int], context: Context
+) -> "Nested | Table | Workbook | None":
+    """None for an object of another kind. `name` is for messages about what is not a file."""
+    if isinstance(source, Mapping):
+        return Nested(source, lambda keys: name)
+    if not is_file(source):
+        from exact_mba.reading.sources.frames import object_table
+
+        return object_table(source, name)
+    label, content = file_content(source, context)
+    if isinstance(content, bytes) and files.is_workbook(content):
+        from exact_mba.reading.sources.sheets.opening import open_workbook
+
+        return open_workbook(content, label, context)
+    if isinstance(content, bytes) and files.is_parquet(content):
+        from exact_mba.reading.sources.frames import parquet_table
+
+        context.note(f"{label}: Parquet")
+        return parquet_table(content, label)
+    text, encoding = decode(content, label, context)
+    del content
     if not text or text.isspace():
         context.stop(f"{label} is empty")
     if is_json(text, label):
         context.note(f"{label}: JSON, {encoding}")
-        document = parse_json(text, label, context)
-        return Json(document, lambda keys: place_of(text, label, keys) if keys else label)
+        return _json(text, label, context)
     from exact_mba.reading.sources.delimited import delimited_table, delimiter_name
 
-    table = delimited_table(text, label, context)
+    table = delimited_table(text, label, count_headers, context)
     context.note(f"{label}: {encoding}, separated by {delimiter_name(table.delimiter)}")
     return table
+
+
+def file_content(source: Any, context: Context) -> tuple[str, bytes | str]:
+    """What messages call a path or an open file, and all that it holds."""
+    if not isinstance(source, str | os.PathLike):
+        name = getattr(source, "name", None)
+        label = files.label_of(name) if isinstance(name, str) else "the file"
+        content = files.read_open(source, label)
+        return label, content if isinstance(content, str) else files.unpacked(content, label)
+    label, name = files.label_of(source), os.fspath(source)
+    if name == "-":
+        if context.stdin_is_read:
+            context.stop("standard input can stand for only one file")
+        context.stdin_is_read = True
+    raw = files.read_raw(source) if context.files is None else context.files[name]
+    return label, files.unpacked(raw, label)
+
+
+def _json(text: str, label: str, context: Context) -> "Nested | Table":
+    document = parse_json(text, label, context)
+    if isinstance(document, list) and document and all(type(row) is dict for row in document):
+        from exact_mba.reading.sources.frames import records_table
+
+        return records_table(document, label)
+    return Nested(document, lambda keys: place_of(text, label, keys) if keys else label)

@@ -1,51 +1,38 @@
-"""Rows of cells, whether from delimited text, a sheet or a data frame."""
+"""A table of cells, whether from delimited text, a sheet or a data frame."""
 
-from collections.abc import Callable, Iterable, Iterator
+from array import array
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import chain, count, islice
+from typing import Any, NamedTuple
 
-import attrs
 import numpy as np
+from numpy.typing import NDArray
 
-from exact_mba.base.errors import InputError
-from exact_mba.base.names import quoted, to_name
-from exact_mba.reading.bulk import Coded, coded
-from exact_mba.reading.context import Context
-from exact_mba.reading.sources.cells import Cell, Row, Rows, Stored
+from exact_mba.base.arrays import Indices, Mask
+from exact_mba.reading.coded import Coded
+
+# How far from the top a header may stand.
+HEADER_ROWS = 50
+# Few enough rows to stay in the processor's cache, and not to wake the garbage collector.
+_BATCH = 256
 
 
-@attrs.frozen
-class Table:
-    label: str
-    rows: Rows
-    # "line 4" or "cell C4", from the indices of a row and a column.
-    spot: Callable[[int, int], str]
-    # Empty unless the table came from text.
-    delimiter: str = ""
-    # A data frame's first row is its header for certain.
-    is_frame: bool = False
-    # Whether its first column is a frame's index, which holds labels whatever it is called.
-    has_index: bool = False
+class Stored(NamedTuple):
+    """A cell that is not text: a number, free of any convention, or else one with a `fault`."""
 
-    def place(self, row: int, column: int = 0) -> str:
-        return f"{self.label}, {self.spot(row, column)}"
+    text: str
+    # What its format shows beside it, such as a currency.
+    beside: str = ""
+    fault: str = ""
 
-    def cell(self, row: int, column: int) -> Cell:
-        return self.rows.cell(row, column)
+    def __str__(self) -> str:
+        return self.text
 
-    def column(self, column: int, start: int) -> list[Cell]:
-        return self.rows.column(column, start).entries()
 
-    def filled_rows(self, start: int = 0) -> Iterator[int]:
-        return (r for r in range(start, len(self.rows)) if any(map(text_of, self.rows[r])))
-
-    def find(self, cell: Cell, columns: Iterable[int], start: int) -> str:
-        """The place of the first such cell in these columns."""
-        wanted = set(columns)
-        return next(
-            self.place(r, c)
-            for r in self.rows.rows_with(cell, start)
-            for c, other in enumerate(self.rows[r])
-            if other == cell and c in wanted
-        )
+Cell = str | Stored
+Row = tuple[Cell, ...]
 
 
 def text_of(cell: Cell) -> str:
@@ -56,58 +43,114 @@ def filled(row: Row) -> list[Cell]:
     return [cell for cell in row if text_of(cell)]
 
 
-def name_of(cell: Cell) -> str:
-    """The name in a cell, or "" if it is blank."""
-    if isinstance(cell, Stored) and cell.fault:
-        raise InputError(f"{quoted(cell)} {cell.fault}")
-    return to_name(str(cell)) if text_of(cell) else ""
+class Rows:
+    """Rows of any widths. `codes` has all their cells in a line, as places in `distinct`.
+
+    Code 0 is the empty cell, and one more of it ends the line, for the cells that short rows lack.
+    """
+
+    def __init__(self, distinct: list[Cell], codes: NDArray[Any], widths: Indices) -> None:
+        self.distinct, self.widths, self._codes = distinct, widths, codes
+        self._starts = np.concatenate(([0], np.cumsum(widths)))
+
+    def __len__(self) -> int:
+        return len(self.widths)
+
+    def __getitem__(self, row: int) -> Row:
+        codes = self._codes[self._starts[row] : self._starts[row + 1]]
+        return tuple(map(self.distinct.__getitem__, codes.tolist()))
+
+    def codes(self, rows: Indices, column: int) -> Indices:
+        places = np.where(self.widths[rows] > column, self._starts[rows] + column, -1)
+        return self._codes[places].astype(np.intp)
+
+    def entries(self, rows: Indices) -> tuple[Indices, Indices, Coded[Cell]]:
+        """Every cell of these rows that is not blank: its place in `rows`, its column, itself."""
+        widths = self.widths[rows]
+        k = np.repeat(np.arange(len(rows)), widths)
+        column = np.arange(len(k)) - (np.cumsum(widths) - widths)[k]
+        codes = self._codes[self._starts[rows][k] + column].astype(np.intp)
+        kept = self.is_filled[codes]
+        return k[kept], column[kept], Coded(self.distinct, codes[kept])
+
+    @cached_property
+    def is_filled(self) -> Mask:
+        """For each distinct cell, whether it is more than blank."""
+        return np.fromiter(map(bool, map(str.strip, map(str, self.distinct))), bool)
+
+    @cached_property
+    def filled(self) -> Indices:
+        """The rows that hold anything."""
+        holds = np.logical_or.reduceat(self.is_filled[self._codes], self._starts[:-1])
+        return np.flatnonzero(holds & (self.widths > 0))
 
 
-def names_in(table: Table, column: int, start: int, context: Context) -> list[str]:
-    """A column's names, from row `start` down."""
-    return coded_names(table, column, start, context).entries()
+def rows_of(rows: Iterable[Sequence[Cell]]) -> Rows:
+    code_of: defaultdict[Cell, int] = defaultdict(count(1).__next__, {"": 0})
+    codes, widths = array("i"), array("q")
+    remaining = iter(rows)
+    while batch := list(islice(remaining, _BATCH)):
+        widths.fromlist(list(map(len, batch)))
+        codes.fromlist(list(map(code_of.__getitem__, chain.from_iterable(batch))))
+    codes.append(0)
+    return Rows(list(code_of), np.asarray(codes), np.asarray(widths))
 
 
-def coded_names(table: Table, column: int, start: int, context: Context) -> Coded[str]:
-    cells = table.rows.column(column, start)
-    names = []
-    for cell in cells.distinct:
-        try:
-            names.append(name_of(cell))
-        except InputError as error:
-            names.append(str(cell))
-            context.fault(f"{table.find(cell, [column], start)}: {error}")
-    # Cells that differ only in padding or in Unicode form hold one name.
-    merged = coded(names)
-    return Coded(merged.distinct, merged.codes[cells.codes])
+class Range(NamedTuple):
+    """The first and the last row and column of a merged cell."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
 
 
-def check_widths(table: Table, header: int, context: Context) -> None:
-    """Refuse rows of text with more cells than the header: their cells may have shifted."""
-    if not table.delimiter:
-        return
-    cells = table.rows[header]
-    named = max(c for c, cell in enumerate(cells) if text_of(cell)) + 1
-    below = table.rows.widths[header + 1 :]
-    widths = set(np.unique(below).tolist()) - {0}
-    for r in (header + 1 + np.flatnonzero(below > named)).tolist():
-        row = table.rows[r]
-        if len(widths) == 1 and not any(row[named:]):
-            continue
-        beyond = any(map(text_of, row[len(cells) :]))
-        # 1,5 without quotes may also push a blank off the end, or digits under a blank header.
-        if not beyond and table.delimiter == "," and _splits_a_number(row):
-            pushed = len(row) > len(cells) and len(widths) > 1 and bool(text_of(row[named - 1]))
-            beyond = pushed or (len(row) > named and str(row[named]).isdigit())
-        if beyond:
-            context.fault(
-                f"{table.place(r)}: the row has {len(row)} cells, but the header names {named}; "
-                f"put quotes around a name or number that holds {quoted(table.delimiter)}"
-            )
-    context.stop_at_faults()
+class Looks(NamedTuple):
+    """The ways in which what a person sees differs from what the cells hold."""
+
+    hidden_rows: Collection[int] = ()
+    hidden_columns: Collection[int] = ()
+    merged: Sequence[Range] = ()
+    struck: Sequence[tuple[int, int]] = ()
+    # The cells that show something else, and what that is.
+    shown: Mapping[tuple[int, int], str] = {}
 
 
-def _splits_a_number(row: Row) -> bool:
-    return any(
-        str(row[c])[-1:].isdigit() and str(row[c + 1])[:1].isdigit() for c in range(len(row) - 1)
-    )
+class Table(NamedTuple):
+    label: str
+    rows: Rows
+    # "line 4" or "cell C4", from the indices of a row and a column.
+    spot: Callable[[int, int], str]
+    # Empty unless the table came from text.
+    delimiter: str = ""
+    looks: Looks = Looks()
+    # A data frame's first row is its header for certain, and it has no title and no footnotes.
+    is_frame: bool = False
+    # Whether its first column is a frame's index, which holds labels whatever it is called.
+    has_index: bool = False
+
+    def place(self, row: int, column: int = 0) -> str:
+        return f"{self.label}, {self.spot(row, column)}"
+
+    def line(self, row: int) -> str:
+        """What messages and --ignore call a row."""
+        return self.spot(row, 0) if self.delimiter or self.is_frame else f"row {row + 1}"
+
+    def cell(self, row: int, column: int) -> Cell:
+        return self.rows.distinct[int(self.rows.codes(np.array([row]), column)[0])]
+
+    def column(self, column: int, rows: Indices) -> Coded[Cell]:
+        return Coded(self.rows.distinct, self.rows.codes(rows, column)).only()
+
+    def top_rows(self) -> list[int]:
+        """The rows that could be the header."""
+        rows: list[int] = self.rows.filled[: 1 if self.is_frame else HEADER_ROWS].tolist()
+        return rows
+
+    def rows_below(self, row: int) -> Indices:
+        return self.rows.filled[np.searchsorted(self.rows.filled, row + 1) :]
+
+    def sample(self, column: int, header: int) -> list[Cell]:
+        """Some of a column's distinct cells, for a layout to judge it by."""
+        cells = self.column(column, self.rows_below(header)).distinct
+        return list(islice(filter(text_of, cells), HEADER_ROWS))

@@ -31,11 +31,19 @@ _NOT_WESTERN = (
 _RARELY_WESTERN = "[ðþýÐÞÝ]|õ(?!e)|ø[áí]|ì[a-z]|\\b[Èè][a-z]{2}"
 
 
-def decode(data: bytes, label: str, context: Context) -> tuple[str, str]:
+def decode(data: bytes | str, label: str, context: Context) -> tuple[str, str]:
     """The text, and its encoding as the notes give it."""
+    text, encoding = (data, "text") if isinstance(data, str) else _text(data, label, context)
+    # Where files were joined, each brings its own byte-order mark to the start of a line.
+    if "\ufeff" in text:
+        text = re.sub("(?<![^\r\n])\ufeff+", "", text)
+    return text, encoding
+
+
+def _text(data: bytes, label: str, context: Context) -> tuple[str, str]:
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     if encoding := marked or context.options.encoding or _unmarked_utf16(data):
-        return _decoded(data, encoding, label, context).lstrip("\ufeff"), encoding
+        return _decoded(data, encoding, label, context), encoding
     try:
         return data.decode(), "UTF-8"
     except UnicodeDecodeError as error:

@@ -4,32 +4,36 @@ A table has one decimal mark. A cell such as 2,5 or 0.125 shows which; 1,234 and
 """
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 from exact_mba.base.amounts import Amount, parse_amount
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import quoted
 from exact_mba.reading.context import Context
-from exact_mba.reading.draft import checked
-from exact_mba.reading.sources.cells import Cell, Stored
-from exact_mba.reading.sources.table import Table
-from exact_mba.reading.values.units import CURRENCY, see_currency
+from exact_mba.reading.sources.table import Cell, Stored, Table
+from exact_mba.reading.values.amounts import Word, checked, word_in
+from exact_mba.reading.values.units import CURRENCY, currency_in, see_currency
 
-# What a cell holds: an amount, nothing, or (as text) the reason why it is not a number.
-Value = Amount | str | None
+# What a cell holds: an amount, a word, nothing, or (as text) the reason why it is not a number.
+Value = Amount | Word | str | None
 
-_PLAIN = re.compile(r"[0-9]+(\.(?:[0-9]{1,2}|[0-9]{4,}))?")
-_DRESSED = re.compile(
+# Digits that can be read in one way only. Most cells are such, and need none of the rest.
+_PLAIN = re.compile(r"([0-9]{1,30})(?:([.,])([0-9]{1,2}|[0-9]{4,30}))?")
+_MARKS = {".": "point", ",": "comma"}
+_DRESSED = (
     rf"([-+]?) *+(?:({CURRENCY}) *+)?([-+]?)([0-9.,](?:[0-9.,' /]|[eE][-+]?[0-9])*+)({CURRENCY})?"
 )
 # Accountants' formats show zero as a dash.
-_DASH = re.compile(rf"(?:(?:{CURRENCY}) *+)?[-–—] *+(?:{CURRENCY})?")
+_DASH = rf"(?:(?:{CURRENCY}) *+)?[-–—]{{1,3}} *+(?:{CURRENCY})?"
 _SPELLINGS = str.maketrans(
     "０１２３４５６７８９．，－＋＄￥−’\xa0\u202f\u2009", "0123456789.,-+$¥-'   "
 )
 
 
+@cache
 def _grammar(mark: str, separator: str) -> re.Pattern[str]:
     grouped = rf"[1-9][0-9]{{0,2}}(?P<by>[{separator} '])[0-9]{{3}}(?:(?P=by)[0-9]{{3}})*"
     lakhs = rf"[1-9][0-9]?(?:[{separator}][0-9]{{2}})+[{separator}][0-9]{{3}}"
@@ -41,7 +45,6 @@ def _grammar(mark: str, separator: str) -> re.Pattern[str]:
     )
 
 
-_POINT, _COMMA = _grammar(".", ","), _grammar(",", ".")
 _FROM_POINT, _FROM_COMMA = str.maketrans("", "", ", '"), str.maketrans(",", ".", ". '")
 
 
@@ -54,24 +57,28 @@ class Spelling(NamedTuple):
 
 
 def spelling_of(cell: Cell) -> Spelling | None:
-    """None for a cell that is blank."""
+    """None for a cell that is blank, or says that it holds nothing."""
     if isinstance(cell, Stored):
         text = None if cell.fault else cell.text
-        return Spelling(text, text, cell.currency)
+        return Spelling(text, text, currency_in(cell.beside))
     if plain := _PLAIN.fullmatch(cell):
-        return Spelling(cell, None if plain[1] else cell)
+        text = cell.replace(",", ".")
+        return Spelling(None if plain[2] == "," else text, None if plain[2] == "." else text)
     text = cell.translate(_SPELLINGS).strip()
-    if not text or _DASH.fullmatch(text):
+    if not text or word_in(text) is Word.NOTHING:
         return None
+    if not any(map(str.isdigit, text)):
+        is_dash = any(dash in text for dash in "-–—") and re.fullmatch(_DASH, text)
+        return None if is_dash else Spelling(None, None)
     if text[0] == "(" and text[-1] == ")":
         text = "-" + text[1:-1].strip()
-    match = _DRESSED.fullmatch(text)
+    match = re.fullmatch(_DRESSED, text)
     if not match or (match[1] and match[3]) or (match[2] and match[5]):
         return Spelling(None, None)
     sign, digits = match[1] + match[3], match[4].rstrip()
     return Spelling(
-        sign + digits.translate(_FROM_POINT) if _POINT.fullmatch(digits) else None,
-        sign + digits.translate(_FROM_COMMA) if _COMMA.fullmatch(digits) else None,
+        sign + digits.translate(_FROM_POINT) if _grammar(".", ",").fullmatch(digits) else None,
+        sign + digits.translate(_FROM_COMMA) if _grammar(",", ".").fullmatch(digits) else None,
         match[2] or match[5] or "",
     )
 
@@ -82,32 +89,49 @@ def is_number(cell: Cell) -> bool:
 
 
 def read_numbers(
-    table: Table, cells: Iterable[Cell], columns: Collection[int], start: int, context: Context
+    table: Table, cells: Iterable[Cell], place: Callable[[Cell], str], context: Context
 ) -> dict[Cell, Value]:
-    """The value of each distinct one of `cells`, which lie in `columns` from row `start` down."""
+    """The value of each distinct one of a table's `cells`."""
     values: dict[Cell, Value] = dict.fromkeys(cells)
-    spellings = {cell: spelling for cell in values if (spelling := spelling_of(cell))}
+    spellings: dict[Cell, Spelling] = {}
     # The first cell of each kind: "point" or "comma" if it shows that mark, "." or "," if it
-    # holds that sign and could be read either way.
+    # holds that sign and could be read either way, and "$" if it starts with that sign or with £.
     first: dict[str, Cell] = {}
-    for cell, (point, comma, currency) in spellings.items():
-        if point != comma:
-            either = "," if "," in str(cell) else "."
-            first.setdefault(either if point and comma else "point" if point else "comma", cell)
-        if currency and currency not in context.currencies:
-            see_currency(currency, table.find(cell, columns, start), context)
-    places = {kind: table.find(cell, columns, start) for kind, cell in first.items()}
+    allowed = [sign for sign, mark in _MARKS.items() if context.options.decimal in (None, mark)]
+    for cell in values:
+        plain = _PLAIN.fullmatch(cell) if isinstance(cell, str) else None
+        whole, sign, decimals = plain.groups("") if plain else ("", "", "")
+        if sign in allowed:
+            first.setdefault(_MARKS[sign], cell)
+            number, scale = int(whole + decimals), 10 ** len(decimals)
+            values[cell] = Fraction(number, scale) if number % scale else number // scale
+        elif whole and not sign:
+            values[cell] = int(whole)
+        elif spelling := spelling_of(cell):
+            spellings[cell] = spelling
+            _classify(cell, spelling, first)
+            if spelling.currency and spelling.currency not in context.currencies:
+                see_currency(spelling.currency, place(cell), context)
+        elif str(cell).strip():
+            values[cell] = Word.NOTHING
+    places = {kind: place(cell) for kind, cell in first.items()}
     mark = context.options.decimal or _decimal_mark(table, first, places, context)
     for cell, spelling in spellings.items():
-        values[cell] = _value(cell, spelling, mark)
+        values[cell] = word_in(cell) or _value(cell, spelling, mark)
     return values
 
 
-def amount_in(cell: Cell, value: Value, role: str) -> Amount:
-    """A cell's value, checked for its role. Raises InputError, which starts with the cell."""
+def amount_in(cell: Cell, value: Value, role: str, factor: Amount = 1) -> Amount | None:
+    """A cell's value, checked for its role. None is no limit. A message starts with the cell."""
+    if value is Word.UNLIMITED and role in ("budget", "quantity"):
+        return None
+    if isinstance(value, Word):
+        raise InputError(f"{quoted(str(cell).strip())} is not a number")
     if value is None or isinstance(value, str):
         raise InputError(value or "is empty")
-    return checked(role, value, cell)
+    if factor == 1 and role in ("budget", "reserve") and value.numerator >= 0:
+        return value
+    return checked(role, value, factor, cell)
 
 
 def option_amount(text: str, option: str, context: Context) -> Value:
@@ -117,10 +141,24 @@ def option_amount(text: str, option: str, context: Context) -> Value:
     if currency:
         see_currency(currency, option, context)
     if not (point and comma):
-        return _value(text, spelling, "comma" if comma else "point")
-    if point != comma and "," in text and not context.options.decimal:
+        return word_in(text) or _value(text, spelling, "comma" if comma else "point")
+    if point != comma and "," in text and not (context.options.decimal or _is_dollars(text)):
         return f"{quoted(text)} could be {point} or {comma}; write it so, or use --decimal"
     return _value(text, spelling, context.options.decimal or "point")
+
+
+def _classify(cell: Cell, spelling: Spelling, first: dict[str, Cell]) -> None:
+    point, comma, currency = spelling
+    if point != comma:
+        either = "," if "," in str(cell) else "."
+        first.setdefault(either if point and comma else "point" if point else "comma", cell)
+    if currency and _is_dollars(str(cell)):
+        first.setdefault("$", cell)
+
+
+def _is_dollars(text: str) -> bool:
+    """Those who put these signs before a number write its thousands with commas."""
+    return bool(re.match(r"[-( ]*(?:[A-QS-Z][A-Z]?)?[$£]", text))
 
 
 def _value(cell: Cell, spelling: Spelling, mark: str) -> Value:
@@ -155,6 +193,12 @@ def _decimal_mark(
     sign = "," if "," in first else "."
     if sign not in first:
         return "point"
+    in_header = table.delimiter != ";" and any(
+        re.search("(?<!R)[$£]", unit.title) for unit in context.units.values()
+    )
+    if sign == "," and ("$" in first or in_header) and (context.decimal or ["point"])[0] == "point":
+        context.note(f"{places[sign]}: beside $ or £, {quoted(first[sign])} has thousands")
+        return "point"
     cell, spelling = first[sign], spelling_of(first[sign]) or Spelling(None, None)
     # Where the decimal mark is a comma, programs separate cells with something else.
     plain = sign == "." and not spelling.currency and (table.delimiter == "," or table.is_frame)
@@ -165,7 +209,7 @@ def _decimal_mark(
         return context.decimal[0]
     doubt = f"{places[sign]}: {quoted(cell)} could be {spelling.point} or {spelling.comma}"
     remedy = f"use --decimal point for {spelling.point} or --decimal comma for {spelling.comma}"
-    if not context.takes_options:
+    if context.columns_option != "--columns":
         remedy = "write whole numbers with digits alone"
     if plain or sign == "," or table.delimiter == ";" or spelling.currency not in ("", "$", "£"):
         context.stop(f"{doubt}, and no other cell shows which; {remedy}")

@@ -1,9 +1,12 @@
-"""Currencies and multiples. Nothing is converted, so all amounts must be in one unit."""
+"""Currencies and scales, as a header or a note states them. No currency is converted."""
 
 import re
+import unicodedata
+from fractions import Fraction
 
+from exact_mba.base.amounts import Amount
 from exact_mba.base.names import quoted
-from exact_mba.reading.context import Context
+from exact_mba.reading.context import Context, Unit
 
 # What each sign may stand for. Any other mark stands for itself.
 _SIGNS = {
@@ -38,27 +41,88 @@ _SIGNS = {
 _CODES = {"CHF", "ZAR", "HUF", "RON", "AED", "IDR", *" ".join(_SIGNS.values()).split()}
 CURRENCY = "|".join(map(re.escape, sorted({*_SIGNS, *_CODES}, key=lambda m: (-len(m), m))))
 
-_MARK = re.compile(rf"(?<![^\W\d_kKmM])(?:{CURRENCY})(?![^\W\d_kKmM])")
-_MULTIPLES = {
-    "thousands": r"k|000s?|1,?000s?|thousands?|tsd|[kt](?:usd|eur|gbp)",
-    "millions": r"m|mm|mn|mio|millions?|m(?:usd|eur|gbp)",
-    "cents": r"cents?|ct|pence|¢",
-    "micros": r"micros?",
+_MARK = rf"(?<![^\W\d_kKmM])(?:{CURRENCY})(?![^\W\d_kKmM])"
+_MULTIPLES: dict[Amount, str] = {
+    Fraction(1, 10**6): "micro micros",
+    Fraction(1, 100): "cent cents ct pence ¢ centimes centavos centimos centesimi rappen",
+    12: "dozen dozens",
+    100: "hundred hundreds 00s 100s",
+    1000: "k 000 000s 1000 1000s thousand thousands tsd tausend millier milliers migliaia "
+    "milhares duizend duizenden тыс 千円 千元 kusd keur kgbp kchf tusd teur tgbp tchf",
+    10**4: "万円 万元",
+    10**5: "lakh lakhs",
+    10**6: "m mm mn mln mio million millions millionen millones milioni miljoen млн 百万円 "
+    "1000000 000000 000000s musd meur mgbp mchf",
+    10**7: "crore crores",
+    10**9: "bn billion billions mrd milliard milliards milliarden",
 }
+_MULTIPLE_OF = {word: factor for factor, words in _MULTIPLES.items() for word in words.split()}
+_PRICES_OF_A_THOUSAND = {"cpm", "ecpm", "vcpm", "tkp"}
+_PER = {"per", "pro", "par", "por", "pour", "je"}
+_AFTER_PER = {"mille": 1000, "mil": 1000, "10": 10, "100": 100, "10000": 10**4, "1k": 1000}
+_WORD = re.compile(r"[0-9]+(?:[,.' ]000)*(?:[sk](?![^\W\d_]))?|[^\W\d_]+|¢")
+_UNIT_WORDS = {
+    *_MULTIPLE_OF,
+    *_AFTER_PER,
+    *_PRICES_OF_A_THOUSAND,
+    *_PER,
+    *map(str.lower, _CODES),
+    *["kr", "zł", "kc", "円", "元", "us", "dollars", "euro", "euros", "in", "en", "x"],
+}
+
+
+def words_of(text: str) -> list[str]:
+    """The words of a header or a note, in lower case and without accents."""
+    if not text.isascii():
+        text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
+        text = unicodedata.normalize("NFC", text).replace("T€", "teur").replace("’", "'")
+    text = re.sub("(?<=[a-z])(?=[A-Z][a-z]|CPM|USD|EUR|GBP)", " ", text).casefold()
+    text = re.sub(r"(?<![0-9])/ ?(?=1|k\b|thousand|mil)", " per ", text)
+    text = re.sub(r"\ben miles\b", "thousands", text)
+    return [re.sub("[,.' ]", "", word) if word[0] < "a" else word for word in _WORD.findall(text)]
+
+
+def without_units(header: str) -> list[str]:
+    """The words that are left of `Max bid (net) in USD`: max, bid."""
+    header = re.sub(r"\([^()]*\)|\[[^\[\]]*\]|\b[A-Z]{1,2}\$", " ", header)
+    return [word for word in words_of(header) if word not in _UNIT_WORDS]
 
 
 def currency_in(text: str) -> str:
     """The currency that a header or a number format mentions, or ""."""
-    match = _MARK.search(text)
+    if not text or (text.isascii() and text.isalpha() and text[1:].islower()):
+        return ""
+    match = re.search(_MARK, text)
     return match[0] if match else ""
 
 
-def multiple_in(header: str) -> str:
-    words = re.findall(r"[a-z]+|[0-9][0-9,]*s?|¢", header.casefold())
-    for multiple, spellings in _MULTIPLES.items():
-        if any(re.fullmatch(spellings, word) for word in words):
-            return multiple
-    return "whole units"
+def unit_of(title: str, place: str) -> Unit:
+    """What a header such as `Budget (k€)` or `Bid (CPM)` says."""
+    multiple: Amount = 1
+    per, words = 1, words_of(unicodedata.normalize("NFKC", title))
+    for before, word in zip(["", *words], words, strict=False):
+        if word in _PRICES_OF_A_THOUSAND:
+            per = 1000
+        elif before in _PER:
+            per = _AFTER_PER.get(word) or int(_MULTIPLE_OF.get(word, per)) or per
+        elif multiple == 1:
+            multiple = _MULTIPLE_OF.get(word, 1)
+    return Unit(title, place, multiple, per, multiple != 1 or bool(currency_in(title)))
+
+
+def scale_in_note(text: str) -> Amount:
+    """The factor that running text states. There, `1000` and `M` alone are not a scale."""
+    unit, words = unit_of(text, ""), words_of(text)
+    pairs = zip(["", *words], words, strict=False)
+    is_worded = any(
+        word in _MULTIPLE_OF
+        and not (before.isdigit() or word in ("m", "mm", "k", "ct", "micro", "1000", "1000000"))
+        for before, word in pairs
+    )
+    is_signed = re.search(
+        r"(?i)[$€£] ?[km]\b|\b[km] ?[$€£]|(?:\bin|\bx|×) ?1[,.' ]?000|\(k\)", text
+    )
+    return Fraction(unit.multiple if is_worded or is_signed else 1) / unit.per
 
 
 def see_currency(mark: str, place: str, context: Context) -> None:
@@ -69,20 +133,6 @@ def see_currency(mark: str, place: str, context: Context) -> None:
                 "convert all amounts to one currency"
             )
     context.currencies.setdefault(mark, place)
-
-
-def see_header(header: str, place: str, context: Context) -> None:
-    """Take in the unit of a column of bids or budgets, as in `Bid ($)` or `Budget (k€)`."""
-    if mark := currency_in(header):
-        see_currency(mark, place, context)
-    multiple = multiple_in(header)
-    for other, first in context.multiples.items():
-        if other != multiple:
-            context.stop(
-                f"{place}: mixed units: {quoted(header)} is in {multiple}, but {first} is in "
-                f"{other}; give both in one unit, and head them alike"
-            )
-    context.multiples.setdefault(multiple, f"{quoted(header)} at {place}")
 
 
 def _meanings(mark: str) -> set[str]:

@@ -6,6 +6,7 @@ import pytest
 
 from exact_mba import InputError, read_instance
 from exact_mba.reading.sources import files
+from exact_mba.reading.sources.sheets import workbook as sheets
 from tests.reading.support import read, refusal, rewritten, workbook
 
 ROWS = [["agent", "item", "bid", "budget"], *(["a", item, 1, 1] for item in "wxyz")]
@@ -45,12 +46,18 @@ def test_workbook_bomb():
     assert "expands to more than 100 times its size" in refusal(bomb)
 
 
-@pytest.mark.parametrize(
-    ("old", "new"),
-    [(b'ref="A1:D5"', b'ref="A1:XFD1048576"'), (b'<row r="5"', b'<row r="999999999"')],
-)
-def test_huge_range(old, new):
-    assert "past the limit" in refusal(rewritten(workbook(s=ROWS), old, new))
+def test_a_row_past_the_last():
+    content = rewritten(workbook(s=ROWS), b'<row r="5"', b'<row r="999999999"')
+    assert "past the limit" in refusal(content)
+
+
+def test_only_cells_with_content_count(monkeypatch):
+    def dress(book):
+        book["s"]["XFD1048576"].number_format = "0.00"
+
+    assert read(workbook(dress, s=ROWS)) == read(workbook(s=ROWS))
+    monkeypatch.setattr(sheets, "MAX_SHEET_CELLS", 19)
+    assert "past the limit" in refusal(workbook(s=ROWS))
 
 
 def test_file_size(tmp_path, monkeypatch):

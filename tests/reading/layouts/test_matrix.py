@@ -12,7 +12,8 @@ def test_the_corner_may_say_anything(corner):
 
 
 def test_group_names_above_the_header():
-    assert read(",Home,Office,Home,\n" + MATRIX) == SALE
+    instance, warning = read_warned(",Home,Office,Home,\n" + MATRIX)
+    assert instance == SALE and 'left out line 1 ("Home Office Home")' in warning
 
 
 def test_supply_row():
@@ -62,7 +63,7 @@ def test_headers_that_look_like_roles():
         (",x,y\na,1,2\n,2,1\n", "line 3: the row names no agent"),
         ("agent,x,,y\na,1,2,3\n", "column 3 has bids, but names no item"),
         ("agent,x,y\na,1,2\nb,1,5,2\n", "line 3: the row has 4 cells"),
-        ("x,y\n1,2\nn/a,2\n3,4\n", '"n/a" at bids.csv, line 3 is not a number'),
+        ("x,y\n1,2\ntbd,2\n3,4\n", '"tbd" at bids.csv, line 3 is not a number'),
         ("5,2,7\n1,2,3\n", "looks like data; add a header"),
         ("ann,2,1\nbo,2,0\n", "looks like data; add a header"),
         ("who,what,how much\nann,lamp,1\nbo,pen,2\n", "--columns agent=X,item=Y,bid=Z"),
@@ -79,7 +80,7 @@ def test_faults(text, message):
         ("shop,x\n17,1\n52,1\n31,2\n", '"shop" could hold names or bids, and is read as bids'),
         ("u,v,w\n1,1,5\n1,2,5\n2,1,7\n", "if it has one bid a row"),
         (",x,y\na,1\nb,1,2\n", "line 2: the row has fewer cells"),
-        (",x,y,notes\na,1,2,late\nb,1,2,new\n", 'ignored what holds no bids: column "notes"'),
+        (",x,y,notes\na,1,2,late\nb,1,2,new\n", 'left out the column "notes"'),
         ("x,y\n-,-\n1,2\n", "line 2: this row holds no number, and is counted"),
         ("x,y\n1,2\n,\n1,2\n", "line 3: this row holds no number, and is not counted"),
         ("x,y\n1,2\n1,1\n2,2\n4,5\n", "the last row is the sum of the others"),

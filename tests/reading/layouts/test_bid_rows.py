@@ -100,9 +100,9 @@ def test_several_faults_at_once():
         (HEADER + "Ann,x,1,5\nANN,x,1,5\n", '"Ann" and "ANN" differ only in case'),
         (HEADER + "a,x y,1,5\nb,x\xa0y,1,5\n", "read as two items"),
         (HEADER + "a,pen,1,5\nb,pen.,1,5\n", "read as two items"),
-        (HEADER + '"a,x,1,5\nb",x,1,5\n', "holds a line break"),
+        (HEADER + '"a\nb",x,1,5\n', "holds a line break"),
         ("a,x,1,5\n" + HEADER + "b,x,1,5\n", "line 1: this row looks like data"),
-        ("agent,item,bid,budget,units left\na,x,1,5,3\n", "--columns supply=HEADER"),
+        ("agent,item,bid,budget,units left\na,x,1,5,3\n", '--columns supply="units left"'),
     ],
 )
 def test_warnings(text, warning):

@@ -14,7 +14,10 @@ NOTES = [["Exported for the audit"]]
 
 def test_one_sheet():
     assert read(workbook(Sheet1=ROWS)) == SALE
-    assert read(workbook(Sheet1=[["Sale"], [], *([None, *row] for row in ROWS)])) == SALE
+    assert (
+        read(workbook(Sheet1=[["Sale"], [], *([None, *row] for row in ROWS)]), ignore="row 1")
+        == SALE
+    )
     matrix = [[None, "lamp", "pen", "mug", "Budget"], ["Zoë", 1250.5, 0.125, None, 2000]]
     assert read(workbook(Sheet1=[*matrix, ["bo", 2, None, 3, 3.5]])) == SALE
 
@@ -32,10 +35,10 @@ def test_sheets_of_bids_budgets_and_supply():
 
 
 def test_choice_of_sheet():
-    assert read(workbook(Notes=NOTES, Empty=[], May=ROWS)) == SALE
+    assert read(workbook(Notes=NOTES, Empty=[], May=ROWS), ignore="notes") == SALE
     content = workbook(April=ROWS[:2], May=ROWS)
     assert 'which of the sheets "April", "May" to read' in refusal(content)
-    assert read(content, sheet="may") == SALE
+    assert read(content, sheet="may", ignore="April") == SALE
     assert 'has no sheet "June"' in refusal(content, sheet="June")
 
 

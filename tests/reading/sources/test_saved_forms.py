@@ -49,8 +49,6 @@ SAVED = {
     ),
     "column order": lambda t: each_line(t, lambda line: ",".join(line.split(",")[::-1])),
     "all quoted": lambda t: each_line(t, lambda line: '"' + line.replace(",", '" , "') + '"'),
-    "title": lambda t: "Spring sale\n\n" + t,
-    "export details": lambda t: "Report,Bids\nRows,4\n\n" + t,
     "empty rows": lambda t: t.replace("\nbo", "\n\n  \n,,,\nbo") + ",,,\n\n",
     "trailing separators": lambda t: t.replace("\n", ",\n"),
     "empty first column": lambda t: each_line(t, lambda line: "," + line),
@@ -63,10 +61,19 @@ def test_saved_form(form, table):
     assert read(SAVED[form](table)) == SALE
 
 
+@pytest.mark.parametrize("table", [ROWS, MATRIX], ids=["rows", "matrix"])
+@pytest.mark.parametrize("title", ["Spring sale", "Report,Bids\nRows,4"])
+def test_a_title_is_left_out_aloud(title, table):
+    instance, warning = read_warned(f"{title}\n\n{table}")
+    assert instance == SALE and "left out line 1" in warning
+    assert read(f"{title}\n\n{table}", ignore=["line 1", "line 2"]) == SALE
+
+
 def test_extra_columns_are_ignored_and_noted():
     text = each_line(ROWS, lambda line: f"{line},{'Price' if 'agent' in line else 9},x")
     result, warned = reading(text)
-    assert (result.instance, warned) == (SALE, [])
+    assert result.instance == SALE
+    assert len(warned) == 1 and '"Price"' in warned[0] and '"x"' in warned[0]
     assert 'ignored "Price", "x"' in result.notes[1]
 
 
@@ -184,7 +191,6 @@ def test_two_decimal_marks():
         ("agent,item,bid,budget\na,x,$1,5\nb,x,€2,5\n", 'line 3: mixed currencies: "€" here'),
         ("agent,item,Bid ($),Budget (EUR)\na,x,1,5\n", "line 1: mixed currencies"),
         ("agent,item,bid,budget,currency\na,x,1,5,USD\nb,x,1,5,CAD\n", "line 3: mixed currencies"),
-        ("agent,item,Bid ($),Budget (k$)\na,x,1,5\n", 'mixed units: "Budget (k$)" is in thousands'),
         ("agent,item,bid_cents,budget\na,x,1,5\n", "mixed units"),
     ],
 )

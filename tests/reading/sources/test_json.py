@@ -44,7 +44,7 @@ def with_bids(entries, more=""):
         (with_bids('"x": -Infinity'), 'line 3: bid "-Infinity" is not a number'),
         (with_bids('"x": true'), "line 3: bid True is not a number"),
         (with_bids('"x": null'), "line 3: bid is null"),
-        (with_bids('"x": [{"y": 1}, {"y": 1}]'), "line 3: bid is a list"),
+        (with_bids('"x": [{"y": 1}, {"y": 1}]'), "line 3: bid has an offer that is not"),
         (with_bids('"x": 1,\n"\\u0078": 2'), 'line 4: the key "x" occurs twice in "a" in "bids"'),
         (with_bids('"x": 1,\n" x": 2'), 'line 4: the name "x" occurs twice'),
         (with_bids('"\\ud800": 1'), "is not valid Unicode"),

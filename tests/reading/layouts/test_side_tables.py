@@ -38,7 +38,10 @@ def with_side(option, content):
 
 @pytest.mark.parametrize("form", BUDGET_TABLES)
 def test_budget_table(form):
-    assert read(BARE_ROWS, **with_side("budgets", BUDGET_TABLES[form])) == SALE
+    assert (
+        read(BARE_ROWS, **with_side("budgets", BUDGET_TABLES[form]), ignore=["line 1", "Region"])
+        == SALE
+    )
 
 
 def test_the_bids_show_the_decimal_mark_of_a_side_table():
@@ -106,7 +109,7 @@ def test_names_that_match_nothing():
     ids=["clean", "untidy", "header", "table", "workbook"],
 )
 def test_query_log(log):
-    instance = read(ROWS, **with_side("queries", log))
+    instance = read(ROWS, **with_side("queries", log), ignore="time")
     assert instance == Instance(BUDGETS, BIDS, {"lamp": 2, "pen": 1, "mug": 0})
 
 

@@ -1,0 +1,120 @@
+"""exact_mba inspect"""
+
+import argparse
+import json
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from exact_mba.base.errors import InputError
+from exact_mba.base.files import require_writable, write_whole
+from exact_mba.base.names import printable, quoted
+from exact_mba.cli import arguments
+from exact_mba.cli.inputs import add_input_options, options_from
+from exact_mba.cli.terminal import progress_line
+
+if TYPE_CHECKING:
+    from exact_mba.model.ledger import Ledger
+    from exact_mba.reading.instances import Reading
+
+SUMMARY = "read an input without solving it: its columns, counts, totals and fingerprint"
+
+_LINES_SHOWN = 40
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", metavar="INPUT", help="the bids; - is standard input")
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="FILE.json", help="write the instance as it was read"
+    )
+    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    add_input_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from exact_mba.model.instance import canonical_of
+    from exact_mba.reading.instances import load
+
+    options, output = options_from(args), args.output
+    if output and output.suffix.lower() != ".json":
+        raise InputError(f"-o {printable(str(output))}: the name must end in .json")
+    require_writable(
+        [output] if output else [], arguments.files_among(args.input) + options.paths()
+    )
+    with progress_line() as progress:
+        progress("reading", "")
+        reading = load(args.input, options)
+        ledger, text, fingerprint = canonical_of(reading.instance)
+        write_whole({output: f"{text}\n".encode()} if output else {})
+    if args.json:
+        print(json.dumps(_as_json(reading, ledger, fingerprint)))
+    else:
+        print("\n".join(_lines(args, reading, ledger, fingerprint)))
+    return 0
+
+
+def _counts(ledger: "Ledger") -> dict[str, int]:
+    from exact_mba.model.terms import void_offers
+
+    return {
+        "agents": len(ledger.agents),
+        "items": len(ledger.items),
+        "bids": int(ledger.bid_starts().sum()),
+        "offers": len(ledger.bid),
+        "void_offers": int(void_offers(ledger).sum()),
+    }
+
+
+def _totals(ledger: "Ledger") -> dict[str, Fraction | int]:
+    """A budget counts once for its agent, and a supply or a reserve once for its item."""
+    money = {"bids": ledger.bid, "budgets": ledger.budget, "reserves": ledger.reserve}
+    copies = {"supply": ledger.supply, "quantities": ledger.quantity[ledger.quantity > 0]}
+    sums = {name: Fraction(sum(column.tolist()), ledger.scale) for name, column in money.items()}
+    return {**sums, **{name: sum(column.tolist()) for name, column in copies.items()}}
+
+
+def _as_json(reading: "Reading", ledger: "Ledger", fingerprint: str) -> dict[str, object]:
+    from exact_mba.base.amounts import exact_text
+
+    return {
+        "fingerprint": fingerprint,
+        "warnings": reading.warnings,
+        "notes": reading.notes,
+        "columns": [column._asdict() | {"role": column.role or None} for column in reading.columns],
+        "left_out": [f"{part.source}: {part.what}" for part in reading.left_out],
+        "counts": _counts(ledger),
+        "totals": {name: exact_text(total) for name, total in _totals(ledger).items()},
+    }
+
+
+def _lines(
+    args: argparse.Namespace, reading: "Reading", ledger: "Ledger", fingerprint: str
+) -> list[str]:
+    from exact_mba.base.decimals import Money
+    from exact_mba.cli.summary import aligned, reading_lines
+
+    lines = reading_lines(args.input, reading)
+    for table in dict.fromkeys(column.table for column in reading.columns):
+        own = [column for column in reading.columns if column.table == table]
+        rows = [(f"  {c.position} {quoted(c.header)}", c.role or "left out") for c in own]
+        lines += ["", f"Columns of {table}", *_page(aligned(rows))]
+    if reading.left_out:
+        parts = [f"  {part.source}: {part.what}" for part in reading.left_out]
+        lines += ["", "Left out", *_page(parts)]
+    money = Money.of(ledger)
+    counts = {name.replace("_", " ").capitalize(): n for name, n in _counts(ledger).items()}
+    rows = [(name, f"{n:,}") for name, n in counts.items() if n or name != "Void offers"]
+    rows += [
+        (f"Sum of {name}", f"{total:,}" if isinstance(total, int) else money(total))
+        for name, total in _totals(ledger).items()
+        if total or name in ("bids", "supply")
+    ]
+    rows += [("Warnings", str(len(reading.warnings))), ("Fingerprint", fingerprint)]
+    if args.output:
+        rows.append(("Instance", printable(str(args.output))))
+    return [*lines, "", *aligned(rows)]
+
+
+def _page(lines: list[str]) -> list[str]:
+    more = len(lines) - _LINES_SHOWN
+    return lines if more <= 0 else [*lines[:_LINES_SHOWN], f"  and {more:,} more; --json has all"]

@@ -1,0 +1,114 @@
+"""The cells of a table that have a role. Taking them accounts for all the others."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import chain
+
+import numpy as np
+
+from exact_mba.base.amounts import Amount
+from exact_mba.base.arrays import Indices
+from exact_mba.reading.coded import Coded
+from exact_mba.reading.context import Column, Context
+from exact_mba.reading.layouts.accounting import leftovers, looks, slips
+from exact_mba.reading.layouts.accounting.lines import Lines
+from exact_mba.reading.layouts.headers import Head
+from exact_mba.reading.sources.table import Cell, Table
+from exact_mba.reading.values.names import names_of
+from exact_mba.reading.values.numbers import Value, read_numbers
+from exact_mba.reading.values.scales import see_header
+
+
+class Body:
+    """Entry `k` of a column is in row `rows[k]` of the table."""
+
+    def __init__(
+        self,
+        table: Table,
+        head: Head,
+        rows: Indices,
+        columns: Mapping[str, int],
+        cells: Mapping[str, Coded[Cell]],
+        grid: Sequence[int],
+        context: Context,
+    ) -> None:
+        self.table, self.head, self.rows, self.context = table, head, rows, context
+        self.columns, self.cells, self._grid = columns, cells, grid
+
+    def spot(self, k: int, role: str) -> str:
+        return self.table.spot(int(self.rows[k]), self.columns.get(role, 0))
+
+    def place(self, k: int, role: str) -> str:
+        return f"{self.table.label}, {self.spot(k, role)}"
+
+    def first_place(self, role: str, code: int) -> str:
+        return self.place(int(np.argmax(self.cells[role].codes == code)), role)
+
+    def names(self, role: str) -> Coded[str]:
+        return names_of(self.cells[role], lambda code: self.first_place(role, code), self.context)
+
+    def factor(self, role: str, read_as: str = "") -> Amount:
+        """Take in the unit in a column's header. Returns what to multiply its numbers by."""
+        if not self.head.titles:
+            return see_header(read_as or role, "", "", self.context)
+        column = self.columns[role]
+        place = self.table.place(self.head.row, column)
+        return see_header(read_as or role, self.head.title(column), place, self.context)
+
+    def grid(self) -> tuple[Indices, Indices, Coded[Cell]]:
+        """Each cell of a matrix's bids that is not blank: its entry, its column, itself."""
+        k, column, cells = self.table.rows.entries(self.rows)
+        kept = np.isin(column, self._grid)
+        return k[kept], column[kept], cells.only(kept)
+
+    def numbers(self, roles: Collection[str]) -> dict[str, Coded[Value]]:
+        """The values in these columns, which share one decimal mark."""
+        columns = {role: self.cells[role] for role in roles if role in self.cells}
+
+        def place(cell: Cell) -> str:
+            role = next(role for role in columns if cell in columns[role].distinct)
+            return self.first_place(role, columns[role].distinct.index(cell))
+
+        distinct = chain.from_iterable(column.distinct for column in columns.values())
+        value_of = read_numbers(self.table, distinct, place, self.context)
+        return {r: c.recoded(map(value_of.__getitem__, c.distinct)) for r, c in columns.items()}
+
+
+def take(
+    table: Table,
+    head: Head,
+    lines: Lines,
+    columns: Mapping[str, int],
+    purpose: leftovers.Purpose,
+    context: Context,
+    grid: Sequence[int] = (),
+) -> Body:
+    """The `columns` of each role, and the `grid` of a matrix's bids, in the rows of data."""
+    rows = lines.data
+    role_at = dict.fromkeys(grid, "bids") | {c: role for role, c in columns.items()}
+    others = dict(_other_columns(table, head, rows, role_at))
+    cells = {role: table.column(c, rows) for role, c in columns.items()}
+    if table.delimiter:
+        slips.check(table, head, rows, role_at, others, purpose.has_any_names, context)
+    cells = looks.seen(table, head, rows, role_at, cells, others, purpose.named, context)
+    rest = leftovers.Leftovers(table, head, rows, cells, purpose, context)
+    role_at |= {c: role for c, column in others.items() if (role := rest.column(c, column))}
+    for r in lines.notes:
+        rest.note(r)
+    context.stop_at_faults()
+    context.columns += [
+        Column(table.label, c + 1, head.title(c), role_at.get(c, ""))
+        for c in sorted({*role_at, *others})
+    ]
+    return Body(table, head, rows, columns, cells, grid, context)
+
+
+def _other_columns(
+    table: Table, head: Head, rows: Indices, taken: Collection[int]
+) -> Iterator[tuple[int, Coded[Cell]]]:
+    """Each column without a role that has a header or holds anything."""
+    widths, reaching = table.rows.widths, rows
+    for c in range(max(int(widths[rows].max(initial=0)), len(head.titles))):
+        if c not in taken:
+            reaching = reaching[widths[reaching] > c]
+            if head.title(c) or table.rows.is_filled[table.rows.codes(reaching, c)].any():
+                yield c, table.column(c, rows)

@@ -1,0 +1,153 @@
+"""Almost any table could pass for a matrix, so its header must give no reason to doubt that."""
+
+import re
+from collections.abc import Collection
+from itertools import pairwise
+
+from exact_mba.base.names import quoted
+from exact_mba.reading.context import Context, listed, typed
+from exact_mba.reading.layouts import spellings
+from exact_mba.reading.layouts.headers import NAMES, Head, Named, meaning_of, role_of, roles_in
+from exact_mba.reading.options import OWNER
+from exact_mba.reading.sources.table import Table, filled, text_of
+from exact_mba.reading.values.numbers import is_number
+from exact_mba.reading.values.scales import scale_option
+from exact_mba.reading.values.units import scale_in_note, without_units
+
+NAME_THE_COLUMNS = "name its columns with --columns agent=X,item=Y,bid=Z"
+
+
+def is_name_header(title: str) -> bool:
+    pattern = r"(?i)(?:.*[ _])?(?:id|name)s?|#|nr|no\.?|index|unnamed: 0|.*\\.*"
+    return bool(re.fullmatch(pattern, title))
+
+
+def property_of(name: str) -> str:
+    """The budget, supply or reserve that a row or column of this name would give, or ""."""
+    role = role_of(name).replace("count", "supply")
+    return role if role in OWNER else ""
+
+
+def turn(context: Context) -> str:
+    return "leave out --transpose" if context.options.transpose else "use --transpose"
+
+
+def counts_up(texts: list[str]) -> bool:
+    whole = all(text.isdecimal() and len(text) < 20 for text in texts)
+    return whole and all(int(b) == int(a) + 1 for a, b in pairwise(texts))
+
+
+def check_header(
+    table: Table,
+    head: Head,
+    first: int,
+    down: str,
+    named: Named,
+    ignored: Collection[int],
+    context: Context,
+) -> None:
+    """Stop at a header that is more likely that of another layout, or no header at all."""
+    place, title = table.place(head.row, first), head.title(first)
+    headers = [text_of(cell) for cell in filled(head.titles)]
+    corner = meaning_of(title)
+    others = [head.title(c) for c in range(first + 1, len(head.titles)) if c not in ignored]
+    # A rarer word that may mean a role may as well be an item.
+    rest = {m.role: text for text in others if (m := meaning_of(text)).tier < 3}
+    roles = {*rest, *(role for role in named if named[role] != "")}
+    roles |= {corner.role} - {"item"} if corner.is_usual else set()
+    has_both = (
+        corner.role == "item" and "agent" in rest and not (named or context.options.transpose)
+    )
+    if has_both or (not context.options.transpose and roles & {"item", "bid"}):
+        context.stop(
+            f"{place}: {_missing_columns(head, named)}, and if it is a matrix, use --matrix"
+        )
+    is_crossed = corner.role in NAMES and corner.role != down and down not in named
+    crossing = (
+        t
+        for t in rest.values()
+        if OWNER.get(role := property_of(t), down) != down and role not in named
+    )
+    if culprit := title if is_crossed else next(crossing, ""):
+        context.stop(
+            f"{place}: the header {quoted(culprit)} suggests that the {down}s are across; if so, "
+            f"{turn(context)}, and if they are down, add --matrix"
+        )
+    is_labelled = not title or corner.role or is_name_header(title) or down in named
+    numbers = [header for header in headers if is_number(header)]
+    if not (is_labelled or table.is_frame) and numbers and len(numbers) >= len(headers) - 2:
+        if len(numbers) == len(headers) > 2 and counts_up(numbers):
+            context.warn(f"{place}: this row of numbers is read as the header, not as bids")
+        else:
+            context.stop(
+                f"{place}: the first row, {listed(headers)}, looks like data; add a header, such "
+                "as agent,item,bid, or give positions, as in --columns agent=1,item=2,bid=3, or "
+                "use --matrix if this row is the header of a matrix"
+            )
+
+
+def check_name(name: str, kind: str, place: str, is_across: bool, context: Context) -> None:
+    """Stop at, or warn of, an agent or item whose name says that it is something else."""
+    meaning, words = meaning_of(name), {word for word in without_units(name) if not word.isdigit()}
+    problem = f"{place}: {quoted(name)} does not look like an {kind}"
+    remedy = f"leave it out with --ignore {typed(name)}, or use --matrix if it is one"
+    taken = {column.role for column in context.columns}
+    # With a column of names, the table is a matrix for certain.
+    is_sure = bool(taken & {*NAMES})
+    if is_across and meaning.role and meaning.tier < 3 and (meaning.is_outright or not is_sure):
+        context.fault(
+            f"{problem}; if the table has one bid a row, {NAME_THE_COLUMNS}; else {remedy}"
+        )
+    elif (meaning.role == "quantity" and meaning.is_outright) or _keeps_books(words):
+        context.fault(f"{problem}; {remedy}")
+    elif (is_across and meaning.role not in ("", kind)) or _describes(words, is_across):
+        context.warn(f"{problem}, but is read as one; {remedy}")
+    else:
+        for role in (role for role in OWNER if OWNER[role] != kind and role not in taken):
+            if {role, f"{role}s"} & words:
+                context.warn(
+                    f"{place}: {quoted(name)} is read as an {kind}; if it holds each {role}, name "
+                    f'it "{role}", and if not, --matrix ends this warning'
+                )
+
+
+def _keeps_books(words: set[str]) -> bool:
+    if words & spellings.REVISED and role_of(" ".join(words - spellings.REVISED)) in (
+        "bid",
+        *OWNER,
+    ):
+        return True
+    rest = words - spellings.BOOKKEEPING
+    return rest != words and rest <= spellings.BOOKKEEPING_FILLERS
+
+
+def _describes(words: set[str], is_across: bool) -> bool:
+    rest = words - (spellings.ATTRIBUTES if is_across else spellings.STATISTICS)
+    return rest != words and rest <= spellings.FILLERS | {"bid", "price"}
+
+
+def check_scale(text: str, place: str, context: Context) -> None:
+    """The bids have no header, so a scale in the corner or after a name may be theirs."""
+    if (factor := scale_in_note(text)) != 1 and "bid" not in dict(context.options.scale):
+        context.stop(
+            f"{place}: {quoted(text)} states a scale; if all bids have it, use "
+            f"{scale_option({'bid': factor})}, and if none has, {scale_option({'bid': 1})}"
+        )
+
+
+def _missing_columns(head: Head, named: Named) -> str:
+    found = roles_in(head.titles, named)
+    missing = [role for role in (*NAMES, "bid") if role not in found]
+    headers = listed([text_of(cell) for cell in filled(head.titles)], 8)
+    remedy = NAME_THE_COLUMNS
+    blank = next((c for c in range(len(filled(head.titles)) + 1) if not head.title(c)), 0)
+    if len(missing) == 1 and blank < len(filled(head.titles)):
+        remedy = (
+            f"name the one without a header by its position: --columns {missing[0]}={blank + 1}"
+        )
+    elif missing == ["item"]:
+        remedy += ", or its one item with --item NAME"
+    return (
+        f"there is no {' or '.join(missing)} column among {headers}; if the table has one bid a "
+        f"row, {remedy}"
+    )

@@ -1,0 +1,74 @@
+"""Excel's binary workbooks: .xls through xlrd, and .xlsb through calamine."""
+
+import io
+from typing import Any
+
+from exact_mba.base.errors import InputError
+from exact_mba.reading.context import Context
+from exact_mba.reading.sources.sheets.number_formats import number_cell, plain_text, shown_text
+from exact_mba.reading.sources.sheets.workbook import Sheet, Workbook, spreadsheet_error
+from exact_mba.reading.sources.table import Cell, Range
+
+
+def open_xls(data: bytes, label: str) -> Workbook:
+    import xlrd  # type: ignore[import-untyped]
+
+    try:
+        book = xlrd.open_workbook(
+            file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+        )
+    except xlrd.XLRDError:
+        raise InputError(
+            f"{label} is an .xls or password-protected workbook that cannot be opened; save it as "
+            "CSV, or as .xlsx without a password"
+        ) from None
+
+    def content(cell: Any, style: str) -> tuple[Cell, str | None]:
+        if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+            return number_cell(cell.value, style, bool(book.datemode))
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return spreadsheet_error(xlrd.error_text_from_code.get(cell.value, "")), None
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return plain_text(bool(cell.value)), None
+        return cell.value, shown_text(style)
+
+    def fill(title: str, sheet: Sheet) -> None:
+        source = book.sheet_by_name(title)
+        sheet.hidden_rows |= {r for r, info in source.rowinfo_map.items() if info.hidden}
+        sheet.hidden_columns |= {c for c, info in source.colinfo_map.items() if info.hidden}
+        sheet.merged += [Range(r, c, end - 1, stop - 1) for r, end, c, stop in source.merged_cells]
+        for r, row in enumerate(source.get_rows()):
+            for c, cell in enumerate(row):
+                style = book.xf_list[cell.xf_index]
+                runs = source.rich_text_runlist_map.get((r, c), ())
+                fonts = [style.font_index, *(font for _, font in runs)]
+                value, shown = content(cell, book.format_map[style.format_key].format_str or "")
+                sheet.put(r, c, value, any(book.font_list[f].struck_out for f in fonts), shown)
+
+    return Workbook(label, {sheet.name: not sheet.visibility for sheet in book.sheets()}, fill)
+
+
+def open_xlsb(data: bytes, label: str, context: Context) -> Workbook:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    context.warn(
+        f"{label}: only the values of an .xlsb workbook can be read, so a hidden, merged or struck "
+        "cell would pass unseen, and an error as an empty cell; save it as .xlsx to have those "
+        "checked"
+    )
+
+    def fill(title: str, sheet: Sheet) -> None:
+        for r, row in enumerate(book.get_sheet_by_name(title).to_python(skip_empty_area=False)):
+            for c, value in enumerate(row):
+                if isinstance(value, int | float) and not isinstance(value, bool):
+                    sheet.put(r, c, number_cell(value, "General", False)[0])
+                else:
+                    sheet.put(r, c, plain_text(value))
+
+    is_visible = {
+        sheet.name: sheet.visible == SheetVisibleEnum.Visible
+        for sheet in book.sheets_metadata
+        if sheet.typ == SheetTypeEnum.WorkSheet
+    }
+    return Workbook(label, is_visible, fill)

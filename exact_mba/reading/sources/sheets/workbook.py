@@ -1,0 +1,135 @@
+"""A workbook of any format, and the sheet that its reader fills."""
+
+import io
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from defusedxml.ElementTree import iterparse  # type: ignore[import-untyped]
+
+from exact_mba.base.errors import InputError
+from exact_mba.base.limits import FREE_WORKBOOK_BYTES, MAX_SHEET_CELLS, SHEET_ROWS
+from exact_mba.base.names import quoted, shortened
+from exact_mba.reading.sources.files import check_expansion
+from exact_mba.reading.sources.table import Cell, Looks, Range, Stored, Table, rows_of
+
+SHEET_COLUMNS = 2**14
+_NO_VALUE = (
+    "is a formula with no stored value; in a spreadsheet, recalculate everything (Ctrl+Alt+F9 in "
+    "Excel, Ctrl+Shift+F9 in LibreOffice) and then save"
+)
+
+
+class Sheet:
+    """Only cells with content count, so formats that reach far past the table cost nothing."""
+
+    def __init__(self, label: str) -> None:
+        self.label = label
+        self.hidden_rows: set[int] = set()
+        self.hidden_columns: set[int] = set()
+        self.merged: list[Range] = []
+        self._rows: dict[int, list[Cell]] = {}
+        self._struck: list[tuple[int, int]] = []
+        self._shown: dict[tuple[int, int], str] = {}
+        self._size = 0
+
+    def put(
+        self, row: int, column: int, cell: Cell, is_struck: bool = False, shown: str | None = None
+    ) -> None:
+        """`shown` is what the cell shows, if that is not what it holds."""
+        if not str(cell).strip():
+            return
+        cells = self._rows.setdefault(row, [])
+        gap = max(column + 1 - len(cells), 0)
+        self._size += gap
+        if not (0 <= row < SHEET_ROWS and column < SHEET_COLUMNS) or self._size > MAX_SHEET_CELLS:
+            raise InputError(
+                f"{self.label} is past the limit of {SHEET_ROWS:,} rows, {SHEET_COLUMNS:,} columns "
+                f"and {MAX_SHEET_CELLS:,} cells; save it as CSV"
+            )
+        cells += [""] * gap
+        if cells[column]:
+            raise ValueError(f"{_spot(row, column)} occurs twice")
+        cells[column] = cell
+        if is_struck:
+            self._struck.append((row, column))
+        if shown is not None:
+            self._shown[row, column] = shown
+
+    def table(self) -> Table:
+        rows = rows_of(self._rows.get(r, ()) for r in range(max(self._rows, default=-1) + 1))
+        looks = Looks(self.hidden_rows, self.hidden_columns, self.merged, self._struck, self._shown)
+        return Table(self.label, rows, _spot, looks=looks)
+
+
+class Workbook:
+    def __init__(
+        self, label: str, is_visible: dict[str, bool], fill: Callable[[str, Sheet], None]
+    ) -> None:
+        """`fill` reads the sheet of a title, when it is first asked for."""
+        self.label, self._fill = label, fill
+        self.titles = list(is_visible)
+        self.visible = [title for title in is_visible if is_visible[title]]
+        self._tables: dict[str, Table] = {}
+
+    def table(self, title: str) -> Table:
+        if title not in self._tables:
+            sheet = Sheet(f"{self.label}, sheet {quoted(title)}")
+            with damage_reported(self.label):
+                self._fill(title, sheet)
+            self._tables[title] = sheet.table()
+        return self._tables[title]
+
+    def holds_anything(self, title: str) -> bool:
+        return len(self.table(title).rows.filled) > 0
+
+
+def uncalculated(formula: str) -> Stored:
+    return Stored("=" + (formula or "..."), fault=_NO_VALUE)
+
+
+def spreadsheet_error(text: str) -> Stored:
+    return Stored(text or "#ERROR", fault="is a spreadsheet error")
+
+
+@contextmanager
+def damage_reported(label: str) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # a damaged part can cause anything, in a library or here
+        cause = shortened(str(error) or type(error).__name__, 100)
+        raise InputError(f"{label} is a damaged or cut-off workbook ({cause})") from None
+
+
+def open_archive(data: bytes, label: str) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    parts = archive.infolist()
+    # The zip reader never gives more than a part declares, so the sizes can be trusted.
+    for part in parts:
+        check_expansion(part.file_size, part.compress_size, label, FREE_WORKBOOK_BYTES)
+    check_expansion(sum(part.file_size for part in parts), len(data), label, FREE_WORKBOOK_BYTES)
+    if len({part.filename.lower() for part in parts}) < len(parts):
+        raise ValueError("two of its parts have one name")
+    return archive
+
+
+def elements(archive: zipfile.ZipFile, part: str) -> Iterator[Any]:
+    """Each element of an XML part as it ends, with no namespace in its tag."""
+    with archive.open(part) as stream:
+        for _, element in iterparse(stream, forbid_dtd=True):
+            element.tag = element.tag.rpartition("}")[2]
+            yield element
+
+
+def local_attributes(element: Any) -> dict[str, str]:
+    return {key.rpartition("}")[2]: value for key, value in element.attrib.items()}
+
+
+def _spot(row: int, column: int) -> str:
+    letters = ""
+    while column >= 0:
+        column, letters = column // 26 - 1, chr(ord("A") + column % 26) + letters
+    return f"cell {letters}{row + 1}"
