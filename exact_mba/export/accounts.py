@@ -93,5 +93,8 @@ class Accounts:
 
 def _listed(names: list[str]) -> Indices:
     """By name, with lot 9 before lot 10."""
-    keys = [(name.rstrip("0123456789").casefold(), len(name), name) for name in names]
-    return np.array(sorted(range(len(names)), key=keys.__getitem__), dtype=np.intp)
+    stems = [name.rstrip("0123456789").casefold() for name in names]
+    order = list(range(len(names)))
+    for key in names, list(map(len, names)), stems:
+        order.sort(key=key.__getitem__)
+    return np.array(order, dtype=np.intp)

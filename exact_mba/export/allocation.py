@@ -3,9 +3,12 @@
 import json
 from collections.abc import Mapping
 
+import numpy as np
+
+from exact_mba.base.arrays import integers
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import quoted
-from exact_mba.export.tables import Column, csv_text, workbook_bytes
+from exact_mba.export.tables import Column, csv_text, numbers, workbook_bytes
 
 ALLOCATION_SUFFIXES = (".csv", ".json", ".xlsx")
 
@@ -26,10 +29,12 @@ def allocation_bytes(allocation: Allocation, suffix: str) -> bytes:
 
 
 def _columns(allocation: Allocation) -> list[Column]:
+    agents = np.repeat(np.arange(len(allocation)), list(map(len, allocation.values())))
+    items = [item for won in allocation.values() for item in won]
     return [
-        Column("agent", [agent for agent, won in allocation.items() for _ in won]),
-        Column("item", [item for won in allocation.values() for item in won]),
-        Column("copies", [str(n) for won in allocation.values() for n in won.values()], 0),
+        Column("agent", list(allocation), agents),
+        Column("item", items, np.arange(len(items))),
+        numbers("copies", integers([n for won in allocation.values() for n in won.values()])),
     ]
 
 

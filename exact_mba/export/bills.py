@@ -6,11 +6,11 @@ from typing import TypedDict
 
 import numpy as np
 
-from exact_mba.base.arrays import Indices, Integers, Mask
+from exact_mba.base.arrays import Integers, Mask
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import quoted
 from exact_mba.export.accounts import Accounts
-from exact_mba.export.tables import Column, csv_text, workbook_bytes
+from exact_mba.export.tables import Column, csv_text, numbers, workbook_bytes
 from exact_mba.model.allocation import Allocation
 from exact_mba.model.ledger import Ledger
 
@@ -84,9 +84,9 @@ def _bills(accounts: Accounts) -> list[Column]:
     ledger, lines = accounts.ledger, _Lines(accounts)
     blank = lines.copies == 0
     return [
-        Column("agent", _names(ledger.agents, lines.agent)),
-        _without(blank, Column("item", _names(ledger.items, lines.item))),
-        _without(blank, _counts("copies", lines.copies)),
+        Column("agent", ledger.agents, lines.agent),
+        _without(blank, Column("item", ledger.items, lines.item)),
+        _without(blank, numbers("copies", lines.copies)),
         _without(blank, _amounts("bid", accounts, lines.bid)),
         _amounts("amount", accounts, lines.amount),
     ]
@@ -96,7 +96,7 @@ def _by_agent(accounts: Accounts) -> list[Column]:
     ledger, agents = accounts.ledger, accounts.agents
     blank = ledger.unlimited[agents]
     return [
-        Column("agent", _names(ledger.agents, agents)),
+        Column("agent", ledger.agents, agents),
         _without(blank, _amounts("budget", accounts, ledger.budget[agents])),
         _amounts("owed", accounts, accounts.pays[agents]),
         _without(blank, _amounts("left", accounts, accounts.left[agents])),
@@ -107,31 +107,19 @@ def _by_item(accounts: Accounts) -> list[Column]:
     ledger, items = accounts.ledger, accounts.items
     blank = accounts.sold[items] == 0
     return [
-        Column("item", _names(ledger.items, items)),
-        _counts("supply", ledger.supply[items]),
-        _counts("sold", accounts.sold[items]),
-        _counts("unsold", accounts.unsold[items]),
+        Column("item", ledger.items, items),
+        numbers("supply", ledger.supply[items]),
+        numbers("sold", accounts.sold[items]),
+        numbers("unsold", accounts.unsold[items]),
         _without(blank, _amounts("highest winning bid", accounts, accounts.highest[items])),
         _without(blank, _amounts("lowest winning bid", accounts, accounts.lowest[items])),
     ]
 
 
-def _names(names: list[str], numbers: Indices) -> list[str]:
-    return list(map(names.__getitem__, numbers.tolist()))
-
-
-def _counts(header: str, counts: Integers) -> Column:
-    return Column(header, list(map(str, counts.tolist())), 0)
-
-
 def _amounts(header: str, accounts: Accounts, amounts: Integers) -> Column:
-    money, values = accounts.money, amounts.tolist()
-    text = {value: money.plain(value, accounts.ledger.scale) for value in set(values)}
-    return Column(header, list(map(text.__getitem__, values)), money.places)
+    money, scale = accounts.money, accounts.ledger.scale
+    return numbers(header, amounts, lambda amount: money.plain(amount, scale), money.places)
 
 
 def _without(blank: Mask, column: Column) -> Column:
-    cells = list(column.cells)
-    for k in np.flatnonzero(blank).tolist():
-        cells[k] = None
-    return column._replace(cells=cells)
+    return column._replace(codes=np.where(blank, -1, column.codes))

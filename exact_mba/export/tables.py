@@ -8,9 +8,13 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from exact_mba.base.arrays import Indices, Integers
 from exact_mba.base.errors import InputError, InputWarning
 from exact_mba.base.limits import SHEET_ROWS
 from exact_mba.base.names import FORMULA, quoted
@@ -21,22 +25,36 @@ _NEEDS_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[
 _CELL_CHARACTERS, _CELL_DIGITS, _CELL_PLACES = 32_767, 15, 30
 # Places in the workbook's list of styles.
 _TEXT, _QUOTED, _HEADER, _NUMBER_HEADER, _COUNT, _MONEY = range(6)
+_PLAIN_TEXT = ' t="inlineStr"><is><t xml:space="preserve">{}</t></is></c>'
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
 _RELATIONS = f"{_SCHEMAS}/officeDocument/2006/relationships"
 
 
 class Column(NamedTuple):
+    """Row `k` holds `texts[codes[k]]`, so that each text is converted once. Code -1 is empty."""
+
     header: str
-    # Names, or numbers as plain text. None is an empty cell.
-    cells: Sequence[str | None]
+    # Names, or numbers as plain text.
+    texts: Sequence[str]
+    codes: Indices
     # The decimals that a column of numbers shows, or None for names.
     places: int | None = None
 
+    def cells(self, converted: Iterable[str], empty: str) -> list[str]:
+        return list(np.array([*converted, empty], dtype=object)[self.codes].tolist())
+
+
+def numbers(
+    header: str, values: Integers, write: Callable[[Any], str] = str, places: int = 0
+) -> Column:
+    distinct, codes = np.unique(values, return_inverse=True)
+    return Column(header, list(map(write, distinct.tolist())), codes, places)
+
 
 def csv_text(columns: Sequence[Column]) -> str:
-    texts = [_mapped(c.cells, _csv_name if c.places is None else str, "") for c in columns]
-    rows = [[column.header for column in columns], *zip(*texts, strict=True)]
+    cells = [c.cells(map(_csv_name, c.texts) if _needs_care(c) else c.texts, "") for c in columns]
+    rows = chain([[column.header for column in columns]], zip(*cells, strict=True))
     return "\n".join(map(",".join, rows)) + "\n"
 
 
@@ -55,9 +73,13 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Column]]) -> bytes:
     return content.getvalue()
 
 
-def _mapped(cells: Sequence[str | None], convert: Callable[[str], str], empty: str) -> list[str]:
-    converted = {cell: empty if cell is None else convert(cell) for cell in dict.fromkeys(cells)}
-    return list(map(converted.__getitem__, cells))
+def _needs_care(column: Column) -> bool:
+    """Most columns have no name that either format must alter, which one pass over all shows."""
+    if column.places is not None:
+        return False
+    starts, joined = {text[:1] for text in column.texts}, "/".join(column.texts)
+    is_plain = all(map(str.isalnum, starts)) and joined.isprintable()
+    return not is_plain or any(mark in joined for mark in (*'",;|&<>', "_x"))
 
 
 def _csv_name(name: str) -> str:
@@ -67,7 +89,7 @@ def _csv_name(name: str) -> str:
 
 
 def _sheet(title: str, columns: Sequence[Column]) -> Iterator[str]:
-    if (rows := len(columns[0].cells)) >= SHEET_ROWS:
+    if (rows := len(columns[0].codes)) >= SHEET_ROWS:
         raise InputError(f"a sheet cannot hold {rows:,} rows; write .csv")
     letters = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"[: len(columns)]
     yield (
@@ -76,8 +98,7 @@ def _sheet(title: str, columns: Sequence[Column]) -> Iterator[str]:
         'state="frozen"/></sheetView></sheetViews><cols>'
     )
     for k, column in enumerate(columns, 1):
-        longest = max(map(len, filter(None, [column.header, *column.cells])))
-        width = min(longest + longest // 3 + 3, 60)
+        width = min(_longest(column) * 4 // 3 + 3, 60)
         yield f'<col min="{k}" max="{k}" width="{width}" customWidth="1"/>'
     yield "</cols><sheetData>"
     row = "".join(f'<c r="{letter}{{0}}"{{{k}}}' for k, letter in enumerate(letters, 1))
@@ -88,21 +109,32 @@ def _sheet(title: str, columns: Sequence[Column]) -> Iterator[str]:
 
 def _cells(title: str, column: Column) -> list[str]:
     """What follows each cell's address, the header's first."""
+    converted: Iterable[str]
     if column.places is None:
-        return [_text(column.header, _HEADER), *_mapped(column.cells, _text, "/>")]
-    style, header = _MONEY if column.places else _COUNT, _text(column.header, _NUMBER_HEADER)
-    if all(map(_fits_a_cell, filter(None, set(column.cells)))):
-        return [header, *_mapped(column.cells, f' s="{style}"><v>{{}}</v></c>'.format, "/>")]
-    # All of it, since a sum that skipped a few cells would look right.
-    message = (
-        f'column "{column.header}" of sheet "{title}" is written as text, to stay exact: a '
-        f"spreadsheet's numbers are decimals of at most {_CELL_DIGITS} digits"
-    )
-    warnings.warn(message, InputWarning, stacklevel=1)
-    return [header, *_mapped(column.cells, _text, "/>")]
+        plain = not _needs_care(column) and _longest(column) <= _CELL_CHARACTERS
+        converted = map(_PLAIN_TEXT.format if plain else _text, column.texts)
+    elif all(map(_fits_a_cell, column.texts)):
+        style = _MONEY if column.places else _COUNT
+        converted = (f' s="{style}"><v>{text}</v></c>' for text in column.texts)
+    else:
+        # All of it, since a sum that skipped a few cells would look right.
+        converted = map(_text, column.texts)
+        message = (
+            f'column "{column.header}" of sheet "{title}" is written as text, to stay exact: a '
+            f"spreadsheet's numbers are decimals of at most {_CELL_DIGITS} digits"
+        )
+        warnings.warn(message, InputWarning, stacklevel=1)
+    header = _text(column.header, _HEADER if column.places is None else _NUMBER_HEADER)
+    return [header, *column.cells(converted, "/>")]
+
+
+def _longest(column: Column) -> int:
+    return max(map(len, [column.header, *column.texts]))
 
 
 def _fits_a_cell(number: str) -> bool:
+    if len(number) <= _CELL_DIGITS:
+        return "/" not in number
     whole, _, decimals = number.lstrip("-").partition(".")
     digits = (whole + decimals.rstrip("0")).lstrip("0")
     return "/" not in number and len(digits) <= _CELL_DIGITS and len(decimals) <= _CELL_PLACES
@@ -113,8 +145,7 @@ def _text(name: str, style: int = _TEXT) -> str:
     if len(text) > _CELL_CHARACTERS:
         raise InputError(f"{quoted(name)} is too long for a cell; write .csv")
     text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-    style = _QUOTED if FORMULA.match(name) else style
-    return f' s="{style}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
+    return f' s="{_QUOTED if FORMULA.match(name) else style}"{_PLAIN_TEXT.format(text)}'
 
 
 def _frame(titles: list[str], places: int) -> dict[str, str]:

@@ -118,7 +118,7 @@ class Decision:
                     moved = ""
                 if lies:
                     whole = copies(given) if given else "no whole copy"
-                    yield f"step {number:,} gave it {whole} and left it a fraction, at a stand-in bid"
+                    yield f"step {number:,} gave it {whole} and left it a fraction"
                 elif given:
                     yield f"step {number:,} gave it {copies(given)}"
             paths = (shift["path"] for shift in lie.get("shifts", ()) if shift["amount"] != "0")

@@ -51,12 +51,12 @@ class Drawing:
         self.leaves: Counter[Node] = Counter()
         self.graph: Graph = networkx.Graph()
         for agent, row in rounding.edges.items():
-            for item, x in row.items():
-                if holders[item] > 1 or self.edge_count <= ALL_EDGES:
-                    self.graph.add_edge(("agent", agent), ("item", item), x=x)
-                else:
-                    self.graph.add_node(("agent", agent))
-                    self.leaves["agent", agent] += 1
+            drawn = [item for item in row if holders[item] > 1 or self.edge_count <= ALL_EDGES]
+            for item in drawn:
+                self.graph.add_edge(("agent", agent), ("item", item), x=row[item])
+            if len(drawn) < len(row):
+                self.graph.add_node(("agent", agent))
+                self.leaves["agent", agent] = len(row) - len(drawn)
 
         # Sets have no fixed order, so a tree is known by its least node.
         parts = sorted(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact_mba.base.arrays import Indices, Integers, max_by
+from exact_mba.base.arrays import Indices, Integers, max_by, run_starts, sum_of_runs
 from exact_mba.export.accounts import Accounts
 from exact_mba.report.losses import Cause, Loss, Losses
 from exact_mba.report.reasons import briefly, reason
@@ -95,10 +95,9 @@ def awards_of(accounts: Accounts, i: int) -> list[Award]:
 
 def bundle_of(accounts: Accounts, i: int) -> list[tuple[str, int]]:
     awards, own = accounts.awards, accounts.awards.agent == i
-    bundle: Counter[str] = Counter()
-    for j, copies in zip(awards.item[own].tolist(), awards.copies[own].tolist(), strict=True):
-        bundle[accounts.ledger.items[j]] += copies
-    return list(bundle.items())
+    item, starts = awards.item[own], run_starts(awards.item[own])
+    names = map(accounts.ledger.items.__getitem__, item[starts].tolist())
+    return list(zip(names, sum_of_runs(awards.copies[own], starts).tolist(), strict=True))
 
 
 def chosen(listed: Indices, weight: Integers, most: int = ALL, few: int = FEW) -> list[int]:

@@ -1,6 +1,5 @@
 """What a certificate's forest and steps leave unsaid: its edges, and the rounded allocation."""
 
-from collections import Counter, defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
@@ -41,12 +40,13 @@ class Rounding:
     @cached_property
     def allocation(self) -> Allocation:
         """All settled copies and the steps' copies, before any are dropped for a hard budget."""
-        given = defaultdict(Counter, {a: Counter(row) for a, row in self.settled.items()})
-        for step in self.verified.steps:
-            given[step["agent"]].update(step["copies"])
-        for agent, item in self.filled:
-            given[agent][item] += self._offers[agent, item].limit
-        return {agent: dict(bundle) for agent, bundle in given.items()}
+        given = {agent: dict(bundle) for agent, bundle in self.settled.items()}
+        gifts = [(step["agent"], step["copies"]) for step in self.verified.steps]
+        gifts += [(agent, {item: self._offers[agent, item].limit}) for agent, item in self.filled]
+        for agent, copies in gifts:
+            bundle = given.setdefault(agent, {})
+            bundle |= copies | {j: bundle[j] + copies[j] for j in bundle.keys() & copies.keys()}
+        return given
 
     @cached_property
     def filled(self) -> set[tuple[str, str]]:
