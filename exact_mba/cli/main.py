@@ -18,7 +18,7 @@ from exact_mba.cli import process
 from exact_mba.cli.terminal import complain, show_warning, tell
 
 # Each is a module of cli/commands, with SUMMARY, add_arguments and run.
-COMMANDS = ("solve", "check", "audit", "explain", "report", "diff", "export", "batch")
+COMMANDS = ("inspect", "solve", "check", "audit", "explain", "report", "diff", "export", "batch")
 FAILED, INTERRUPTED, PIPE_CLOSED, TERMINATED = 2, 130, 141, 143
 
 EPILOG = """\

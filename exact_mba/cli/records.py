@@ -13,11 +13,10 @@ from typing import Any, NamedTuple
 from checker import Claims, Rejected
 from exact_mba.base.errors import InputError, InputWarning
 from exact_mba.certifying.comparing import Change, allocation_changes, instance_changes, page, tally
+from exact_mba.cli.allocations import Allocation, options_for_both
 from exact_mba.cli.aside import aside
 from exact_mba.cli.inputs import options_from
 from exact_mba.reading.options import Options
-
-Allocation = dict[str, dict[str, int]]
 
 # A smaller certificate is checked in less time than a second process saves.
 SECOND_CORE_BYTES = 2**17
@@ -34,6 +33,8 @@ class Bids(NamedTuple):
     files: dict[str, str]
     # How the file was read, for people.
     lines: list[str]
+    # The options for other readings of it, of which an older certificate may have used one.
+    remedies: list[str]
 
 
 class Records(NamedTuple):
@@ -46,7 +47,10 @@ class Records(NamedTuple):
         found = {}
         if self.instance and self.instance.fingerprint != claims.fingerprint:
             changes = instance_changes(document["instance"], json.loads(self.instance.text))
-            found["instance"] = _mismatch("--against", changes)
+            found["instance"] = _mismatch("--against", changes) + "".join(
+                f"\nIf the certificate was made from another reading of the file: {remedy}"
+                for remedy in dict.fromkeys(self.instance.remedies)
+            )
         if self.allocation is not None and (
             changes := allocation_changes(document["allocation"], self.allocation)
         ):
@@ -63,12 +67,14 @@ def held_records(args: argparse.Namespace, *certificates: str) -> Iterator[Calla
     call what it gives once a certificate is verified: that waits, and shows the warnings.
     """
     options = options_from(args)
-    allocation = getattr(args, "allocation", None)
-    if args.against is None and options != _for_allocation(options, allocation):
+    allocation, columns = (vars(args).get(key) for key in ("allocation", "allocation_columns"))
+    # A pipeline may give --strict to every command.
+    needed = options.for_allocation() if allocation else Options(strict=options.strict)
+    if args.against is None and options != needed:
         raise InputError("the input options describe the file of --against, which is not given")
     size = sum(map(os.path.getsize, filter(os.path.isfile, certificates)))
     is_worth_it = size >= SECOND_CORE_BYTES and (args.against or allocation) is not None
-    read = partial(_read, args, options)
+    read = partial(_read, args.against, allocation, columns, options)
     results: list[Records] = []
     with aside(read) if is_worth_it else contextlib.nullcontext(read) as wait:
 
@@ -82,23 +88,21 @@ def held_records(args: argparse.Namespace, *certificates: str) -> Iterator[Calla
         yield records
 
 
-def _for_allocation(options: Options, allocation: str | None) -> Options:
-    """Those of the options that bear on an allocation."""
-    return Options() if allocation is None else Options(encoding=options.encoding)
-
-
-def _read(args: argparse.Namespace, options: Options) -> Records:
-    bids = allocation = None
+def _read(
+    against: str | None, allocation: str | None, columns: str | None, options: Options
+) -> Records:
+    for_bids, for_allocation = options_for_both(options, against, allocation, columns)
+    bids = awards = None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
-        if args.against is not None:
-            bids = _read_bids(args.against, options)
-        if getattr(args, "allocation", None) is not None:
-            from exact_mba.reading.allocations import read_allocation
+        if against is not None:
+            bids = _read_bids(against, for_bids)
+        if allocation is not None:
+            from exact_mba.reading.allocations import load_allocation
 
-            allocation = read_allocation(args.allocation, options.encoding)
-    doubts = [str(w.message) for w in caught if issubclass(w.category, InputWarning)]
-    return Records(bids, allocation, doubts)
+            awards = load_allocation(allocation, for_allocation, columns).allocation
+    doubts = (str(w.message) for w in caught if issubclass(w.category, InputWarning))
+    return Records(bids, awards, list(dict.fromkeys(doubts)))
 
 
 def _read_bids(source: str, options: Options) -> Bids:
@@ -117,7 +121,7 @@ def _read_bids(source: str, options: Options) -> Bids:
     reading = load(source, options, files)
     _, text, fingerprint = canonical_of(reading.instance)
     hashes = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
-    return Bids(text, fingerprint, hashes, reading_lines(source, reading))
+    return Bids(text, fingerprint, hashes, reading_lines(source, reading), reading.remedies)
 
 
 def _mismatch(option: str, changes: list[Change]) -> str:

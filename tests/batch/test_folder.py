@@ -141,6 +141,19 @@ def test_an_optimum_is_not_shown_under_its_bound(cli, in_process):
     assert '"0.12345","0.12345","0.12345"' in Path("out/summary.csv").read_text()
 
 
+def test_terms_side_files_and_the_gap_reach_the_workers(cli):
+    Path("lots.csv").write_text("agent,item,bid,quantity\nann,A,10,5\nann,B,7,1\nbo,A,8,5\n")
+    Path("floors.csv").write_text("item,reserve\nA,9\nB,7\n")
+    options = "--budgets 45 --hard-budgets --supply 30 --reserves floors.csv --strict"
+    Path("noted.csv").write_text("agent,item,bid,note\nann,A,10,late\nann,B,7,\n")
+    status, _, err = cli(f"batch lots.csv noted.csv --out out --jobs 1 --gap 0 {options}")
+    assert (status, statuses()) == (2, {"lots.csv": "solved", "noted.csv": "failed"})
+    assert "--strict" in err
+    claims = checker.check("out/lots.certificate.json")
+    assert (claims.value, claims.optimal) == (40, True)
+    assert cli(f"check out/lots.certificate.json --against lots.csv {options}").status == 0
+
+
 def test_wildcards_that_the_shell_left(cli, in_process):
     os.mkdir("sales[1]")
     for name in "b.json", "a.json", "c.txt":

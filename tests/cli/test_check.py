@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from checker import work
 from exact_mba.cli.commands import check
 from tests.cli.support import SALE
 
@@ -91,3 +92,13 @@ def test_every_output_reads_back_to_the_same_names(cli, suffix):
     assert cli(f"solve odd.json --certify -o out.{suffix}").status == 0
     assert cli(f"check certificate.json --allocation out.{suffix}").status == 0
     assert json.loads(cli(f"audit odd.json out.{suffix} --json").out)["value"] == "9"
+
+
+@pytest.mark.parametrize("command", ["check good.json", "diff good.json good.json"])
+def test_the_work_limit_can_be_lifted(cli, monkeypatch, command):
+    monkeypatch.setattr(work, "FREE_WORK", 0)
+    monkeypatch.setattr(work, "WORK_PER_BYTE", 0)
+    status, _, err = cli(command)
+    assert status == 2
+    assert "--no-work-limit" in err
+    assert cli(f"{command} --no-work-limit").status == 0

@@ -5,10 +5,10 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from exact_mba.base.errors import InputError
 from exact_mba.base.files import require_writable, write_whole
 from exact_mba.base.names import counted, quoted
 from exact_mba.cli import arguments
+from exact_mba.cli.allocations import add_allocation_columns_option, options_for_both
 from exact_mba.cli.inputs import add_input_options, options_from
 from exact_mba.cli.terminal import complain, progress_line
 
@@ -26,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ALLOCATION",
         help="a table of agent, item and optionally copies (.csv or .xlsx), or JSON",
     )
+    add_allocation_columns_option(parser)
     arguments.add_result_options(parser)
     arguments.add_work_limit_option(parser)
     arguments.add_effort_options(parser)
@@ -36,12 +37,13 @@ def run(args: argparse.Namespace) -> int:
     from exact_mba import pipeline
     from exact_mba.cli.summary import reading_lines
     from exact_mba.model.allocation import InfeasibleError
-    from exact_mba.reading.allocations import read_allocation
+    from exact_mba.reading.allocations import load_allocation
     from exact_mba.reading.instances import load
 
-    if args.input == args.allocation == "-":
-        raise InputError("standard input can give the bids or the allocation, but not both")
-    options, settings = options_from(args), arguments.settings_from(args)
+    columns, settings = args.allocation_columns, arguments.settings_from(args)
+    options, for_allocation = options_for_both(
+        options_from(args), args.input, args.allocation, columns
+    )
     certificate = arguments.certificate_path(args)
     inputs = [*arguments.files_among(args.input, args.allocation), *options.paths()]
     require_writable([certificate] if certificate else [], inputs)
@@ -50,7 +52,7 @@ def run(args: argparse.Namespace) -> int:
         with progress_line() as progress:
             progress("reading", "")
             reading = load(args.input, options)
-            allocation = read_allocation(args.allocation, options.encoding)
+            allocation = load_allocation(args.allocation, for_allocation, columns).allocation
             audited = pipeline.run_audit(reading.instance, allocation, settings, progress)
             if certificate:
                 progress("writing and checking the certificate", "")

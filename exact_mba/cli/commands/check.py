@@ -11,6 +11,7 @@ from checker.verdict import INSIDE, verdict
 from exact_mba.base.files import expanded
 from exact_mba.base.names import printable
 from exact_mba.certifying.claims import claims_json
+from exact_mba.cli.allocations import add_allocation_columns_option
 from exact_mba.cli.arguments import add_work_limit_option
 from exact_mba.cli.inputs import add_input_options
 from exact_mba.cli.records import Records, held_records
@@ -29,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--allocation", metavar="FILE", help="confirm that it is about this published allocation"
     )
+    add_allocation_columns_option(parser)
     parser.add_argument(
         "--json", action="store_true", help="print one JSON object a line, one for each certificate"
     )
