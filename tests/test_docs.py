@@ -1,6 +1,7 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import doctest
+import json
 import re
 import shlex
 import shutil
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from exact_mba import Instance, read_instance
 from exact_mba.cli.main import main
 
 ROOT = Path(__file__).parents[1]
@@ -20,10 +22,18 @@ def in_a_clone(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def test_the_python_examples():
-    text = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
-    examples = doctest.DocTestParser().get_doctest(text, {}, "python.md", None, 0)
-    results = doctest.DocTestRunner().run(examples)
+def blocks(text, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.M | re.S)
+
+
+@pytest.mark.parametrize("name", ["python", "terms"])
+def test_the_python_examples(name):
+    text = (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
+    for table, nested in zip(blocks(text, "csv"), blocks(text, "json"), strict=True):
+        Path("lot.csv").write_text(table)
+        assert read_instance("lot.csv", hard_budgets=True) == Instance(**json.loads(nested))
+    examples = doctest.DocTestParser().get_doctest(text, {}, name, None, 0)
+    results = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
     assert results.attempted == text.count(">>> ") > 0
     assert results.failed == 0
 
@@ -31,8 +41,7 @@ def test_the_python_examples():
 @pytest.mark.parametrize("name", ["commands", "auditing", "batch", "reports", "export"])
 def test_the_shell_examples(name):
     text = (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
-    blocks = "".join(re.findall(r"^```sh\n(.*?)^```", text, re.M | re.S))
-    lines = re.findall(r"^exact_mba (?!.*--scheduler)(.*)", blocks, re.M)
+    lines = re.findall(r"^exact_mba (?!.*--scheduler)(.*)", "".join(blocks(text, "sh")), re.M)
     assert lines
     for line in lines:
         assert main(shlex.split(line, comments=True)) == 0, line
