@@ -104,7 +104,7 @@ def _optimise(
         closeness, wrong = price_exactly(market, basis, weights, reserve)
         if not wrong.any() and not forest.suspects and not forest.floating():
             return part, forest
-        active |= wrong | nearest(basis, closeness, wanted)
+        active |= wrong | nearest(~basis.edges, closeness, wanted)
         wanted *= 2
         roots = attrs.evolve(basis, root_agents=basis.root_agents & [w == 1 for w in weights])
         part, forest = _evaluate(market, roots, active, weights, reserve)

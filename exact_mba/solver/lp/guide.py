@@ -42,17 +42,21 @@ def propose_basis(exact: Problem, reserve_share: float, progress: Progress) -> B
 
     active = np.zeros(len(problem.bid), dtype=bool)
     wanted = 2 * min(problem.agents, math.isqrt(problem.agents * problem.items)) + 100
+    closeness, wrong = _price(problem, basis, weights, reserve)
     for attempt in range(ROUNDS):
-        closeness, wrong = _price(problem, basis, weights, reserve)
-        if attempt and not wrong.any():
-            break
         progress("LP", f"guide, round {attempt + 1}")
-        active |= wrong | nearest(basis, closeness, wanted)
+        active |= wrong | nearest(~basis.edges, closeness, wanted)
         active |= basis.edges & (weights[problem.agent] * problem.bid < reserve * 1.1)
         wanted += wanted // 2
-        basis, weights, finished = _optimise(problem, basis, active, weights, reserve)
-        if not finished:
-            break
+        found, its_weights, finished = _optimise(problem, basis, active, weights, reserve)
+        its_closeness, wrong = _price(problem, found, its_weights, reserve)
+        if not (finished and wrong.any()):
+            return found
+        if np.count_nonzero(wrong) > wanted:
+            # The weights have run far past edges that were left out. Go back for the first ones.
+            wrong = nearest(wrong, closeness, wanted)
+        else:
+            basis, weights, closeness = found, its_weights, its_closeness
     return basis
 
 

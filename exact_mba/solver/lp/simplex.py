@@ -88,7 +88,8 @@ class Simplex(Generic[Number]):
             mark[node] = stamp
         rest = forest.rest[top]
         up = (rest >= 0) if top < forest.network.agents else (rest < 0)
-        excess = abs(rest) * level[top]
+        # In doubles, a tie that balances the part but for rounding must not be passed.
+        excess = (abs(rest) + 100 * forest.network.least_rest[top]) * level[top]
 
         ties = self._ties(nodes, up)
         while ties:

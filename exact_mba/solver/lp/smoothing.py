@@ -67,6 +67,33 @@ def _dot(a: Floats, b: Floats) -> float:
     return float(np.einsum("i,i", a, b))
 
 
+def _sold_at(
+    level: Floats, offer: Floats, item: Indices, crowding: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Each offer's share and how fast it falls as the price rises, and their sums by item."""
+    share = 1 / (np.exp(np.clip(level[item] - offer, -50, 50)) + crowding)
+    give, unsold = share * (1 - share * crowding), np.exp(-np.minimum(level, 50))
+    total, slope = (np.bincount(item, column, len(level)) + unsold for column in (share, give))
+    return share, give, total, slope
+
+
+def _levels(offer: Floats, item: Indices, crowding: Floats, top: Floats, level: Floats) -> Floats:
+    """The prices at which the shares add up to 1: Newton's method, within shrinking brackets."""
+    low, high = np.maximum(-max_by(item, -offer, -top) - REACH, 0), top + 2 * REACH
+    level, is_open = np.clip(level, low, high), np.ones(len(level), dtype=bool)
+    for _ in range(PRICE_STEPS):
+        *_, total, slope = _sold_at(level, offer, item, crowding)
+        is_open &= (np.abs(total - 1) > PRICE_TOLERANCE) & (high - low > PRICE_TOLERANCE)
+        if not is_open.any():
+            break
+        low, high = np.where(total > 1, level, low), np.where(total > 1, high, level)
+        aim = level + np.log(total) * total / slope
+        aim = np.where((low < aim) & (aim < high), aim, (low + high) / 2)
+        level, kept = np.where(is_open, aim, level), np.flatnonzero(is_open[item])
+        offer, item, crowding = offer[kept], item[kept], crowding[kept]
+    return level
+
+
 class _Contest:
     """The items that are contested at one temperature, and the edges within reach of them."""
 
@@ -75,6 +102,7 @@ class _Contest:
     ) -> None:
         self.problem, self.temperature = problem, temperature
         self.all_log_bids, self.log_reserve = log_bid, log_reserve
+        self.has_limits = bool(problem.limit.min() < math.inf)
         self.has_leapt = self.is_lost = False
         self._select(u)
 
@@ -83,9 +111,9 @@ class _Contest:
         self.selected_at = u
         offer = u[problem.agent] + self.all_log_bids
         price = clearing_prices(problem, offer, self.log_reserve)
-        near = np.flatnonzero(offer > (price - reach)[problem.item])
-        is_full = offer[near] > (price + reach)[problem.item[near]]
-        full, near = near[is_full], near[~is_full]
+        below = price[problem.item] - offer
+        near = np.flatnonzero(np.abs(below) < reach)
+        full = np.flatnonzero(below <= -reach)
         supply = problem.supply - np.bincount(problem.item[full], problem.limit[full], len(price))
         supply = np.maximum(supply, 1e-9 * problem.supply)
         item = problem.item[near]
@@ -99,9 +127,10 @@ class _Contest:
         self.agent = problem.agent[edges]
         self.item = (np.cumsum(contested) - 1)[item[is_live]]
         self.log_bid = self.all_log_bids[edges]
-        self.cost = problem.bid[edges] * supply[item[is_live]]
-        # The supply over each offer's limit, which is 0 without one.
-        self.crowding = supply[item[is_live]] / problem.limit[edges]
+        supply = supply[contested][self.item]
+        self.cost = problem.bid[edges] * supply
+        # The supply over each offer's limit, which is 0 without one. Empty if no offer has one.
+        self.crowding = supply / problem.limit[edges] if self.has_limits else supply[:0]
         # Each item's price over ε, in temperatures.
         self.level = (price[contested] - self.log_reserve) / self.temperature
         self.log_price = price
@@ -139,25 +168,12 @@ class _Contest:
         offer = (u[self.agent] + self.log_bid - self.log_reserve) / self.temperature
         item, items = self.item, self.items
         top = max_by(item, offer, np.zeros(items))
-        if not self.crowding.any():
+        if not self.has_limits:
             odds = np.exp(offer - top[item])
             share = odds / (np.bincount(item, odds, items) + np.exp(-np.minimum(top, 50)))[item]
             return share, share, share
-        # Newton's method on each price, kept within a bracket that shrinks.
-        low = np.maximum(-max_by(item, -offer, -top) - REACH, 0)
-        high, level = top + 2 * REACH, self.level
-        for _ in range(PRICE_STEPS):
-            level = np.where((low <= level) & (level <= high), level, (low + high) / 2)
-            share = 1 / (np.exp(np.clip(level[item] - offer, -50, 50)) + self.crowding)
-            give, unsold = share * (1 - share * self.crowding), np.exp(-np.minimum(level, 50))
-            total = np.bincount(item, share, items) + unsold
-            slope = np.maximum(np.bincount(item, give, items) + unsold, 1e-30)
-            is_found = (np.abs(total - 1) < PRICE_TOLERANCE) | (high - low < PRICE_TOLERANCE)
-            if is_found.all():
-                break
-            low, high = np.where(total > 1, level, low), np.where(total > 1, high, level)
-            level = np.where(is_found, level, level + np.log(total) * total / slope)
-        self.level = level
+        self.level = _levels(offer, item, self.crowding, top, self.level)
+        share, give, _, slope = _sold_at(self.level, offer, item, self.crowding)
         return share, give, give / slope[item]
 
     def _leap(self, free: Mask, imbalance: float) -> float:

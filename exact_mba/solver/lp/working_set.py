@@ -3,7 +3,8 @@
 Near the optimum most items have one serious offer that is not full. Such an item stays outside the
 forest: it is *folded* into its agent's budget, as full offers are. The simplex sees only the basic
 and the *active* edges of the other items. Its caller prices the remaining edges, and activates
-those that matter. All of this runs on exact amounts and on doubles. Every supply is positive.
+those that matter. All of this runs on exact amounts and on doubles. Every supply is positive. In doubles,
+an offer that the supply cannot fill has an infinite limit.
 """
 
 from typing import Any
@@ -120,8 +121,8 @@ def fixed_copies(
 
 def clearing_prices(problem: Problem, offer: Floats, floor: float) -> Floats:
     """Each item's lowest offer that gets copies, if its offers use up the supply, or `floor`."""
-    has_limit, floors = limited(problem), np.full(problem.items, floor)
-    if not has_limit.any():
+    floors = np.full(problem.items, floor)
+    if problem.limit.min() == np.inf:
         return max_by(problem.item, offer, floors)
     order = np.argsort(-offer)
     order = order[stable_order(problem.item[order])]
@@ -131,9 +132,9 @@ def clearing_prices(problem: Problem, offer: Floats, floor: float) -> Floats:
     return max_by(item[is_enough], offer[order[is_enough]], floors)
 
 
-def nearest(basis: Basis, closeness: Floats, count: int) -> Mask:
-    """About `count` edges off the basis whose offers come closest to their items' prices."""
-    outside = closeness[~basis.edges]
-    if len(outside) <= count:
-        return np.ones(len(closeness), dtype=bool)
-    return ~basis.edges & (closeness >= float(np.partition(outside, -count)[-count]))
+def nearest(edges: Mask, closeness: Floats, count: int) -> Mask:
+    """About `count` of these edges, whose offers come closest to their items' prices."""
+    among = closeness[edges]
+    if len(among) <= count:
+        return edges
+    return edges & (closeness >= float(np.partition(among, -count)[-count]))
