@@ -38,7 +38,9 @@ def test_the_python_examples(name):
     assert results.failed == 0
 
 
-@pytest.mark.parametrize("name", ["commands", "auditing", "batch", "reports", "export"])
+@pytest.mark.parametrize(
+    "name", ["commands", "auditing", "batch", "reports", "export", "../README"]
+)
 def test_the_shell_examples(name):
     text = (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")
     lines = re.findall(r"^exact_mba (?!.*--scheduler)(.*)", "".join(blocks(text, "sh")), re.M)

@@ -18,6 +18,17 @@ RELEASED = {
     "v1/spectrum.json.gz": ("27fd46cd4841af50", "spectrum.csv", "2074.5", "2074.5"),
     "v1/two-agents.optimal.json": ("18eb3c22fcb379b9", "two-agents.json", "3", "3"),
     "v1/two-agents.plain.json": ("8d13305bba9eb02b", "two-agents.json", "3", "4"),
+    "v2/branching.optimal.json": ("2c4e5b4923512f39", "branching.json", "152", "152"),
+    "v2/terms.optimal.json": ("8c6b33fd6a4d78c2", "terms.json", "262", "262"),
+    "v2/terms.plain.json": ("aa1fa6dc257d22d4", "terms.json", "262", "633108/2405"),
+    "v2/timber-sale.audit.json": ("c78a781ef42c1e96", "timber-sale.csv", "93245/2", "98773/2"),
+    "v2/timber-sale.json": ("4890216e74da3e46", "timber-sale.csv", "98773/2", "98773/2"),
+    "v2/timber-sale.plain.json.gz": (
+        "6e621de3ffe385f7",
+        "timber-sale.csv",
+        "98773/2",
+        "5830685/118",
+    ),
 }
 
 
@@ -33,3 +44,9 @@ def test_it_verifies_against_its_input(name, tmp_path):
     assert (claims.value, claims.bound) == (Fraction(value), Fraction(bound))
     assert main(["check", str(path), "--against", str(FOLDER / source)]) == 0
     assert main(["report", str(path), "-o", str(tmp_path / "report.html")]) == 0
+
+
+def test_an_instance_that_inspect_wrote():
+    path = FOLDER / "timber-sale.json"
+    assert hashlib.sha256(path.read_bytes()).hexdigest().startswith("d1440667062531db")
+    assert main(["check", str(FOLDER / "v2/timber-sale.json"), "--against", str(path)]) == 0

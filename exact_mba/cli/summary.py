@@ -2,25 +2,28 @@
 
 from fractions import Fraction
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from exact_mba.base.amounts import to_fraction
 from exact_mba.base.decimals import Money, percent_down
 from exact_mba.base.names import counted, printable, quoted, shortened
-from exact_mba.certifying.outcome import Outcome
 from exact_mba.model.allocation import Allocation, appraise, short_of_reserves
 from exact_mba.model.instance import dimensions, ledger_of
 from exact_mba.model.ledger import NO_LIMIT, Ledger
 from exact_mba.model.terms import void_offers
-from exact_mba.reading.instances import Reading
+
+if TYPE_CHECKING:
+    from exact_mba.certifying.outcome import Outcome
+    from exact_mba.reading.instances import Reading
 
 AGENTS_SHOWN, ITEMS_SHOWN = 15, 5
 
 Rows = list[tuple[str, str]]
 
 
-def reading_lines(source: str, reading: Reading) -> list[str]:
+def reading_lines(source: str, reading: "Reading") -> list[str]:
     ledger = ledger_of(reading.instance)
     total = Money.of(ledger).brief(Fraction(sum(ledger.budget.tolist()), ledger.scale))
     budget = (
@@ -55,7 +58,7 @@ def _terms(ledger: Ledger) -> list[str]:
     return lines
 
 
-def quality_rows(value: Fraction, outcome: Outcome) -> Rows:
+def quality_rows(value: Fraction, outcome: "Outcome") -> Rows:
     money = Money.of(outcome.ledger)
     bound, lp_bound = to_fraction(outcome.bound), to_fraction(outcome.lp_bound)
     share = f"at least {percent_down(value, bound)} of the optimum"
@@ -80,7 +83,7 @@ def aligned(rows: Rows) -> list[str]:
     return [f"{label:{width}}  {text}" for label, text in rows]
 
 
-def winner_lines(outcome: Outcome) -> list[str]:
+def winner_lines(outcome: "Outcome") -> list[str]:
     ledger, problem, money = outcome.ledger, outcome.problem, Money.of(outcome.ledger)
     agent, item, copies = outcome.by_bid(outcome.copies)
     if not len(winners := np.flatnonzero(np.bincount(agent))):

@@ -67,13 +67,18 @@ def _solve(
 ) -> None:
     from exact_mba import pipeline
     from exact_mba.certifying.writer import encoded, solve_certificate
-    from exact_mba.export.allocation import ALLOCATION_SUFFIXES, allocation_bytes
-    from exact_mba.export.bills import BILL_SUFFIXES, bills_bytes
     from exact_mba.model.instance import canonical_of
     from exact_mba.reading.instances import load
 
-    _require_suffix("-o", args.output, ALLOCATION_SUFFIXES)
-    _require_suffix("--bills", args.bills, BILL_SUFFIXES)
+    if args.output:
+        from exact_mba.cli.allocations import allocation_file
+        from exact_mba.export.allocation import ALLOCATION_SUFFIXES
+
+        _require_suffix("-o", args.output, ALLOCATION_SUFFIXES)
+    if args.bills:
+        from exact_mba.export.bills import BILL_SUFFIXES, bills_bytes
+
+        _require_suffix("--bills", args.bills, BILL_SUFFIXES)
     certificate, contents = arguments.certificate_path(args), {}
     with progress_line() as progress:
         progress("reading", "")
@@ -86,8 +91,7 @@ def _solve(
             checker.submit(encoded(solve_certificate(outcome), certificate))
         if args.output:
             progress("writing the allocation", "")
-            with writing(args.output):
-                contents[args.output] = allocation_bytes(outcome.allocation, args.output.suffix)
+            contents[args.output] = allocation_file(outcome.allocation, args.output)
         if args.bills:
             progress("writing the bills", "")
             with writing(args.bills):
@@ -107,8 +111,8 @@ def _solve(
     print(report)
 
 
-def _require_suffix(option: str, path: Path | None, suffixes: Sequence[str]) -> None:
-    if path and path.suffix.lower() not in suffixes:
+def _require_suffix(option: str, path: Path, suffixes: Sequence[str]) -> None:
+    if path.suffix.lower() not in suffixes:
         choices = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
         raise InputError(f"{option} {printable(str(path))}: the name must end in {choices}")
 

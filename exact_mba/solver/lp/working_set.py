@@ -3,8 +3,8 @@
 Near the optimum most items have one serious offer that is not full. Such an item stays outside the
 forest: it is *folded* into its agent's budget, as full offers are. The simplex sees only the basic
 and the *active* edges of the other items. Its caller prices the remaining edges, and activates
-those that matter. All of this runs on exact amounts and on doubles. Every supply is positive. In doubles,
-an offer that the supply cannot fill has an infinite limit.
+those that matter. All of this runs on exact amounts and on doubles. Every supply is positive.
+In doubles, an offer that the supply cannot fill has an infinite limit.
 """
 
 from typing import Any
