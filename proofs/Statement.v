@@ -61,14 +61,14 @@ Definition has_terms s :=
 (** * The live offers of a bid, as (capped price, copies), from the highest down. An offer without a
     limit is for the whole supply. *)
 
-Definition capped (budget : option Q) q := match budget with Some b => Qmin b q | None => q end.
-Definition fits (budget : option Q) q := match budget with Some b => Qle_bool q b | None => true end.
+Definition capped budget q := match budget with Some b => Qmin b q | None => q end.
+Definition fits budget q := match budget with Some b => Qle_bool q b | None => true end.
 
 Module Dearer <: TotalLeBool.
   Definition t := (Q * Z)%type.
   Definition leb (a b : t) := Qle_bool (fst b) (fst a).
   Lemma leb_total a b : leb a b = true \/ leb b a = true.
-  Proof. unfold leb. rewrite !Qle_bool_iff. destruct (Qlt_le_dec (fst b) (fst a)); auto with qarith. Qed.
+  Proof. unfold leb. rewrite !Qle_bool_iff. edestruct Qlt_le_dec; eauto using Qlt_le_weak. Qed.
 End Dearer.
 Module ByPrice := Sort Dearer.
 
@@ -83,7 +83,7 @@ Definition offers_of s i j :=
   live (hard_budgets s) (budget_of s i) (get 0 j (reserves s)) (supply_of s j)
        (get [] j (bids_of s i)).
 
-(** * An allocation [x] gives agent [i] [x i j] copies of item [j]. They fill the offers in order. *)
+(** * An allocation [x] gives agent [i] [x i j] copies of item [j], for its highest offers *)
 
 Definition allocation := name -> name -> Q.
 Definition listed (t : table (table Q)) : allocation := fun i j => get 0 j (get [] i t).

@@ -16,7 +16,8 @@ Lemma check_sale_sound s : check_sale s (set_of (agents s)) = Verified ->
   well_formed s /\ forall j, (0 <= supply_of s j)%Z.
 Proof.
   intros [Agents%required [Bids [Supply _]%both]%both]%both. repeat split.
-  - intros i (r & <- & I)%in_map_iff. now apply (each_spec _ _ Bids), both in I as [?%required%has_set _].
+  - intros i (r & <- & I)%in_map_iff.
+    now apply (each_spec _ _ Bids), both in I as [?%required%has_set _].
   - now apply distinct_spec.
   - intro i. apply (get_all (fun r => NoDup (keys r))); [constructor|]. intros r I.
     now apply (each_spec _ _ Bids), both in I as [_ ?%required%distinct_spec].
@@ -140,7 +141,8 @@ Qed.
 
 Theorem check_copies_sound s blame keep_offers keep_budgets given claimed :
   check_copies s (set_of (agents s)) (set_of (items s)) (index_of (supply s))
-               (map (agent_of s) (agents s)) blame keep_offers keep_budgets given claimed = Verified ->
+               (map (agent_of s) (agents s)) blame keep_offers keep_budgets given claimed = Verified
+                 ->
   (forall j, (0 <= supply_of s j)%Z) ->
   let x := listed given in
   in_supply s x /\ (keep_offers = true -> in_offers s x) /\ (keep_budgets = true -> in_budgets s x)
@@ -148,7 +150,8 @@ Theorem check_copies_sound s blame keep_offers keep_budgets given claimed :
 Proof.
   intros [H [Supply [Offers [Budgets Value%required%Qeq_bool_iff]%both]%both]%both]%both Stock.
   pose proof (names_sound _ _ _ H) as Names. repeat split.
-  - intros i j. unfold listed. destruct (get_cases 0 j (get [] i given)) as [->|I%Names]; [now left|auto].
+  - intros i j. unfold listed.
+    destruct (get_cases 0 j (get [] i given)) as [->|I%Names]; [now left|auto].
   - eapply supply_sound; eauto. apply Names.
   - intros -> i j. unfold listed. destruct (get_cases 0 j (get [] i given)) as [->|I].
     { now apply inject_nonneg, offered_nonneg, offers_proper. }

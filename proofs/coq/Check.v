@@ -17,7 +17,7 @@ Definition check_entries hard stock part (listed : list entry) :=
 
 (** Without a proof, the bound is the LP bound. With one, each component has its share of that,
     rounded down, or its entry's bound if that is less. *)
-Definition check_bounds hard stock (known : index unit) (all : list (agent Q)) (c : claims) (e : evidence) :=
+Definition check_bounds hard stock (known : index unit) all (c : claims) (e : evidence) :=
   let duals := index_of (dual e) in
   let alpha i := lookup 0 i duals in
   each (dual e) (fun d => require has (fst d) known else DualRange (fst d)) ;;
@@ -76,11 +76,13 @@ Proof.
   rewrite <- (sum_order _ _ _ Keep), sum_concat, !total_spec, !sum_map.
   split; [now apply sum_le|]. intro Whole. apply sum_le. intros [label part] I.
   specialize (Part _ I). specialize (Share _ I).
-  pose proof (each_spec _ _ Trees _ (in_map _ _ _ I)) as Entries. simpl in Entries, Part, Share |- *.
+  pose proof (each_spec _ _ Trees _ (in_map _ _ _ I)) as Entries.
+  simpl in Entries, Part, Share |- *.
   set (own := entries _ label) in *.
   assert (Bounds : forall n, In n own -> sum (earned x) part <= entry_bound n).
   { intros n [_ Tree]%(each_spec _ _ Entries)%both. eapply check_tree_sound; eauto. }
-  clear Entries. induction own; simpl in *; [eapply rounded_down_sound; eauto|apply Q.min_glb; auto].
+  clear Entries.
+  induction own; simpl in *; [eapply rounded_down_sound; eauto|apply Q.min_glb; auto].
 Qed.
 
 Theorem check_sound : sound check.

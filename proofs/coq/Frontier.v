@@ -119,7 +119,8 @@ Section Frontier.
     assert (Beats : forall s t, beats s t = true -> leads w c t -> leads w c s)
       by (unfold beats, leads; destruct hard; lia).
     induction later as [|t later IH]; intros s H; simpl; auto.
-    pose proof (Beats s t). pose proof (Beats t s). pose proof (IH s) as Hs. pose proof (IH t) as Ht.
+    pose proof (Beats s t). pose proof (Beats t s). pose proof (IH s) as Hs.
+    pose proof (IH t) as Ht.
     destruct (beats s t), (beats t s); rewrite !Exists_cons in *; tauto.
   Qed.
 
@@ -153,7 +154,8 @@ Section Frontier.
     { destruct (largest_spec profit (states f) (best f)). unfold most in *. lia. }
     apply Exists_exists. exists s. rewrite filter_In, andb_true_iff, !Z.ltb_lt.
     repeat split; auto; try apply L; destruct L as [_ L]; [lia|].
-    set (used := Z.min (room s) w) in *. assert (used <= room s /\ used <= w) by lia. clearbody used.
+    set (used := Z.min (room s) w) in *. assert (used <= room s /\ used <= w) by lia.
+    clearbody used.
     apply Z.lt_le_trans with ((used - c) * per o); [nia|].
     transitivity (used * (per o - pay o)); nia.
   Qed.
@@ -201,7 +203,8 @@ Section Frontier.
       fold useful in Fills. clearbody useful. unfold leads in *. destruct hard.
       - destruct L as [Fit L]. specialize (Fit eq_refl). now replace useful with k by nia.
       - split; [easy|]. assert (useful * p <= k * p) by nia. lia. }
-    destruct (Z.min n useful) eqn:N; [|apply (pieces_spec _ _ _ _ _ B P Sees) with (1 := E) (3 := R')|];
+    destruct (Z.min n useful) eqn:N;
+      [|apply (pieces_spec _ _ _ _ _ B P Sees) with (1 := E) (3 := R')|];
       try lia.
     injection E as <-. now replace (Z.min k useful) with 0 in R' by lia.
   Qed.

@@ -23,7 +23,9 @@ Proof.
 Qed.
 
 Lemma zworth_zero l : Forall zproper l -> zworth l 0 = 0.
-Proof. induction 1 as [|[b n] l [_ N] _ IH]; simpl in *; auto. rewrite Z.min_r by easy. simpl. lia. Qed.
+Proof.
+  induction 1 as [|[b n] l [_ N] _ IH]; simpl in *; auto. rewrite Z.min_r by easy. simpl. lia.
+Qed.
 
 (** * Chains. A chain is a price and some offers, of which each can be used only if those before it
     are full. *)
@@ -75,7 +77,8 @@ Fixpoint free (p : Z) (l : list (Z * Z)) (lo hi : Z) : list (Z * Z) :=
     match below with [] => if b <=? p then [] else [(b, copies)] | _ => (b, copies) :: below end
   end.
 
-Lemma free_proper p l : Forall zproper l -> forall lo hi, lo <= hi -> Forall zproper (free p l lo hi).
+Lemma free_proper p l : Forall zproper l -> forall lo hi, lo <= hi ->
+  Forall zproper (free p l lo hi).
 Proof.
   induction 1 as [|[b n] l [B N] _ IH]; intros lo hi H; simpl in *; auto.
   specialize (IH (lo - Z.min n lo) (hi - Z.min n hi) ltac:(lia)).
@@ -188,7 +191,8 @@ Section Knapsack.
     assert (Partly : forall g, up_to hard b p n o f = Some g -> 0 <= u' <= v' ->
                                reaches hard goal g w c).
     { intros h H Loss. apply (up_to_spec _ _ _ _ _ _ _ _ k _ _ H); auto.
-      apply (reaches_loss _ _ _ _ _ _ _ Loss). now rewrite !Z.add_assoc, (Z.add_comm u'), (Z.add_comm v'). }
+      apply (reaches_loss _ _ _ _ _ _ _ Loss).
+      now rewrite !Z.add_assoc, (Z.add_comm u'), (Z.add_comm v'). }
     cbn [offer_chain] in E. destruct l as [|lower l]; [apply Partly; simpl in U; tauto|].
     destruct (up_to _ _ _ _ _ _); [|easy]. destruct (offer_chain _ _ _ _) eqn:Fully; [|easy].
     injection E as <-. apply union_spec. destruct U as [|[-> U]]; [left; auto|right].
@@ -257,7 +261,8 @@ Section Knapsack.
       destruct (Within a (or_introl eq_refl)) as (P & Proper & Lo & Hi).
       pose proof (free_spec _ _ P Proper _ _ _ Lo Hi) as U.
       pose proof (free_proper (cost (choose a)) _ Proper (low (choose a)) (high (choose a))) as F.
-      destruct (free _ _ _ _); [|eexists _, _; split; [repeat split; [|apply F; lia|apply U]; easy|]];
+      destruct (free _ _ _ _);
+        [|eexists _, _; split; [repeat split; [|apply F; lia|apply U]; easy|]];
         (eapply use_all_loss, IH; simpl in U; lia). }
     destruct (whole_outlook _ _ _ U) as (W & _ & _ & _ & Gain).
     destruct means as [m|]; simpl in *; [|injection E as <-; lia].

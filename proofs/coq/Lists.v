@@ -125,7 +125,8 @@ Section Index.
       induction t as [|k]; intros others bits; cbn [insert descend].
       + destruct (Z.eqb_spec key other), (halved others + halved others =? others); easy.
       + destruct (Z.eqb_spec k key), (halved bits + halved bits =? bits); cbn [descend];
-          destruct (Z.eqb_spec k other), (halved others + halved others =? others); auto; congruence.
+          destruct (Z.eqb_spec k other), (halved others + halved others =? others); auto;
+            congruence.
   Qed.
 
   Lemma lookup_add absent key a t other :
@@ -195,7 +196,8 @@ Proof.
   unfold names_in. set (step := fun _ _ => _).
   enough (In key (keys t) \/ has key (fst (fold_right step (Tip, []) t)) = true ->
           In key (snd (fold_right step (Tip, []) t))) by tauto.
-  induction t as [|e t IH]; simpl; [intuition easy|]. destruct (fold_right step _ t) as [seen names].
+  induction t as [|e t IH]; simpl; [intuition easy|].
+  destruct (fold_right step _ t) as [seen names].
   simpl in *. destruct (has (fst e) seen) eqn:Has; simpl.
   - intros [[<-|]|]; auto.
   - rewrite has_add, orb_true_iff, Z.eqb_eq. tauto.

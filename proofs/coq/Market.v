@@ -131,11 +131,13 @@ Proof.
     - now apply sum_nonneg.
     - now apply (sum_term (fun i => y i j)). }
   assert (Proper : forall i j, Forall proper (offers_of s i j)).
-  { intros i j. apply offers_proper. rewrite Zle_Qle. exact (Qle_trans _ _ _ (Pos i j) (Stock i j)). }
+  { intros i j. apply offers_proper. rewrite Zle_Qle. exact (Qle_trans _ _ _ (Pos i j) (Stock i j)).
+    }
   set (most i j := inject_Z (count snd (offers_of s i j))).
   set (x i j := if Qle_bool (y i j) (most i j) then y i j else most i j).
   assert (X : forall i j, 0 <= x i j <= y i j /\ x i j <= most i j).
-  { intros i j. specialize (Pos i j). assert (0 <= most i j) by apply inject_nonneg, offered_nonneg, Proper.
+  { intros i j. specialize (Pos i j).
+    assert (0 <= most i j) by apply inject_nonneg, offered_nonneg, Proper.
     unfold x. compare_next; lra. }
   assert (Won : forall i, won s x i == won s y i).
   { intro i. apply sum_eq. intros j _. unfold x. compare_next; [easy|].
@@ -162,7 +164,8 @@ Definition paid {A} (cost : name -> Q) (x : allocation) (a : agent A) :=
 Lemma paid_one {A} (l : list (bid A)) (f : name -> Q) j : NoDup (map item l) -> 0 <= f j ->
   sum (fun b => if (j =? item b)%Z then f (item b) else 0) l <= f j.
 Proof.
-  intros Once Pos. induction l as [|b l IH]; simpl; [easy|]. inversion_clear Once as [|? ? New Rest].
+  intros Once Pos. induction l as [|b l IH]; simpl; [easy|].
+  inversion_clear Once as [|? ? New Rest].
   destruct (Z.eqb_spec j (item b)) as [E|]; [|apply IH in Rest; lra].
   rewrite sum_zero, <- E; [lra|]. intros c I. destruct (Z.eqb_spec j (item c)); [|easy].
   destruct New. apply in_map_iff. exists c. split; congruence.

@@ -29,7 +29,8 @@ Section Tree.
   Definition some_bid (r : ranges) (test : index (Z * Z) -> bid Z -> bool) :=
     existsb (fun a => has (id a) r && existsb (test (own r (id a))) (row a)) part.
 
-  Definition is_bid i j := existsb (fun a => (id a =? i) && existsb (fun b => item b =? j) (row a)) part.
+  Definition is_bid i j :=
+    existsb (fun a => (id a =? i) && existsb (fun b => item b =? j) (row a)) part.
 
   Definition is_empty r j :=
     (stock j <? count (fun a => fst (lookup (0, 0) j (own r (id a)))) part)
@@ -67,7 +68,8 @@ Section Tree.
     each prices (fun e => require (0 <=? snd e) && has (fst e) for_sale else ProofPrice (fst e)) ;;
     require negb (some_bid r crossed) else ProofCrossed ;;
     require negb (hard && existsb (overspends r) part) else ProofOverspent ;;
-    match surpluses scale (index_of prices) r part (count (fun e => snd e * stock (fst e)) prices) with
+    match surpluses scale (index_of prices) r part (count (fun e => snd e * stock (fst e)) prices)
+      with
     | Some most => require most / scale <=? goal else ProofLeaf (u * inject_Z (most / scale))
     | None => Refused ProofWork
     end.
@@ -90,7 +92,8 @@ Section Tree.
     | _ => []
     end.
 
-  Fixpoint walk (blame : Z -> fault -> fault) (number : Z) (nodes : list node) (open : list ranges) :=
+  Fixpoint walk (blame : Z -> fault -> fault) (number : Z) (nodes : list node) (open : list ranges)
+    :=
     match nodes, open with
     | [], [] => Verified
     | n :: later, r :: others =>
@@ -110,7 +113,9 @@ Section Tree.
     forall i j, 0 <= fst (range (own r i) j) <= x i j /\ x i j <= snd (range (own r i) j).
 
   Lemma keeps_least r i j : keeps r -> 0 <= fst (lookup (0, 0) j (own r i)) <= x i j.
-  Proof. intro K. destruct (K i j) as [H _]. unfold range, lookup in *. now destruct (entries _ j). Qed.
+  Proof.
+    intro K. destruct (K i j) as [H _]. unfold range, lookup in *. now destruct (entries _ j).
+  Qed.
 
   Lemma keeps_bid r a b : keeps r -> In a part -> In b (row a) ->
     0 <= lo (own r (id a)) b <= x (id a) (item b) /\ x (id a) (item b) <= hi (own r (id a)) b.
@@ -160,7 +165,8 @@ Section Tree.
     apply incl_cons_inv in Incl as [Ia Incl].
     destruct (best_bundle _ _ _) as [surplus|] eqn:Best; [|easy]. apply IH in E; auto.
     pose proof (best_bundle_sound _ _ (fun b => x (id a) (item b)) _ _ _ Best) as H. simpl in H.
-    rewrite (count_eq _ _ _ (fun b => zworth_scaled _ _ _)), count_scale in H. fold (zspent x a) in H.
+    rewrite (count_eq _ _ _ (fun b => zworth_scaled _ _ _)), count_scale in H.
+    fold (zspent x a) in H.
     rewrite (count_eq _ (fun b => get 0 (item b) prices * x (id a) (item b))) in H
       by (intro; now rewrite lookup_index).
     assert (Capped : zcapped (option_map (Z.mul scale) (budget a)) (scale * zspent x a)
@@ -206,7 +212,8 @@ Definition check_tree hard stock (part : list (agent Q)) (who : name) (bound : Q
   walk hard stock u (map (in_units u) part) for_sale (units u bound) (AtNode who) 1 nodes [Tip].
 
 Theorem check_tree_sound hard stock part who bound nodes x :
-  check_tree hard stock part who bound nodes = Verified -> whole x -> admissible hard stock x part ->
+  check_tree hard stock part who bound nodes = Verified -> whole x ->
+    admissible hard stock x part ->
   (sum (earned x) part <= bound)%Q.
 Proof.
   intros H Same%whole_same Adm. pose proof (unit_positive part) as U.

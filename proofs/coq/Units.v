@@ -6,7 +6,8 @@ From MBA Require Import Statement Lists Sums Market Knapsack.
 Import ListNotations.
 
 Definition amounts (a : agent Q) : list Q :=
-  match budget a with Some b => [b] | None => [] end ++ flat_map (fun b => map fst (offers b)) (row a).
+  match budget a with
+    Some b => [b] | None => [] end ++ flat_map (fun b => map fst (offers b)) (row a).
 
 Definition common_denominator (l : list Q) : Z := fold_right (fun q d => Z.lcm d (QDen q)) 1%Z l.
 
@@ -47,7 +48,8 @@ Proof.
     rewrite <- Zle_Qle. apply units_most; lra. }
   unfold unit_of. set (all := flat_map _ _) in *. set (g := fold_right _ _ _).
   assert (0 <= g /\ (g | Qnum q))%Z as [G [m M]].
-  { subst g. clearbody all. induction all as [|r l IH]; simpl; [easy|]. split; [apply Z.gcd_nonneg|].
+  { subst g. clearbody all. induction all as [|r l IH]; simpl; [easy|].
+    split; [apply Z.gcd_nonneg|].
     destruct I as [<-|I]; [apply Z.gcd_divide_r|]. rewrite Z.gcd_divide_l. now apply IH. }
   destruct (common_denominator_spec all) as [D Divides]. destruct (Divides q I) as [n N].
   exists (if g =? 0 then 0 else m * n)%Z. unfold Qeq. simpl.
@@ -110,7 +112,8 @@ Section Exact.
       [apply Q.min_l|apply Q.min_r]; now apply Qmult_le_l.
   Qed.
 
-  Lemma fits_in_units : hard = true -> zfits (budget (in_units u a)) (zspent z (in_units u a)) = true.
+  Lemma fits_in_units : hard = true ->
+    zfits (budget (in_units u a)) (zspent z (in_units u a)) = true.
   Proof.
     intros Fits%(affordable _ _ _ Admits). rewrite spent_in_units in Fits. revert Fits.
     generalize (zspent z (in_units u a)). simpl.
@@ -119,7 +122,8 @@ Section Exact.
 End Exact.
 
 Lemma value_in_units hard stock x z part : same x z -> admissible hard stock x part ->
-  sum (earned x) part == unit_of part * inject_Z (count (zearned z) (map (in_units (unit_of part)) part)).
+  sum (earned x) part == unit_of part * inject_Z
+    (count (zearned z) (map (in_units (unit_of part)) part)).
 Proof.
   intros Same [_ _ Each]. rewrite count_map, sum_count, <- sum_scale. apply sum_eq. intros a I.
   eapply earned_in_units; eauto using unit_positive, unit_divides.
@@ -165,7 +169,8 @@ Proof.
     eapply fits_in_units; eauto using unit_positive, unit_divides.
   - intros prices Pos. set (rational := map (fun e => (fst e, inject_Z (snd e))) prices).
     assert (Get : forall j, get 0 j rational = inject_Z (get 0%Z j prices)).
-    { intro j. subst rational. clear. induction prices as [|[k p]]; simpl; auto. now destruct (k =? j)%Z. }
+    { intro j. subst rational. clear. induction prices as [|[k p]]; simpl; auto.
+      now destruct (k =? j)%Z. }
     rewrite Zle_Qle, !sum_count, sum_map.
     eapply Qle_trans; [|eapply Qle_trans; [apply (paid_at_most _ _ _ _ rational Adm)|]].
     + apply sum_le. intros a _. simpl. rewrite count_map, sum_count. apply sum_le. intros b _.

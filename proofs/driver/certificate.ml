@@ -35,7 +35,8 @@ let truth place = function
   | _ -> refuse "format.type" place "must be true or false"
 
 let table read place json =
-  List.map (fun (key, json) -> (Names.number key, read (Key key :: place) json)) (entries place json)
+  let entry (key, json) = (Names.number key, read (Key key :: place) json) in
+  List.map entry (entries place json)
 
 (* An object with fixed keys. [record] refuses all other keys, and [field] a missing one. *)
 let record keys place json =
@@ -46,7 +47,8 @@ let record keys place json =
   List.iter known entries;
   (place, entries)
 
-let optional (place, entries) key read = Option.map (read (Key key :: place)) (List.assoc_opt key entries)
+let optional (place, entries) key read =
+  Option.map (read (Key key :: place)) (List.assoc_opt key entries)
 
 let field record key read =
   match optional record key read with
@@ -69,7 +71,9 @@ let amount place json =
     refuse "format.amount" place
       "must be a string like \"7\" or \"22/7\", in lowest terms, of at most 500,000 digits each"
   in
-  let positive text = if is_positive ~digits:500_000 text then Z.of_string_base 10 text else bad () in
+  let positive text =
+    if is_positive ~digits:500_000 text then Z.of_string_base 10 text else bad ()
+  in
   let signed text =
     if not (String.starts_with ~prefix:"-" text) then positive text
     else Z.neg (positive (String.sub text 1 (String.length text - 1)))
@@ -106,7 +110,8 @@ let sale ~terms place json =
   }
 
 let claims ~solved place json =
-  let r = record ([ "value"; "bound"; "lp_bound" ] @ if solved then [ "guarantee" ] else []) place json in
+  let more = if solved then [ "guarantee" ] else [] in
+  let r = record ([ "value"; "bound"; "lp_bound" ] @ more) place json in
   {
     Proved.claimed_value = field r "value" amount;
     bound = field r "bound" amount;
@@ -134,9 +139,10 @@ let entry ~hard place json =
     tree = field r "tree" (list (node ~hard));
   }
 
-let proof ~hard place json = field (record [ "components" ] place json) "components" (list (entry ~hard))
+let proof ~hard place json =
+  field (record [ "components" ] place json) "components" (list (entry ~hard))
 
-(* Of the forest, only x is evidence. The rest of it, and the steps, are only checked for their form. *)
+(* Of the forest, only x is evidence. Of the rest, and of the steps, the form is checked. *)
 
 let form_of fields place json =
   let r = record (List.map fst fields) place json in
@@ -156,7 +162,12 @@ let lie = form_of [ ("item", needs name); ("bid", needs amount); ("shifts", need
 
 let step =
   form_of
-    [ ("agent", needs name); ("copies", needs (table count)); ("phi_delta", needs amount); ("lie", may_have lie) ]
+    [
+      ("agent", needs name);
+      ("copies", needs (table count));
+      ("phi_delta", needs amount);
+      ("lie", may_have lie);
+    ]
 
 (* The whole file *)
 
@@ -166,14 +177,15 @@ let read json =
     match Option.bind stated (fun json -> List.assoc_opt json meanings) with
     | Some meaning -> meaning
     | None ->
-        let text (json, _) = match json with Number digits -> digits | String s -> shown s | _ -> "" in
-        refuse "format.header" [ Key key ] ("must be " ^ String.concat " or " (List.map text meanings))
+        let texts = List.map (fun (json, _) -> to_string json) meanings in
+        refuse "format.header" [ Key key ] ("must be " ^ String.concat " or " texts)
   in
   header "format" [ (String "exact-mba-certificate", ()) ];
   let terms = header "version" [ (Number "1", false); (Number "2", true) ] in
   let solved = header "kind" [ (String "solve", true); (String "audit", false) ] in
   let sections = [ "claims"; "instance"; "allocation"; "dual"; "forest"; "proof" ] in
-  let r = record ([ "format"; "version"; "kind" ] @ sections @ if solved then [ "steps" ] else []) [] json in
+  let sections = if solved then "steps" :: sections else sections in
+  let r = record ([ "format"; "version"; "kind" ] @ sections) [] json in
   let sale = field r "instance" (sale ~terms) in
   let primal = field r "forest" forest in
   if solved then needs (list step) r "steps";

@@ -33,7 +33,8 @@ let supply (sale : Proved.sale) bids =
   let notable = Hashtbl.create 4096 in
   List.iter (fun item -> Hashtbl.replace notable item Z.one) (Proved.items sale);
   List.iter (fun (_, row) -> List.iter (fun (item, _) -> Hashtbl.remove notable item) row) bids;
-  List.iter (fun (item, n) -> if not (Z.equal n Z.one) then Hashtbl.replace notable item n) sale.supply;
+  let note (item, n) = if not (Z.equal n Z.one) then Hashtbl.replace notable item n in
+  List.iter note sale.supply;
   List.of_seq (Hashtbl.to_seq notable)
 
 let instance (sale : Proved.sale) =
@@ -49,7 +50,4 @@ let instance (sale : Proved.sale) =
     @ (if reserves = [] then [] else [ ("reserves", table stated reserves) ])
     @ if sale.hard_budgets then [ ("hard_budgets", Bool true) ] else [])
 
-let of_sale sale =
-  let text = Buffer.create 65536 in
-  write (Buffer.add_string text) (instance sale);
-  Sha256.to_hex (Sha256.string (Buffer.contents text))
+let of_sale sale = Sha256.to_hex (Sha256.string (to_string (instance sale)))

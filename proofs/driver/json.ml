@@ -17,7 +17,9 @@ let max_depth = 32
 (* Strings *)
 
 let add_code_point buffer code =
-  let more = if code < 0x80 then 0 else if code < 0x800 then 1 else if code < 0x10000 then 2 else 3 in
+  let more =
+    if code < 0x80 then 0 else if code < 0x800 then 1 else if code < 0x10000 then 2 else 3
+  in
   Buffer.add_uint8 buffer ([| 0; 0xc0; 0xe0; 0xf0 |].(more) lor (code lsr (6 * more)));
   for k = more - 1 downto 0 do
     Buffer.add_uint8 buffer (0x80 lor ((code lsr (6 * k)) land 0x3f))
@@ -69,14 +71,16 @@ let shown name = abridged (quoted name)
 type reader = { text : string; mutable at : int; buffer : Buffer.t }
 
 let expected r what =
-  Problem.fail "format.json" "not a whole JSON text in UTF-8: %s is expected at byte %d" what (r.at + 1)
+  Problem.fail "format.json"
+    "not a whole JSON text in UTF-8: %s is expected at byte %d" what (r.at + 1)
 
 (* A zero byte is allowed nowhere, so it can stand for the end. *)
 let peek r = if r.at < String.length r.text then r.text.[r.at] else '\000'
 let advance r length = r.at <- r.at + length
 let accept r char = peek r = char && (advance r 1; true)
 let ahead r length = String.sub r.text r.at (min length (String.length r.text - r.at))
-let accept_word r word = ahead r (String.length word) = word && (advance r (String.length word); true)
+let accept_word r word =
+  ahead r (String.length word) = word && (advance r (String.length word); true)
 
 let rec skip_space r =
   match peek r with ' ' | '\t' | '\n' | '\r' -> advance r 1; skip_space r | _ -> ()
@@ -86,7 +90,8 @@ let is_digit char = '0' <= char && char <= '9'
 let hex r =
   let is_hex char = is_digit char || String.contains "abcdefABCDEF" char in
   let digits = ahead r 4 in
-  if String.length digits < 4 || not (String.for_all is_hex digits) then expected r "a hexadecimal number";
+  if String.length digits < 4 || not (String.for_all is_hex digits) then
+    expected r "a hexadecimal number";
   advance r 4;
   int_of_string ("0x" ^ digits)
 
@@ -154,7 +159,8 @@ let rec refuse_repeats = function
   | _ -> ()
 
 let rec value r depth =
-  if depth > max_depth then Problem.fail "format.limit" "the JSON is nested deeper than the format is";
+  if depth > max_depth then
+    Problem.fail "format.limit" "the JSON is nested deeper than the format is";
   skip_space r;
   match peek r with
   | '"' -> String (string r)
@@ -185,17 +191,22 @@ let parse text =
 
 (* Writing, with sorted keys and no white space *)
 
-let rec write emit json =
+let to_string json =
+  let buffer = Buffer.create 256 in
+  let emit = Buffer.add_string buffer in
   let each opening closing one elements =
     emit opening;
     List.iteri (fun k element -> if k > 0 then emit ","; one element) elements;
     emit closing
   in
-  match json with
-  | Null -> emit "null"
-  | Bool truth -> emit (string_of_bool truth)
-  | Number digits -> emit digits
-  | String text -> emit (quoted text)
-  | List elements -> each "[" "]" (write emit) elements
-  | Object entries ->
-      each "{" "}" (fun (key, json) -> emit (quoted key); emit ":"; write emit json) (by_key entries)
+  let rec write = function
+    | Null -> emit "null"
+    | Bool truth -> emit (string_of_bool truth)
+    | Number digits -> emit digits
+    | String text -> emit (quoted text)
+    | List elements -> each "[" "]" write elements
+    | Object entries ->
+        each "{" "}" (fun (key, json) -> emit (quoted key); emit ":"; write json) (by_key entries)
+  in
+  write json;
+  Buffer.contents buffer

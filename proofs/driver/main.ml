@@ -4,7 +4,8 @@
 let usage =
   "Usage: proved-checker [OPTION]... CERTIFICATE...\n\
    Verify exact_mba certificates with a function that is proved correct in Coq.\n\
-   Exit status: 0 all are verified, 1 a claim or its proof is false, 2 a file is malformed or too costly."
+   Exit status: 0 all are verified, 1 a claim or its proof is false, 2 a file is malformed or\n\
+   too costly."
 
 let printable path =
   let text = Json.quoted path in
@@ -20,13 +21,14 @@ let check path =
     let c = Certificate.read (Json.parse (Source.load path)) in
     match Proved.check c.sale c.allocation c.claims c.evidence with
     | Verified ->
-        print_endline (String.concat "\n  " ((printable path ^ ": VERIFIED") :: Verdict.verified c));
+        let heading = printable path ^ ": VERIFIED" in
+        print_endline (String.concat "\n  " (heading :: Verdict.verified c));
         0
     | Refused why -> refuse path (Verdict.refused c.claims why)
   with
   | Problem.Not_checked (rule, message) -> refuse path (2, rule, message)
-  | Out_of_memory -> refuse path (2, "format.limit", "there is not enough memory; raise --megabytes")
-  | Stack_overflow -> refuse path (2, "format.limit", "there is not enough stack; raise ulimit -H -s")
+  | Out_of_memory -> refuse path (2, "format.limit", "out of memory; raise --megabytes")
+  | Stack_overflow -> refuse path (2, "format.limit", "out of stack; raise ulimit -H -s")
   | Sys_error why -> refuse path (2, "format.file", "the verdict cannot be written: " ^ why)
 
 let worker seconds path =
@@ -37,24 +39,25 @@ let worker seconds path =
 
 (* Extracted functions recurse along their lists, so the worker gets all the stack that it may. *)
 let supervise ~seconds ~megabytes path =
-  let script =
-    Printf.sprintf "{ ulimit -c 0; ulimit -S -s $(ulimit -H -s); ulimit -v %d; } 2>/dev/null; exec \"$@\""
-      (1024 * megabytes)
-  in
-  let command = [| "sh"; "-c"; script; "sh"; Sys.executable_name; "--worker"; string_of_int seconds; path |] in
+  let memory = string_of_int (1024 * megabytes) in
+  let limits = "ulimit -c 0; ulimit -S -s $(ulimit -H -s); ulimit -v " ^ memory in
+  let script = "{ " ^ limits ^ "; } 2>/dev/null; exec \"$0\" --worker \"$@\"" in
+  let command = [| "sh"; "-c"; script; Sys.executable_name; string_of_int seconds; path |] in
   let decline message = refuse path (2, "format.limit", message) in
   match Unix.(waitpid [] (create_process "/bin/sh" command stdin stdout stderr)) with
   | _, WEXITED ((0 | 1 | 2) as status) -> status
   | _, WSIGNALED signal when signal = Sys.sigprof ->
       decline (Printf.sprintf "it takes more than %d s of processor time; raise --seconds" seconds)
   | _ -> decline "checking was cut short, perhaps for lack of memory; raise --megabytes"
-  | exception Unix.Unix_error (error, _, _) -> decline ("checking cannot start: " ^ Unix.error_message error)
+  | exception Unix.Unix_error (error, _, _) ->
+      decline ("checking cannot start: " ^ Unix.error_message error)
 
 let command () =
   let seconds = ref 300 and megabytes = ref 16_000 and paths = ref [] in
   let add path = paths := path :: !paths in
   let limit setting =
-    Arg.Int (fun n -> if 0 < n && n < 1 lsl 30 then setting := n else raise (Arg.Bad "a limit must be from 1 to 10^9"))
+    let bad () = raise (Arg.Bad "a limit must be from 1 to 10^9") in
+    Arg.Int (fun n -> if 0 < n && n <= 1_000_000_000 then setting := n else bad ())
   in
   let options =
     Arg.align

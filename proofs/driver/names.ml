@@ -1,4 +1,4 @@
-(* The proved function takes numbers for names. Equal names get one number, and no others share it. *)
+(* The proved function takes numbers for names. Two names get one number only if they are equal. *)
 
 let numbers : (string, Z.t) Hashtbl.t = Hashtbl.create ~random:true 4096
 let names : (Z.t, string) Hashtbl.t = Hashtbl.create 4096

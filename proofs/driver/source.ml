@@ -16,7 +16,8 @@ let read path =
   try
     let file = Unix.openfile path [ O_RDONLY ] 0 in
     let size = (Unix.fstat file).st_size in
-    if size > max_bytes then Problem.fail "format.limit" "the file has more than %d bytes" max_bytes;
+    if size > max_bytes then
+      Problem.fail "format.limit" "the file has more than %d bytes" max_bytes;
     let buffer = Buffer.create size in
     let rec more () =
       let length = Unix.read file chunk 0 (Bytes.length chunk) in

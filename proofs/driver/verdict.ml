@@ -9,7 +9,8 @@ let in_full (q : Proved.q) =
   let million = Z.of_int 1_000_000 in
   let millionths, cut = Z.div_rem (Z.mul (Z.abs q.qnum) million) q.qden in
   let whole, rest = Z.div_rem millionths million in
-  let sign = if Z.sign q.qnum < 0 then "-" else "" and more = if Z.sign cut = 0 then "" else "..." in
+  let sign = if Z.sign q.qnum < 0 then "-" else "" in
+  let more = if Z.sign cut = 0 then "" else "..." in
   if Z.equal q.qden Z.one then exact q
   else sprintf "%s = %s%s.%06d%s" (exact q) sign (Z.to_string whole) (Z.to_int rest) more
 
@@ -27,7 +28,7 @@ let verified (c : Certificate.t) =
   @ (if exact claimed_value = exact bound then [ "Proved: the allocation is optimal." ] else [])
   @ if_solved (fun _ -> "Proved: the value is at least guarantee * lp_bound.")
   @ [ "Not checked: the shape of the forest, and its phase 2." ]
-  @ if_solved (fun _ -> "Not checked: the steps, and that the guarantee is the one that the method promises.")
+  @ if_solved (fun _ -> "Not checked: the steps, and the formula of the guarantee.")
   @ [ "This holds for the bids inside the certificate. Compare the fingerprint with your own." ]
 
 let name number = Json.shown (Names.name number)
@@ -36,9 +37,11 @@ let show q = Json.abridged (exact q)
 let copies claim : Proved.copies_fault -> string = function
   | Stranger i -> sprintf "has agent %s, who is not in the instance" (name i)
   | NoCopies (i, j) ->
-      sprintf "gives agent %s item %s, which is not in the instance or has a negative share" (name i) (name j)
+      sprintf "gives agent %s item %s, which is not in the instance or has a negative share"
+        (name i) (name j)
   | OverSupply j -> sprintf "gives more of item %s than its supply" (name j)
-  | OverOffers (i, j) -> sprintf "gives agent %s more of item %s than its live offers cover" (name i) (name j)
+  | OverOffers (i, j) ->
+      sprintf "gives agent %s more of item %s than its live offers cover" (name i) (name j)
   | OverBudget i -> sprintf "gives agent %s more than its budget pays for" (name i)
   | OtherValue q -> sprintf "earns %s, but %s" (show q) claim
 
@@ -52,7 +55,8 @@ let rec refused (c : Proved.claims) (fault : Proved.fault) =
   | InstanceBudget i ->
       not_checked "instance.budget" "agent %s is not in budgets, or its budget is negative" (name i)
   | InstanceSupply j -> not_checked "format.count" "the supply of item %s is negative" (name j)
-  | InstanceReserve j -> not_checked "instance.reserve" "the reserve of item %s is negative" (name j)
+  | InstanceReserve j ->
+      not_checked "instance.reserve" "the reserve of item %s is negative" (name j)
   | InAllocation why ->
       let rule =
         match why with
@@ -72,24 +76,32 @@ let rec refused (c : Proved.claims) (fault : Proved.fault) =
       in
       rejected rule "the forest's x %s" (copies ("claims.lp_bound is " ^ show c.lp_bound) why)
   | DualRange i ->
-      rejected "dual.range" "the dual of %s must be of an agent, lie in [0, 1], and be 0 without a budget" (name i)
-  | DualBound q -> rejected "dual.bound" "claims.lp_bound is %s, but the dual gives %s" (show c.lp_bound) (show q)
+      rejected "dual.range"
+        "the dual of %s must be of an agent, lie in [0, 1], and be 0 without a budget" (name i)
+  | DualBound q -> rejected "dual.bound"
+    "claims.lp_bound is %s, but the dual gives %s" (show c.lp_bound) (show q)
   | ProofComponent i ->
-      rejected "proof.component" "agent %s is in no component, or in one that is listed twice" (name i)
+      rejected "proof.component"
+        "agent %s is in no component, or in one that is listed twice" (name i)
   | ProofCover -> rejected "proof.cover" "the list of nodes is not exactly one whole tree"
   | ProofBranch -> rejected "proof.branch" "the branch is on no bid of this component"
   | ProofEmpty -> rejected "proof.empty" "the ranges on its item can be met"
   | ProofCrossed -> rejected "proof.empty" "its ranges cross, so it must be marked as empty"
   | ProofOverspent ->
-      rejected "proof.overspent" "it must be marked overspent exactly if its agent's least copies exceed a hard budget"
+      rejected "proof.overspent"
+        "it must be marked overspent exactly if its agent's least copies exceed a hard budget"
   | ProofPrice j ->
       rejected "proof.price" "the price of %s is negative, or of no item of this component" (name j)
-  | ProofLeaf q -> rejected "proof.leaf" "the prices give %s, which is more than the entry's bound" (show q)
-  | ProofWork -> not_checked "proof.work" "a knapsack has more than %s states" (Z.to_string Proved.max_states)
+  | ProofLeaf q ->
+      rejected "proof.leaf" "the prices give %s, which is more than the entry's bound" (show q)
+  | ProofWork ->
+      not_checked "proof.work" "a knapsack has more than %s states" (Z.to_string Proved.max_states)
   | AtNode (i, node, why) ->
       let status, rule, message = refused c why in
       (status, rule, sprintf "the component of agent %s, node %s: %s" (name i) (Z.to_string node) message)
   | ConclusionBound q ->
-      rejected "conclusion.bound" "claims.bound is %s, but what is proved is %s" (show c.bound) (show q)
+      rejected "conclusion.bound"
+        "claims.bound is %s, but what is proved is %s" (show c.bound) (show q)
   | ConclusionFloor ->
-      rejected "conclusion.floor" "the value %s is less than guarantee * lp_bound" (show c.claimed_value)
+      rejected "conclusion.floor"
+        "the value %s is less than guarantee * lp_bound" (show c.claimed_value)

@@ -1,0 +1,113 @@
+"""python -m proofs.comparison [--seeds N] [--first N], from the project's root"""
+
+import argparse
+import json
+import random
+import shutil
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+from proofs.comparison import altered, enumeration, extreme, seeded
+from proofs.comparison.judging import PROGRAM, agree, by_proved, by_python
+
+STORED = Path(__file__).parents[2] / "certificates"
+
+
+class Comparison:
+    def __init__(self, folder):
+        self.path = folder / "certificate.json"
+        self.counts, self.mixes, self.branching_mixes = Counter(), set(), set()
+
+    def require(self, holds, complaint, path=None):
+        if not holds:
+            if path is None:
+                path = shutil.copy(self.path, PROGRAM.with_name("disagreement.json"))
+            raise SystemExit(f"{path}: {complaint}")
+
+    def compare(self, group, path=None):
+        proved, python = by_proved(path or self.path), by_python(path or self.path)
+        self.require(agree(proved, python), f"{group}: proved {proved}, Python {python}", path)
+        self.counts[f"{group}: {('verified', 'rejected', 'not checked')[proved.status]}"] += 1
+        return proved, python
+
+    def of_bytes(self, group, data, status=None):
+        self.path.write_bytes(data)
+        outcomes = self.compare(group)
+        wrong = status is not None and any(outcome.status != status for outcome in outcomes)
+        self.require(not wrong, f"{group}: the status should be {status}: {outcomes}")
+        return outcomes[0]
+
+    def of_document(self, group, document, status=None):
+        """Enumeration has its say too, so the document must be small."""
+        proved = self.of_bytes(group, json.dumps(document).encode(), status)
+        if proved.status != 2 and enumeration.refuted(document):
+            self.require(proved.status == 1, f"{group}: verified, but enumeration refutes it")
+            self.counts["refuted by enumeration, and rejected"] += 1
+
+    def stored(self):
+        for path in sorted(STORED.glob("v*/*.json*")):
+            proved, _ = self.compare("stored certificates", path)
+            self.require(proved.status == 0, f"not verified: {proved}", path)
+        for path in sorted(STORED.glob("rejected/**/*.json*")):
+            proved, _ = self.compare("stored forgeries", path)
+            if proved.status == 0:
+                false = enumeration.refuted(json.loads(path.read_bytes()))
+                self.require(not false, "verified, but enumeration refutes it", path)
+
+    def extremes(self):
+        for name, status, data in extreme.cases():
+            self.path.write_bytes(data)
+            proved = by_proved(self.path)
+            self.require(
+                proved.status == status, f"{name}: the status should be {status}: {proved}"
+            )
+            self.counts["extreme files"] += 1
+
+    def solved(self, sale, seed):
+        document = seeded.solved(sale, seed, self.path)
+        self.of_bytes("seeded certificates", self.path.read_bytes(), status=0)
+        terms = enumeration.terms_of(enumeration.sale_of(document["instance"]))
+        self.mixes.add(terms)
+        if any(len(entry["tree"]) > 1 for entry in document.get("proof", {}).get("components", [])):
+            self.counts["seeded certificates in which the solver branches"] += 1
+            self.branching_mixes.add(terms)
+        return document
+
+    def small(self, seed):
+        rng, document = random.Random(seed), self.solved(seeded.small_sale(seed), seed)
+        with_trees = seeded.with_random_trees(document, rng)
+        self.of_document("random trees", with_trees, status=0)
+        if with_trees["proof"]["components"]:
+            short = seeded.with_random_trees(document, rng, short=1)
+            self.of_document("random trees, one unit short", short, status=1)
+        restated = seeded.restated(with_trees, rng)
+        self.of_bytes("other spellings", seeded.respelled(restated, rng), status=0)
+        for original in [document, with_trees, restated] * 3:
+            self.of_document("alterations", altered.altered(original, rng))
+        for original in document, with_trees, restated:
+            self.of_bytes("damaged files", altered.damaged(original, rng))
+
+
+def main():
+    parser = argparse.ArgumentParser(description="Hold the proved checker against the Python one.")
+    parser.add_argument("--seeds", type=int, default=256, help="small sales; half as many branch")
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        comparison = Comparison(Path(folder))
+        comparison.stored()
+        comparison.extremes()
+        for seed in range(options.first, options.first + options.seeds):
+            comparison.small(seed)
+        for seed in range(options.first, options.first + options.seeds // 2):
+            comparison.solved(seeded.branching_sale(seed), seed)
+    comparison.counts["mixes of terms"] = len(comparison.mixes)
+    comparison.counts["mixes of terms in which the solver branches"] = len(
+        comparison.branching_mixes
+    )
+    for what, count in sorted(comparison.counts.items()):
+        print(f"{count:6} {what}")
+
+
+main()
