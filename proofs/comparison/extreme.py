@@ -40,6 +40,13 @@ def deep_tree(depth):
     return with_tree(one_bid("1"), [*branches, {"prices": {}}, *[{"empty": "i"}] * depth])
 
 
+def overspent_past_supply():
+    document = one_bid("1")
+    document["instance"]["hard_budgets"] = True
+    branch = {"agent": "a", "item": "i", "at": 1}
+    return with_tree(document, [branch, {"prices": {}}, {"overspent": "a"}])
+
+
 def subset_sum(items):
     """A true bound, whose one leaf has a state for nearly every subset of the items."""
     rng = random.Random(0)
@@ -58,6 +65,7 @@ def cases():
     true = text(one_bid("1"))
     yield "a bid of 300,000 offers", 0, text(long_schedule(300_000))
     yield "a tree 100,000 deep", 0, text(deep_tree(100_000))
+    yield "overspent on more copies than there are", 0, text(overspent_past_supply())
     yield "amounts of 500,000 digits", 0, text(one_bid("9" * 500_000))
     yield "amounts of 500,001 digits", 2, text(one_bid("9" * 500_001))
     yield "a knapsack of 2^60 states", 2, text(subset_sum(60))

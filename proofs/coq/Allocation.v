@@ -141,9 +141,8 @@ Qed.
 
 Theorem check_copies_sound s blame keep_offers keep_budgets given claimed :
   check_copies s (set_of (agents s)) (set_of (items s)) (index_of (supply s))
-               (map (agent_of s) (agents s)) blame keep_offers keep_budgets given claimed = Verified
-                 ->
-  (forall j, (0 <= supply_of s j)%Z) ->
+               (map (agent_of s) (agents s)) blame keep_offers keep_budgets given claimed
+  = Verified -> (forall j, (0 <= supply_of s j)%Z) ->
   let x := listed given in
   in_supply s x /\ (keep_offers = true -> in_offers s x) /\ (keep_budgets = true -> in_budgets s x)
   /\ value s x == claimed.

@@ -73,8 +73,9 @@ Qed.
 
 (** Splits the goal on its first comparison of rationals. *)
 Ltac compare_next :=
-  match goal with |- context [Qle_bool ?p ?q] => pose proof (le_cases p q);
-    destruct (Qle_bool p q) end.
+  match goal with
+  | |- context [Qle_bool ?p ?q] => pose proof (le_cases p q); destruct (Qle_bool p q)
+  end.
 
 Lemma inject_nonneg z : (0 <= z)%Z -> 0 <= inject_Z z.
 Proof. now rewrite Zle_Qle. Qed.

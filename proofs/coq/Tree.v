@@ -40,7 +40,13 @@ Section Tree.
     let mine := own r (id a) in
     negb (zfits (budget a) (count (fun b => zworth (offers b) (lo mine b)) (row a))).
 
-  Definition is_overspent r i := hard && existsb (fun a => (id a =? i) && overspends r a) part.
+  (** The specification prices [lo] copies even past the supply, where the offers here end. Such a
+      node is empty, whatever they cost. *)
+  Definition past_supply r (a : agent Z) :=
+    existsb (fun b => stock (item b) <? lo (own r (id a)) b) (row a).
+
+  Definition is_overspent r i :=
+    hard && existsb (fun a => (id a =? i) && (overspends r a || past_supply r a)) part.
 
   (** * A leaf. Its amounts are whole numbers of [u / scale]. *)
 
@@ -68,8 +74,8 @@ Section Tree.
     each prices (fun e => require (0 <=? snd e) && has (fst e) for_sale else ProofPrice (fst e)) ;;
     require negb (some_bid r crossed) else ProofCrossed ;;
     require negb (hard && existsb (overspends r) part) else ProofOverspent ;;
-    match surpluses scale (index_of prices) r part (count (fun e => snd e * stock (fst e)) prices)
-      with
+    match surpluses scale (index_of prices) r part
+                    (count (fun e => snd e * stock (fst e)) prices) with
     | Some most => require most / scale <=? goal else ProofLeaf (u * inject_Z (most / scale))
     | None => Refused ProofWork
     end.
@@ -92,8 +98,7 @@ Section Tree.
     | _ => []
     end.
 
-  Fixpoint walk (blame : Z -> fault -> fault) (number : Z) (nodes : list node) (open : list ranges)
-    :=
+  Fixpoint walk (blame : Z -> fault -> fault) number (nodes : list node) (open : list ranges) :=
     match nodes, open with
     | [], [] => Verified
     | n :: later, r :: others =>
@@ -143,7 +148,9 @@ Section Tree.
 
   Lemma overspent_sound r i : is_overspent r i = true -> ~ keeps r.
   Proof.
-    intros [Hard (a & Ia & [_ H]%andb_prop)%existsb_exists]%andb_prop K.
+    intros [Hard (a & Ia & [_ [H|H]%orb_prop]%andb_prop)%existsb_exists]%andb_prop K.
+    2: { apply existsb_exists in H as (b & Ib & H). pose proof (keeps_bid r a b K Ia Ib).
+         pose proof (zin_stock _ _ _ _ Adm (id a) (item b)). lia. }
     pose proof (zaffordable _ _ _ _ Adm Hard a Ia) as Fits. unfold overspends in H.
     set (forced := count _ _) in H. assert (forced <= zspent x a).
     { apply count_le. intros b Ib. apply zworth_grows; [eapply Adm; eauto|now apply keeps_least]. }
@@ -212,9 +219,8 @@ Definition check_tree hard stock (part : list (agent Q)) (who : name) (bound : Q
   walk hard stock u (map (in_units u) part) for_sale (units u bound) (AtNode who) 1 nodes [Tip].
 
 Theorem check_tree_sound hard stock part who bound nodes x :
-  check_tree hard stock part who bound nodes = Verified -> whole x ->
-    admissible hard stock x part ->
-  (sum (earned x) part <= bound)%Q.
+  check_tree hard stock part who bound nodes = Verified ->
+  whole x -> admissible hard stock x part -> (sum (earned x) part <= bound)%Q.
 Proof.
   intros H Same%whole_same Adm. pose proof (unit_positive part) as U.
   rewrite (value_in_units _ _ _ _ _ Same Adm). apply (admissible_in_units _ _ _ _ _ Same) in Adm.

@@ -6,8 +6,8 @@ From MBA Require Import Statement Lists Sums Market Knapsack.
 Import ListNotations.
 
 Definition amounts (a : agent Q) : list Q :=
-  match budget a with
-    Some b => [b] | None => [] end ++ flat_map (fun b => map fst (offers b)) (row a).
+  match budget a with Some b => [b] | None => [] end
+  ++ flat_map (fun b => map fst (offers b)) (row a).
 
 Definition common_denominator (l : list Q) : Z := fold_right (fun q d => Z.lcm d (QDen q)) 1%Z l.
 
@@ -122,8 +122,8 @@ Section Exact.
 End Exact.
 
 Lemma value_in_units hard stock x z part : same x z -> admissible hard stock x part ->
-  sum (earned x) part == unit_of part * inject_Z
-    (count (zearned z) (map (in_units (unit_of part)) part)).
+  sum (earned x) part
+  == unit_of part * inject_Z (count (zearned z) (map (in_units (unit_of part)) part)).
 Proof.
   intros Same [_ _ Each]. rewrite count_map, sum_count, <- sum_scale. apply sum_eq. intros a I.
   eapply earned_in_units; eauto using unit_positive, unit_divides.

@@ -78,8 +78,9 @@ let rec refused (c : Proved.claims) (fault : Proved.fault) =
   | DualRange i ->
       rejected "dual.range"
         "the dual of %s must be of an agent, lie in [0, 1], and be 0 without a budget" (name i)
-  | DualBound q -> rejected "dual.bound"
-    "claims.lp_bound is %s, but the dual gives %s" (show c.lp_bound) (show q)
+  | DualBound q ->
+      rejected "dual.bound"
+        "claims.lp_bound is %s, but the dual gives %s" (show c.lp_bound) (show q)
   | ProofComponent i ->
       rejected "proof.component"
         "agent %s is in no component, or in one that is listed twice" (name i)
@@ -98,7 +99,8 @@ let rec refused (c : Proved.claims) (fault : Proved.fault) =
       not_checked "proof.work" "a knapsack has more than %s states" (Z.to_string Proved.max_states)
   | AtNode (i, node, why) ->
       let status, rule, message = refused c why in
-      (status, rule, sprintf "the component of agent %s, node %s: %s" (name i) (Z.to_string node) message)
+      let place = sprintf "the component of agent %s, node %s" (name i) (Z.to_string node) in
+      (status, rule, place ^ ": " ^ message)
   | ConclusionBound q ->
       rejected "conclusion.bound"
         "claims.bound is %s, but what is proved is %s" (show c.bound) (show q)
