@@ -118,7 +118,8 @@ def _by_item(accounts: Accounts) -> list[Column]:
 
 def _amounts(header: str, accounts: Accounts, amounts: Integers) -> Column:
     money, scale = accounts.money, accounts.ledger.scale
-    return numbers(header, amounts, lambda amount: money.plain(amount, scale), money.places)
+    column = numbers(header, amounts, lambda amount: money.plain(amount, scale))
+    return column._replace(places=money.places, summed=True)
 
 
 def _without(blank: Mask, column: Column) -> Column:

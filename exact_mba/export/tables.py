@@ -40,16 +40,16 @@ class Column(NamedTuple):
     codes: Indices
     # The decimals that a column of numbers shows, or None for names.
     places: int | None = None
+    # If one number must be text, then all are, since a sum that skipped a few would look right.
+    summed: bool = False
 
     def cells(self, converted: Iterable[str], empty: str) -> list[str]:
         return list(np.array([*converted, empty], dtype=object)[self.codes].tolist())
 
 
-def numbers(
-    header: str, values: Integers, write: Callable[[Any], str] = str, places: int = 0
-) -> Column:
+def numbers(header: str, values: Integers, write: Callable[[Any], str] = str) -> Column:
     distinct, codes = np.unique(values, return_inverse=True)
-    return Column(header, list(map(write, distinct.tolist())), codes, places)
+    return Column(header, list(map(write, distinct.tolist())), codes, places=0)
 
 
 def csv_text(columns: Sequence[Column]) -> str:
@@ -113,11 +113,10 @@ def _cells(title: str, column: Column) -> list[str]:
     if column.places is None:
         plain = not _needs_care(column) and _longest(column) <= _CELL_CHARACTERS
         converted = map(_PLAIN_TEXT.format if plain else _text, column.texts)
-    elif all(map(_fits_a_cell, column.texts)):
-        style = _MONEY if column.places else _COUNT
-        converted = (f' s="{style}"><v>{text}</v></c>' for text in column.texts)
+    elif not column.summed or all(map(_fits_a_cell, column.texts)):
+        number = f' s="{_MONEY if column.places else _COUNT}"><v>{{}}</v></c>'.format
+        converted = (number(text) if _fits_a_cell(text) else _text(text) for text in column.texts)
     else:
-        # All of it, since a sum that skipped a few cells would look right.
         converted = map(_text, column.texts)
         message = (
             f'column "{column.header}" of sheet "{title}" is written as text, to stay exact: a '

@@ -4,6 +4,7 @@ import time
 from collections import Counter
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -146,3 +147,12 @@ def test_solve_and_export_write_the_same_bills(tmp_path, suffix):
     assert main(["export", str(path), "-o", str(second), "--no-work-limit"]) == 0
     assert first.read_bytes() == second.read_bytes()
     assert suffix == ".xlsx" or b"zed,lot 9,1,2.00,2.00\nzed,lot 10," in first.read_bytes()
+
+
+def test_the_manuals_example(tmp_path):
+    root, path = Path(__file__).parents[2], tmp_path / "bills.csv"
+    assert (
+        main(["solve", str(root / "certificates" / "timber-sale.csv"), "--bills", str(path)]) == 0
+    )
+    shown = (root / "docs" / "export.md").read_text("utf-8").split("```csv\n")[1].split("...")[0]
+    assert path.read_text("utf-8-sig").startswith(shown)

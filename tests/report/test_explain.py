@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pytest
 
@@ -184,3 +185,12 @@ def test_names_stay_text_and_amounts_have_any_size(tmp_path, explain):
         path = certify(tmp_path, support.scaled(factor))
         assert f"budget of {budget}" in explain(path, "--agent", " ann ")
         assert f"bid {budget} and won none" in explain(path, "--item", "lamp")
+
+
+def test_the_manuals_example(tmp_path, explain):
+    root, path = Path(__file__).parents[2], tmp_path / "certificate.json"
+    source = root / "certificates" / "timber-sale.csv"
+    assert main(["solve", str(source), "--strict", "--certificate", str(path)]) == 0
+    manual = (root / "docs" / "reports.md").read_text("utf-8")
+    shown = manual.split("```text\n")[1].split("...\n```")[0]
+    assert explain(path, "--agent", "Birchwood Joinery").startswith(" ".join(shown.split()))

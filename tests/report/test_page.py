@@ -146,6 +146,13 @@ def test_a_valid_certificate_is_not_a_good_allocation(copies, grade, words):
     assert html.classes[f"panel {grade}"] == 1
 
 
+def test_a_small_gap_is_no_warning():
+    sale = TWO_AGENTS | {"budgets": {"ann": 2, "bo": 2, "cy": 500}}
+    html = Html(page(verified(sale | {"bids": sale["bids"] | {"cy": {"car": 500}}})))
+    assert "A better one may exist" in html.text
+    assert html.classes["panel close"] == 1
+
+
 def test_every_mix_of_terms_has_a_report():
     for _, sale in support.samples()[:32:3]:
         html = Html(page(sale))

@@ -100,3 +100,20 @@ def test_an_instance_that_is_not_canonical(bid):
 def test_the_ledger_is_the_certified_sale():
     for _, verified in support.samples():
         assert fingerprint_of(verified.ledger) == verified.claims.fingerprint
+
+
+@pytest.mark.parametrize(
+    ("price", "count"), [(1, 10**12), (10**9, 10**9), (10**18, 1), (1, 10**90)]
+)
+def test_large_numbers_do_not_overflow(price, count):
+    """Ann's budget is spent on half of what she asks for, and Bo takes the rest."""
+    for hard in False, True:
+        bids = {"ann": {"pen": [{"bid": 4 * price, "copies": 2 * count}]}, "bo": {"pen": 3 * price}}
+        sale = {"budgets": {"ann": 4 * price * count, "bo": None}, "bids": bids}
+        verified = support.verified(sale | {"supply": {"pen": 3 * count}, "hard_budgets": hard})
+        rows = bill_rows(verified.ledger, verified.allocation)
+        assert [row["amount"] for row in rows] == [4 * price * count, 6 * price * count]
+        assert verified_range(vipr(verified)[0].decode()) == (10 * price * count,) * 2
+        assert "1 offer lost to a lower bid" in page(verified)
+        change = f"lower the revenue by {3 * price:,}."
+        assert (change in " ".join(explain(verified, item="pen").split())) != hard
