@@ -24,7 +24,7 @@ from exact_mba.model.allocation import Allocation
 from exact_mba.model.assembly import merged
 from exact_mba.model.ledger import NO_LIMIT, Ledger
 
-# A common denominator may add this many bits to the columns in all, and 64 to each row.
+# A common denominator may add this many bits to the columns in all, beyond 1,024 to each row.
 _SCALE_BITS = 2**24
 
 
@@ -134,7 +134,7 @@ def _on_one_scale(texts: list[str], rows: int) -> tuple[int, Integers]:
     scale = fmpz(1)
     for denominator in (distinct := set(below)):
         scale = scale.lcm(denominator)
-        if len(distinct) > 2 and (scale.bit_length() - 64) * rows > _SCALE_BITS:
+        if len(distinct) > 2 and (scale.bit_length() - 1024) * rows > _SCALE_BITS:
             return _as_fractions(list(map(Fraction, above, below)))
     factor = {denominator: int(scale // denominator) for denominator in distinct}
     return int(scale), integers([n * factor[d] for n, d in zip(above, below, strict=True)])

@@ -1,1 +1,1 @@
-"""An allocation or a verified certificate goes in; files for other programs come out."""
+"""An allocation or a verified certificate goes in; bills and files for other programs come out."""

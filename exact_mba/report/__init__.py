@@ -1,1 +1,1 @@
-"""A verified certificate goes in; explanations and a page for people come out."""
+"""A verified certificate goes in; explanations, the report and bidders' notices come out."""

@@ -11,7 +11,7 @@ from exact_mba.certifying.verified import Verified
 from exact_mba.export.accounts import Accounts
 from exact_mba.report.losses import Loss, Losses
 from exact_mba.report.reasons import outcome, reason
-from exact_mba.report.stages import agent_stages, item_stages
+from exact_mba.report.stages.text import agent_stages, item_stages
 from exact_mba.report.wording import ROWS_SHOWN, copies, find, label, table, wrapped
 
 

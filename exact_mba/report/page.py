@@ -15,11 +15,11 @@ from exact_mba.model.allocation import short_of_reserves
 from exact_mba.model.ledger import NO_LIMIT
 from exact_mba.model.terms import void_offers
 from exact_mba.report import results
-from exact_mba.report.drawing import WIDTH, Drawing
 from exact_mba.report.losses import Losses
 from exact_mba.report.reasons import briefly
 from exact_mba.report.rendering import render
-from exact_mba.report.rounding import Rounding
+from exact_mba.report.stages.drawing import WIDTH, Drawing
+from exact_mba.report.stages.rounding import Rounding
 
 # The table of who won what has at most this many entries, shared evenly among its rows.
 ENTRIES = 6000

@@ -9,11 +9,11 @@ import networkx
 import numpy as np
 
 from exact_mba.export.accounts import Accounts
-from exact_mba.report.decisions import Stage
 from exact_mba.report.explanations import explain
 from exact_mba.report.losses import Losses
-from exact_mba.report.rounding import Rounding
-from exact_mba.report.stages import decisions_of
+from exact_mba.report.stages.decisions import Stage
+from exact_mba.report.stages.rounding import Rounding
+from exact_mba.report.stages.text import decisions_of
 from tests.instances import market, with_terms
 from tests.oracles import live_offers, worth
 from tests.report import support

@@ -8,9 +8,9 @@ from exact_mba.base.decimals import Money
 from exact_mba.base.names import counted, quoted
 from exact_mba.certifying.verified import Verified
 from exact_mba.model.terms import void_offers
-from exact_mba.report.decisions import Decision, Stage
 from exact_mba.report.losses import Losses
-from exact_mba.report.rounding import Rounding
+from exact_mba.report.stages.decisions import Decision, Stage
+from exact_mba.report.stages.rounding import Rounding
 from exact_mba.report.wording import ROWS_SHOWN, about, copies, label, table, wrapped
 
 HEADING = "How the solver got there. It solves an LP, which may split copies, and rounds that."

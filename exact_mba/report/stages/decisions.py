@@ -16,7 +16,7 @@ from exact_mba.base.decimals import rounded_down, rounded_up
 from exact_mba.base.names import quoted
 from exact_mba.certifying.verified import amount, item_price
 from exact_mba.model.ledger import NO_LIMIT
-from exact_mba.report.rounding import Rounding, path_edges
+from exact_mba.report.stages.rounding import Rounding, path_edges
 from exact_mba.report.wording import about, copies
 
 

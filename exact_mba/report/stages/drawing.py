@@ -8,7 +8,7 @@ import networkx
 
 from exact_mba.base.names import counted
 from exact_mba.certifying.verified import amount
-from exact_mba.report.rounding import Rounding
+from exact_mba.report.stages.rounding import Rounding
 from exact_mba.report.wording import about, label
 
 WIDTH, MARGIN, CHARACTER_WIDTH = 860, 12, 6.6
