@@ -13,11 +13,11 @@ from exact_mba.reading.draft import Draft, Values
 from exact_mba.reading.layouts.headers import NAMES, count_headers
 from exact_mba.reading.layouts.nested import named_values
 from exact_mba.reading.layouts.side_tables import Side, read_side_table
-from exact_mba.reading.options import OPTION, OWNER
+from exact_mba.reading.options import MONEY, OPTION, OWNER
 from exact_mba.reading.sources.opening import Nested, is_file, open_source
 from exact_mba.reading.sources.table import Table
 from exact_mba.reading.totals import drop_totals
-from exact_mba.reading.values.amounts import checked
+from exact_mba.reading.values.amounts import checked, without_ticks
 from exact_mba.reading.values.numbers import amount_in, option_amount
 from exact_mba.reading.values.scales import given_factor
 
@@ -27,7 +27,7 @@ def complete(draft: Draft, sheets: Mapping[str, Table], context: Context) -> Non
     options = context.options
     given = {"budget": options.budgets, "supply": options.supply, "reserve": options.reserves}
     given = {role: value for role, value in (given | dict(sheets)).items() if value is not None}
-    known = {kind: draft.names(kind) for kind in NAMES} if given else {}
+    known = {kind: set(draft.names(kind)) for kind in NAMES} if given else {}
     sides: dict[str, Side] = {}
     for role, value in given.items():
         if role not in sides:
@@ -58,8 +58,8 @@ def complete(draft: Draft, sheets: Mapping[str, Table], context: Context) -> Non
     if options.queries is not None:
         from exact_mba.reading.layouts.queries import read_queries
 
-        known["item"] = known.get("item") or draft.names("item")
-        items = draft.names("item")
+        items = dict.fromkeys(draft.names("item"))
+        known.setdefault("item", set(items))
         sides["supply"] = log = read_queries(options.queries, items, context)
         _replace(draft, "supply", dict.fromkeys(items, 0) | log.values, "--queries", context)
     if draft.settle_count:
@@ -112,13 +112,15 @@ def _merge(draft: Draft, role: str, side: Side, context: Context) -> None:
             ignore = "" if draft.form == "nested" else f", or ignore those with --columns {role}="
             context.fault(
                 f"{side.place(name)}: {OWNER[role]} {quoted(name)} has the {role} "
-                f"{quoted(_text(value))}, but {quoted(_text(own[name]))} among the bids in "
-                f"{draft.label}; keep one{ignore}"
+                f"{quoted(_text(value, role))}, but {quoted(_text(own[name], role))} among the "
+                f"bids in {draft.label}; keep one{ignore}"
             )
 
 
-def _text(amount: Amount | None) -> str:
-    return "unlimited" if amount is None else exact_text(amount)
+def _text(amount: Amount | None, role: str) -> str:
+    if amount is None:
+        return "unlimited"
+    return exact_text(without_ticks(amount) if role in MONEY else amount)
 
 
 def _for_each(draft: Draft, role: str, value: Any, context: Context) -> Values:
@@ -143,7 +145,7 @@ def _for_each(draft: Draft, role: str, value: Any, context: Context) -> Values:
             amount = checked(role, value, factor)
     except InputError as error:
         context.stop(f"{option}: {role} {error}")
-    has = f"has the {role} {shortened(_text(amount))}"
+    has = f"has the {role} {shortened(_text(amount, role))}"
     context.note(f"no {kind} has a budget" if amount is None else f"every {kind} {has}")
     return dict.fromkeys(names, amount)
 

@@ -51,18 +51,20 @@ class Draft:
     # Where the agent or item of a name first occurs, and where an offer does. Both may be slow.
     place: Callable[[str, str], str]
     spot: Callable[[int], str] = "entry {}".format
-    # The budgets, the supply and the reserves. Money is as it is written, before any scale.
+    # The budgets, the supply and the reserves. Money is in ticks, before any scale.
     values: dict[str, Values] = field(default_factory=lambda: {role: {} for role in OWNER})
     hard_budgets: bool = False
     # If a column could be the supply or the bids' quantities: to be called once all other supply
     # is in `values`, to make it one or the other.
     settle_count: Callable[["Draft"], None] | None = None
 
-    def names(self, kind: str) -> dict[str, None]:
+    def names(self, kind: str) -> list[str]:
         """The agents or the items, in the order of the input."""
-        own = self.offers.agent if kind == "agent" else self.offers.item
-        listed = (self.values[role] for role in OWNER if OWNER[role] == kind)
-        return dict.fromkeys(chain(own.distinct, *listed))
+        own = (self.offers.agent if kind == "agent" else self.offers.item).distinct
+        listed = [list(self.values[role]) for role in OWNER if OWNER[role] == kind]
+        if all(names in ([], own) for names in listed):
+            return own
+        return list(dict.fromkeys(chain(own, *listed)))
 
     def drop(self, kind: str, names: Collection[str]) -> None:
         self.offers = self.offers.without(kind, names)

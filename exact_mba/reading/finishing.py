@@ -1,18 +1,21 @@
 """From a complete draft to a ledger: one bid for each pair, a budget for each agent, one unit."""
 
-from collections.abc import Callable
+import math
 from typing import cast
 
+import attrs
 import numpy as np
 
-from exact_mba.base.amounts import Amount, to_amount
-from exact_mba.base.arrays import run_starts
+from exact_mba.base.amounts import Amount
+from exact_mba.base.arrays import integers, run_starts
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import counted, quoted
 from exact_mba.model import assembly
 from exact_mba.model.ledger import Ledger
 from exact_mba.reading.context import Context, LeftOut, listed
 from exact_mba.reading.draft import Draft, Offers, Values
+from exact_mba.reading.options import OWNER
+from exact_mba.reading.values.amounts import TICKS, times
 from exact_mba.reading.values.names import likeness
 from exact_mba.reading.values.scales import money_factors
 
@@ -27,33 +30,48 @@ def to_ledger(draft: Draft, context: Context) -> Ledger:
     _warn_of_single_copies(draft, context)
     has = {"bid": True, "budget": any(values["budget"].values()), "reserve": values["reserve"]}
     factors = money_factors([role for role in has if has[role]], context)
-    # The names of the offers come first, so that their codes hold.
-    budgets = dict.fromkeys(offers.agent.distinct) | _scaled(
-        values["budget"], factors.get("budget", 1)
-    )
-    supply = cast(dict[str, int], dict.fromkeys(draft.names("item"), 1) | values["supply"])
+    budgets = _scaled(_for_all(draft, "budget", None), factors.get("budget", 1))
     reserves = cast(dict[str, Amount], _scaled(values["reserve"], factors.get("reserve", 1)))
-    prices = (
-        list(map(_times(factors["bid"]), offers.bid.distinct))
-        if factors["bid"] != 1
-        else offers.bid.distinct
-    )
+    supply = cast(dict[str, int], _for_all(draft, "supply", 1))
+    prices = offers.bid.distinct
+    if factors["bid"] != 1:
+        prices = [times(price, factors["bid"]) for price in prices]
     rows = assembly.Offers(
         offers.agent.codes, offers.item.codes, prices, offers.bid.codes, offers.quantity
     )
     try:
-        return assembly.assemble(budgets, supply, rows, reserves, draft.hard_budgets, context.warn)
+        ledger = assembly.assemble(
+            budgets, supply, rows, reserves, draft.hard_budgets, context.warn
+        )
     except InputError as error:
         context.stop(f"{draft.label}: {error}")
+    return _without_ticks(ledger)
 
 
-def _times(factor: Amount) -> Callable[[Amount], Amount]:
-    return lambda amount: to_amount(amount * factor)
+def _for_all(draft: Draft, role: str, default: int | None) -> Values:
+    """In the order of the draft's names, which is that of the offers' codes."""
+    names, values = draft.names(OWNER[role]), draft.values[role]
+    return values if list(values) == names else dict.fromkeys(names, default) | values
 
 
 def _scaled(values: Values, factor: Amount) -> Values:
-    times = _times(factor)
-    return values if factor == 1 else {name: v and times(v) for name, v in values.items()}
+    return values if factor == 1 else {n: v and times(v, factor) for n, v in values.items()}
+
+
+def _without_ticks(ledger: Ledger) -> Ledger:
+    """The ledger in whole units of money, on the least scale that holds its amounts."""
+    columns = {name: getattr(ledger, name) for name in ("budget", "reserve", "bid")}
+    common = scale = ledger.scale * TICKS
+    for column in columns.values():
+        common = math.gcd(common, int(np.gcd.reduce(column)) if len(column) else 0)
+    if ledger.bid.dtype == object or common >= 2**63:
+        exact = integers([n // common for column in columns.values() for n in column.tolist()])
+        parts = np.split(exact, np.cumsum([len(ledger.budget), len(ledger.reserve)]))
+    else:
+        parts = [column // common for column in columns.values()]
+    return attrs.evolve(
+        ledger, scale=scale // common, budget=parts[0], reserve=parts[1], bid=parts[2]
+    )
 
 
 def _without_repeats(draft: Draft, context: Context) -> Offers:
@@ -86,6 +104,8 @@ def _without_repeats(draft: Draft, context: Context) -> Offers:
 
 def _check_budgets(draft: Draft, context: Context) -> None:
     budgets = draft.values["budget"]
+    if list(budgets) == draft.offers.agent.distinct:
+        return
     missing = [agent for agent in draft.offers.agent.distinct if agent not in budgets]
     if missing and not budgets and context.options.budgets is None:
         remedy = "a budget column (name it with --columns budget=HEADER)"

@@ -16,14 +16,14 @@ from exact_mba.model.ledger import Ledger
 from exact_mba.model.mappings import build_ledger
 from exact_mba.model.terms import with_max_copies
 from exact_mba.reading.context import Column, Context, LeftOut
-from exact_mba.reading.draft import Draft
-from exact_mba.reading.layouts.nested import EMPTY, nested_draft, sections_of
+from exact_mba.reading.layouts.sections import EMPTY, sections_of
 from exact_mba.reading.options import OWNER, Options, Pairs, make_options
 from exact_mba.reading.sources.files import FilePath
 from exact_mba.reading.sources.opening import Nested, open_source
 from exact_mba.reading.values.names import warn_of_lookalikes
 
 if TYPE_CHECKING:
+    from exact_mba.reading.draft import Draft
     from exact_mba.reading.sources.table import Row, Table
 
 
@@ -123,10 +123,12 @@ def _from_nested(source: Nested, context: Context) -> Ledger:
             pass
         except InputError as error:
             context.stop(f"{locate(())}: {error}")
+    from exact_mba.reading.layouts.nested import nested_draft
+
     return _finished(nested_draft(sections, locate, context), {}, context)
 
 
-def _draft(source: Any, context: Context) -> tuple[Draft, Mapping[str, "Table"]]:
+def _draft(source: Any, context: Context) -> tuple["Draft", Mapping[str, "Table"]]:
     """The bids of anything but nested mappings, and a workbook's sheets for the other roles."""
     from exact_mba.reading.sources.table import Table
 
@@ -152,7 +154,7 @@ def _draft(source: Any, context: Context) -> tuple[Draft, Mapping[str, "Table"]]
     return draft, sheets
 
 
-def _table_draft(table: "Table", context: Context) -> Draft:
+def _table_draft(table: "Table", context: Context) -> "Draft":
     from exact_mba.reading.layouts.headers import find_header, named_columns
 
     options = context.options
@@ -174,7 +176,7 @@ def _table_draft(table: "Table", context: Context) -> Draft:
     return read_matrix(table, named, context)
 
 
-def _finished(draft: Draft, sheets: Mapping[str, "Table"], context: Context) -> Ledger:
+def _finished(draft: "Draft", sheets: Mapping[str, "Table"], context: Context) -> Ledger:
     from exact_mba.reading.completion import complete
     from exact_mba.reading.finishing import to_ledger
 

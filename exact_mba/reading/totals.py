@@ -64,7 +64,9 @@ def _suspects(draft: Draft, kind: str) -> list[str]:
     names = draft.names(kind)
     joined = "\n".join(names).casefold()
     found = []
-    if any(word in joined for word in (*TOTAL, *MARGIN)):
+    # A letter is far quicker to rule out than a word.
+    words = (word for word in TOTAL | MARGIN if all(map(joined.__contains__, word)))
+    if any(word in joined for word in words):
         # Any other name with the word in it, such as Total Wine, is suspect only in a matrix.
         is_suspect = re.compile(f"{_LABEL}|{_MARGIN.removeprefix('(?i)')}").fullmatch
         found = [

@@ -32,7 +32,7 @@ from exact_mba.reading.layouts.quantities import quantities, settle_count
 from exact_mba.reading.options import OWNER, ROLES
 from exact_mba.reading.sources.table import Table
 from exact_mba.reading.values.amounts import Word, word_in
-from exact_mba.reading.values.numbers import Value, is_number
+from exact_mba.reading.values.numbers import Value, are_amounts, is_number
 
 _NUMERIC = ("bid", "budget", "supply", "quantity", "count", "reserve")
 
@@ -52,11 +52,11 @@ def read_bid_rows(table: Table, head: Head, named: Named, context: Context) -> D
     counts, offered = _sorted_rows(body, names, values)
 
     agent, item = (_listed(names[kind], counts, offered) for kind in NAMES)
-    bids = values["bid"].recoded(
-        0 if v is None or v is Word.NOTHING else v for v in values["bid"].distinct
-    )
+    bids = values["bid"].only(offered)
+    if context.options.repeats == "last":
+        bids = bids.recoded(0 if bid in (None, Word.NOTHING) else bid for bid in bids.distinct)
     origin = np.flatnonzero(offered)
-    offers = Offers(agent, item, cast(Coded[Amount], bids.only(offered)), None, origin)
+    offers = Offers(agent, item, cast(Coded[Amount], bids), None, origin)
 
     def place(kind: str, name: str) -> str:
         column = names[kind]
@@ -164,7 +164,7 @@ def _sorted_rows(
     context, bid = body.context, values["bid"]
     has_agent, has_item = (names[kind].where(names[kind].distinct) for kind in NAMES)
     is_whole = has_agent & has_item
-    is_amount = bid.where(not isinstance(v, str | Word | None) for v in bid.distinct)
+    is_amount = are_amounts(bid)
     if (is_whole & is_amount).all():
         return is_whole, is_whole
     is_blank = bid.where(value is None for value in bid.distinct)

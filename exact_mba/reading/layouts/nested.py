@@ -1,6 +1,6 @@
 """Nested mappings, from JSON or from Python, checked entry by entry so that faults have a place."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -14,49 +14,13 @@ from exact_mba.model.mappings import to_offers
 from exact_mba.reading.coded import coded
 from exact_mba.reading.context import Context
 from exact_mba.reading.draft import Draft, Offers, Values, named_in
+from exact_mba.reading.layouts.sections import Locate, kind_of
 from exact_mba.reading.options import OWNER
 from exact_mba.reading.sources.json_text import Keys
-from exact_mba.reading.values.amounts import Word, checked, word_in
+from exact_mba.reading.values.amounts import TICKS, Word, checked, times, word_in
 from exact_mba.reading.values.scales import given_factor
 
-Locate = Callable[[Keys], str]
-
-# The key of each role's section, and what is meant by a key that is absent.
 _SECTION_OF = {"budget": "budgets", "supply": "supply", "reserve": "reserves"}
-EMPTY: dict[str, Any] = {
-    "budgets": {},
-    "bids": {},
-    "supply": {},
-    "reserves": {},
-    "hard_budgets": False,
-}
-
-
-def sections_of(
-    document: object, locate: Locate, context: Context
-) -> tuple[dict[str, Any], Locate]:
-    """All the sections, and how to locate their entries. The document may be the bids alone."""
-    shape = '{"budgets": {agent: amount}, "bids": {agent: {item: amount}}}'
-    if not isinstance(document, Mapping):
-        context.stop(f"{locate(())}: an instance is {shape}, not {_kind(document)}")
-    if context.options.budgets is not None and _is_bids_alone(document):
-        return EMPTY | {"bids": document}, lambda keys: locate(keys[1:])
-    if document.get("format") == "exact-mba-certificate":
-        context.stop(f"{locate(())}: this is a certificate, not an instance; `check` reads it")
-    if not document.keys() & EMPTY.keys():
-        context.stop(
-            f"{locate(())}: an instance is {shape}; with --budgets, the bids alone will do"
-        )
-    for key in document:
-        if key not in EMPTY:
-            context.fault(
-                f"{locate((key,))}: unknown key {quoted(key)}; "
-                'an instance has "budgets", "bids", "supply", "reserves" and "hard_budgets"'
-            )
-    if "bids" not in document:
-        context.fault(f'{locate(())}: the key "bids" is missing')
-    context.stop_at_faults()
-    return {**EMPTY, **document}, locate
 
 
 def nested_draft(sections: dict[str, Any], locate: Locate, context: Context) -> Draft:
@@ -120,7 +84,9 @@ def named_entries(
     """The name, path and value of each entry."""
     if not isinstance(mapping, Mapping):
         what = quoted(keys[-1]) if keys else "this"
-        context.fault(f"{locate(keys)}: {what} must be a mapping from names, not {_kind(mapping)}")
+        context.fault(
+            f"{locate(keys)}: {what} must be a mapping from names, not {kind_of(mapping)}"
+        )
         return
     seen = set()
     for key, value in mapping.items():
@@ -139,7 +105,10 @@ def named_entries(
 def _offers(bid: object, context: Context) -> list[tuple[Amount, int]]:
     factor = given_factor("quantity", context) if isinstance(bid, list | tuple) else 1
     return [
-        (price, n if n == NO_LIMIT or factor == 1 else int(checked("quantity", n, factor)))
+        (
+            times(price, TICKS),
+            n if n == NO_LIMIT or factor == 1 else int(checked("quantity", n, factor)),
+        )
         for price, n in to_offers(_not_null(bid))
     ]
 
@@ -148,19 +117,3 @@ def _not_null(value: object) -> object:
     if value is None:
         raise InputError("is null, not a number")
     return value
-
-
-def _is_bids_alone(document: Mapping[Any, Any]) -> bool:
-    # An agent may be called "bids", but then its entries are amounts, not mappings.
-    if "bids" not in document:
-        return "budgets" not in document
-    row = document["bids"]
-    return (
-        isinstance(row, Mapping)
-        and bool(row)
-        and not any(isinstance(value, Mapping) for value in row.values())
-    )
-
-
-def _kind(value: object) -> str:
-    return "null" if value is None else f"a value of type {type(value).__name__}"

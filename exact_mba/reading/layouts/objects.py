@@ -8,14 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from exact_mba.base.amounts import Amount, to_amount
+from exact_mba.base.amounts import Amount
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import quoted, to_name
 from exact_mba.reading.coded import Coded, coded
 from exact_mba.reading.context import Context, LeftOut
 from exact_mba.reading.draft import Draft, Offers, named_in, numbered
-from exact_mba.reading.layouts.nested import EMPTY, nested_draft
+from exact_mba.reading.layouts.nested import nested_draft
+from exact_mba.reading.layouts.sections import EMPTY
 from exact_mba.reading.sources.frames import scalars
+from exact_mba.reading.values.amounts import checked
 
 
 def object_draft(source: Any, context: Context) -> Draft | None:
@@ -53,7 +55,7 @@ def _array_draft(array: Any, context: Context) -> Draft:
 
     def amount(code: int, value: object) -> Amount:
         try:
-            return to_amount(value)
+            return checked("bid", value)
         except InputError as error:
             context.fault(f"the array: bid {error} ({spot(int(np.argmax(cells.codes == code)))})")
             return 0

@@ -1,6 +1,7 @@
 """Columns that give each agent a budget, or each item a supply or a reserve."""
 
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 
@@ -11,13 +12,15 @@ from exact_mba.base.names import quoted
 from exact_mba.reading.coded import Coded, first_rows
 from exact_mba.reading.draft import Values
 from exact_mba.reading.layouts.accounting.body import Body
-from exact_mba.reading.options import OWNER
+from exact_mba.reading.options import MONEY, OWNER
 from exact_mba.reading.values.amounts import Word, word_in
-from exact_mba.reading.values.numbers import Value, amount_in
+from exact_mba.reading.values.numbers import Value, amount_in, are_amounts
 
 
 def stated_rows(body: Body, key: str, values: Coded[Value]) -> Mask:
     """The rows that say something. For a count, `n/a` must not pass for no word at all."""
+    if (is_amount := are_amounts(values)).all():
+        return is_amount
     cells, is_count = body.cells[key], key in ("supply", "quantity", "count")
     return values.where(
         is_count and bool(word_in(cell)) if value is Word.NOTHING else value is not None
@@ -35,6 +38,10 @@ def amounts_of(
     whose: Callable[[int], str],
 ) -> Coded[Amount | None]:
     """The column `key`, checked for `role` in these `rows`. A cell at fault stands as 0."""
+    if role in MONEY and set(map(type, values.distinct)) == {int}:
+        whole = cast(Coded[int], values)
+        if min(whole.distinct) >= 0:
+            return whole
     amounts: list[Amount | None] = []
     faults: dict[int, InputError] = {}
     for code, pair in enumerate(zip(body.cells[key].distinct, values.distinct, strict=True)):

@@ -12,7 +12,7 @@ from exact_mba.reading.draft import Draft, Values
 from exact_mba.reading.layouts.accounting.body import Body
 from exact_mba.reading.layouts.headers import meaning_of
 from exact_mba.reading.layouts.properties import amounts_of, by_name, stated_rows
-from exact_mba.reading.values.amounts import Word
+from exact_mba.reading.values.amounts import TICKS, Word
 from exact_mba.reading.values.numbers import Value
 from exact_mba.reading.values.units import unit_of
 
@@ -40,7 +40,7 @@ def settle_count(
 ) -> None:
     """It is the bid's own if it differs among an item's rows, or from a supply given elsewhere."""
     context, head, c, item = body.context, body.head, body.columns["count"], names["item"]
-    supply, known = draft.values["supply"], draft.names("item")
+    supply, known = draft.values["supply"], set(draft.names("item"))
     rows = counts & stated_rows(body, "count", values)
     rows &= item.where(not name or name in known for name in item.distinct)
     has_agent = names["agent"].where(names["agent"].distinct)
@@ -95,6 +95,6 @@ def _difference(
             continue
         if seen.setdefault(name, value) != value:
             return f"it differs among the rows of item {quoted(name)}"
-        if (given := supply.get(name)) is not None and given != value * factor:
+        if (given := supply.get(name)) is not None and given * TICKS != value * factor:
             return f"item {quoted(name)} has the supply {exact_text(given)}"
     return ""

@@ -30,9 +30,10 @@ def delimited_table(
         text, delimiter = text[declared.end() :], declared[1]
     else:
         sample = text[:_SAMPLE_CHARACTERS]
-        fit = {d: _fit(sample, d, count_headers) for d in _DELIMITERS if d in sample}
+        found = [delimiter for delimiter in _DELIMITERS if delimiter in sample]
+        fit = {d: _fit(sample, d, count_headers) for d in found if found != [","]}
         delimiter = max(fit, key=fit.__getitem__) if any(map(any, fit.values())) else ","
-    rows = split(text.encode(), delimiter) if _is_valid(text) else None
+    rows = split(text, delimiter)
     spot: Callable[[int, int], str] = _own_line
     if rows is None:
         rows, spot = _carefully(text, label, delimiter, context)
@@ -43,10 +44,6 @@ def delimited_table(
 
 def delimiter_name(delimiter: str) -> str:
     return _DELIMITERS.get(delimiter) or quoted(delimiter)
-
-
-def _is_valid(text: str) -> bool:
-    return text.isascii() or not re.search("[\ud800-\udfff]", text)
 
 
 def _own_line(row: int, column: int) -> str:

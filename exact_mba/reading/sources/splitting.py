@@ -5,6 +5,7 @@ It gives just what the csv module gives, or else declines and leaves the text to
 
 import re
 from collections.abc import Iterator
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ Bytes = NDArray[np.uint8]
 Words = NDArray[np.uint64]
 
 CHUNK_BYTES = 2**19
+BATCH = 2**20
 # Each eight bytes of the longest cell cost a pass.
 _LONGEST = 1024
 _NEWLINE, _QUOTE = ord("\n"), ord('"')
@@ -29,42 +31,67 @@ class _Spans(NamedTuple):
     starts: NDArray[Any]
     lengths: NDArray[Any]
 
+    def only(self, kept: Indices) -> "_Spans":
+        return _Spans(self.starts[kept], self.lengths[kept])
 
-def split(data: bytes, delimiter: str) -> Rows | None:
-    """`data` is valid UTF-8."""
-    if b"\r" in data:
-        data = data.replace(b"\r\n", b"\n")
-    if b"\r" in data or b"\0" in data or not data or not delimiter.isascii() or delimiter == " ":
+
+class _Register:
+    """Numbers the cells of chunk after chunk, in the order of first use. The empty cell is 0.
+
+    Equal cells are found within a chunk while it is in the cache, and among chunks in batches.
+    """
+
+    def __init__(self, words: Words) -> None:
+        self.words = words
+        self.known = _Spans(np.zeros(1, np.intp), np.zeros(1, np.intp))
+        self.codes: list[NDArray[np.int32]] = []
+        self._waiting: list[_Spans] = []
+
+    def add(self, cells: _Spans) -> None:
+        firsts, codes = _distinct(self.words, cells)
+        self._waiting.append(cells.only(firsts))
+        self.codes.append(codes.astype(np.int32))
+        if sum(len(spans.starts) for spans in self._waiting) > 2 * len(self.known.starts) + BATCH:
+            self.settle()
+
+    def settle(self) -> None:
+        parts = [self.known, *self._waiting]
+        cells = _Spans(*map(np.concatenate, zip(*parts, strict=True)))
+        firsts, overall = _distinct(self.words, cells)
+        offsets = np.cumsum([len(spans.starts) for spans in parts])
+        unsettled = self.codes[len(self.codes) - len(self._waiting) :]
+        for codes, offset in zip(unsettled, offsets, strict=False):
+            codes[:] = overall[offset:][codes]
+        self.known, self._waiting = cells.only(firsts), []
+
+
+def split(text: str, delimiter: str) -> Rows | None:
+    if "\r" in text:
+        text = text.replace("\r\n", "\n")
+    if "\r" in text or "\0" in text or not text or not delimiter.isascii() or delimiter == " ":
         return None
-    # A word is read from wherever a cell starts, so there must be bytes to spare after the last.
-    padded = data + b"\n" * (not data.endswith(b"\n")) + bytes(8)
-    text = np.frombuffer(padded, np.uint8)
-    words = np.ndarray(len(text) - 7, "<u8", text, strides=(1,))
-
-    # Equal cells are found within each chunk, while it is in the cache, and then among the chunks.
-    found, local, widths = [_Spans(np.zeros(1, np.intp), np.zeros(1, np.intp))], [], []
-    for start, end in _chunks(padded):
-        if (cut := _cells(text[start:end], ord(delimiter))) is None:
+    try:
+        # A word is read from wherever a cell starts, so there must be bytes after the last.
+        data = text.encode() + (b"\n" * (not text.endswith("\n")) + bytes(8))
+    except UnicodeEncodeError:
+        return None
+    line = np.frombuffer(data, np.uint8)
+    register, widths = _Register(np.ndarray(len(line) - 7, "<u8", line, strides=(1,))), []
+    for start, end in _chunks(data):
+        if (cut := _cells(line[start:end], ord(delimiter))) is None:
             return None
-        cells = _Spans(cut[0].starts + start, cut[0].lengths)
-        firsts, codes = _distinct(words, cells)
-        found.append(_Spans(cells.starts[firsts], cells.lengths[firsts]))
-        local.append(codes.astype(np.int32))
+        register.add(_Spans(cut[0].starts + start, cut[0].lengths))
         widths.append(cut[1])
-    offsets = np.cumsum([len(spans.starts) for spans in found])
-    cells = _Spans(*map(np.concatenate, zip(*found, strict=True)))
-    del found
-    firsts, overall = _distinct(words, cells)
-    distinct = _texts(text, _Spans(cells.starts[firsts], cells.lengths[firsts]))
-    if b'"' in data or any(map(str.startswith, distinct, [" "] * len(distinct))):
+    register.settle()
+    distinct, chunks = _texts(line, register.known), register.codes
+    del data, line, register
+    codes = np.concatenate([*chunks, np.zeros(1, np.int32)])
+    if '"' in text or any(map(str.startswith, distinct, repeat(" "))):
         if (bare := _unquoted(distinct)) is None:
             return None
         merged = coded(bare)
-        distinct, overall = merged.distinct, merged.codes[overall]
-    for chunk, offset in zip(local, offsets, strict=False):
-        chunk[:] = overall[offset:][chunk]
-    line = np.concatenate([*local, np.zeros(1, np.int32)])
-    return Rows(list[Cell](distinct), line, np.concatenate(widths))
+        distinct, codes = merged.distinct, merged.codes.astype(np.int32)[codes]
+    return Rows(list[Cell](distinct), codes, np.concatenate(widths))
 
 
 def _chunks(padded: bytes) -> Iterator[tuple[int, int]]:

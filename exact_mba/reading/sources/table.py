@@ -52,6 +52,8 @@ class Rows:
     def __init__(self, distinct: list[Cell], codes: NDArray[Any], widths: Indices) -> None:
         self.distinct, self.widths, self._codes = distinct, widths, codes
         self._starts = np.concatenate(([0], np.cumsum(widths)))
+        is_even = len(widths) and widths.min() == widths.max()
+        self._even_width = int(widths[0]) if is_even else 0
 
     def __len__(self) -> int:
         return len(self.widths)
@@ -61,6 +63,8 @@ class Rows:
         return tuple(map(self.distinct.__getitem__, codes.tolist()))
 
     def codes(self, rows: Indices, column: int) -> Indices:
+        if column < self._even_width:
+            return self._codes[column :: self._even_width][rows].astype(np.intp)
         places = np.where(self.widths[rows] > column, self._starts[rows] + column, -1)
         return self._codes[places].astype(np.intp)
 

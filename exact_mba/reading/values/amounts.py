@@ -1,11 +1,17 @@
 """What a number must be for its role, wherever it comes from."""
 
 from enum import Enum
+from fractions import Fraction
 
 from exact_mba.base.amounts import Amount, exact_text, to_amount, to_count
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import quoted
 from exact_mba.reading.options import MONEY
+
+# The numbers of cells, and all money in a draft, are counted in ticks. That makes nearly all of
+# them an `int`, which is many times quicker than a `Fraction`.
+TICK_DIGITS = 4
+TICKS = 10**TICK_DIGITS
 
 
 class Word(Enum):
@@ -28,13 +34,22 @@ def word_in(text: object) -> Word | None:
     return _WORD_OF.get(" ".join(text.casefold().split())) if isinstance(text, str) else None
 
 
+def times(amount: Amount, factor: Amount) -> Amount:
+    product = amount * factor
+    return product.numerator if product.denominator == 1 else product
+
+
+def without_ticks(ticks: Amount) -> Amount:
+    return times(ticks, Fraction(1, TICKS)) if ticks % TICKS else ticks // TICKS
+
+
 def checked(role: str, value: object, factor: Amount = 1, written: object = None) -> Amount:
-    """`value` times `factor`, as a number of this role. A message quotes it as it was `written`."""
-    amount = to_amount(value) if factor == 1 else to_amount(to_amount(value) * factor)
-    is_count = role not in MONEY
-    if role != "bid" and (amount.numerator < 0 or (is_count and amount.denominator != 1)):
+    """Money in ticks, or a count times `factor`. A message quotes `value` as it was `written`."""
+    amount, is_money = to_amount(value), role in MONEY
+    scaled = times(amount, TICKS if is_money else factor)
+    if role != "bid" and (scaled < 0 or not (is_money or isinstance(scaled, int))):
         text = written or (value if isinstance(value, str | float) else exact_text(amount))
-        times = "" if factor == 1 else f" times {exact_text(factor)}"
-        cause = " is negative" if amount < 0 else f"{times} is not a whole number"
+        by = "" if factor == 1 else f" times {exact_text(factor)}"
+        cause = " is negative" if amount < 0 else f"{by} is not a whole number"
         raise InputError(f"{quoted(str(text).strip())}{cause}")
-    return to_count(amount) if is_count else amount
+    return scaled if is_money else to_count(scaled)

@@ -7,21 +7,35 @@ import re
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cache
+from itertools import repeat
 from typing import NamedTuple
 
+import numpy as np
+
 from exact_mba.base.amounts import Amount, parse_amount
+from exact_mba.base.arrays import Mask
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import quoted
+from exact_mba.reading.coded import Coded
 from exact_mba.reading.context import Context
+from exact_mba.reading.options import MONEY
 from exact_mba.reading.sources.table import Cell, Stored, Table
-from exact_mba.reading.values.amounts import Word, checked, word_in
+from exact_mba.reading.values.amounts import (
+    TICK_DIGITS,
+    TICKS,
+    Word,
+    checked,
+    times,
+    without_ticks,
+    word_in,
+)
 from exact_mba.reading.values.units import CURRENCY, currency_in, see_currency
 
-# What a cell holds: an amount, a word, nothing, or (as text) the reason why it is not a number.
+# What a cell holds: an amount in ticks, a word, nothing, or (as text) why it is not a number.
 Value = Amount | Word | str | None
 
 # Digits that can be read in one way only. Most cells are such, and need none of the rest.
-_PLAIN = re.compile(r"([0-9]{1,30})(?:([.,])([0-9]{1,2}|[0-9]{4,30}))?")
+_PLAIN = re.compile(r"[0-9]{1,14}+(?:([.,])(?:[0-9]{1,2}|[0-9]{4}))?")
 _MARKS = {".": "point", ",": "comma"}
 _DRESSED = (
     rf"([-+]?) *+(?:({CURRENCY}) *+)?([-+]?)([0-9.,](?:[0-9.,' /]|[eE][-+]?[0-9])*+)({CURRENCY})?"
@@ -63,10 +77,12 @@ def spelling_of(cell: Cell) -> Spelling | None:
         return Spelling(text, text, currency_in(cell.beside))
     if plain := _PLAIN.fullmatch(cell):
         text = cell.replace(",", ".")
-        return Spelling(None if plain[2] == "," else text, None if plain[2] == "." else text)
+        return Spelling(None if plain[1] == "," else text, None if plain[1] == "." else text)
     text = cell.translate(_SPELLINGS).strip()
     if not text or word_in(text) is Word.NOTHING:
         return None
+    if text[0].islower() and not text.startswith(("kr", "zł")):
+        return Spelling(None, None)
     if not any(map(str.isdigit, text)):
         is_dash = any(dash in text for dash in "-–—") and re.fullmatch(_DASH, text)
         return None if is_dash else Spelling(None, None)
@@ -97,17 +113,10 @@ def read_numbers(
     # The first cell of each kind: "point" or "comma" if it shows that mark, "." or "," if it
     # holds that sign and could be read either way, and "$" if it starts with that sign or with £.
     first: dict[str, Cell] = {}
-    allowed = [sign for sign, mark in _MARKS.items() if context.options.decimal in (None, mark)]
-    for cell in values:
-        plain = _PLAIN.fullmatch(cell) if isinstance(cell, str) else None
-        whole, sign, decimals = plain.groups("") if plain else ("", "", "")
-        if sign in allowed:
-            first.setdefault(_MARKS[sign], cell)
-            number, scale = int(whole + decimals), 10 ** len(decimals)
-            values[cell] = Fraction(number, scale) if number % scale else number // scale
-        elif whole and not sign:
-            values[cell] = int(whole)
-        elif spelling := spelling_of(cell):
+    plain = _plain_cells(values, first, context.options.decimal)
+    values.update(zip(plain, _plain_ticks(plain), strict=True))
+    for cell in [cell for cell, value in values.items() if value is None]:
+        if spelling := spelling_of(cell):
             spellings[cell] = spelling
             _classify(cell, spelling, first)
             if spelling.currency and spelling.currency not in context.currencies:
@@ -121,6 +130,10 @@ def read_numbers(
     return values
 
 
+def are_amounts(values: Coded[Value]) -> Mask:
+    return values.where(map({int, Fraction}.__contains__, map(type, values.distinct)))
+
+
 def amount_in(cell: Cell, value: Value, role: str, factor: Amount = 1) -> Amount | None:
     """A cell's value, checked for its role. None is no limit. A message starts with the cell."""
     if value is Word.UNLIMITED and role in ("budget", "quantity"):
@@ -129,9 +142,9 @@ def amount_in(cell: Cell, value: Value, role: str, factor: Amount = 1) -> Amount
         raise InputError(f"{quoted(str(cell).strip())} is not a number")
     if value is None or isinstance(value, str):
         raise InputError(value or "is empty")
-    if factor == 1 and role in ("budget", "reserve") and value.numerator >= 0:
+    if role in MONEY and value >= 0:
         return value
-    return checked(role, value, factor, cell)
+    return checked(role, without_ticks(value), factor, cell)
 
 
 def option_amount(text: str, option: str, context: Context) -> Value:
@@ -145,6 +158,27 @@ def option_amount(text: str, option: str, context: Context) -> Value:
     if point != comma and "," in text and not (context.options.decimal or _is_dollars(text)):
         return f"{quoted(text)} could be {point} or {comma}; write it so, or use --decimal"
     return _value(text, spelling, context.options.decimal or "point")
+
+
+def _plain_cells(cells: Iterable[Cell], first: dict[str, Cell], decimal: str | None) -> list[str]:
+    """The cells that can be read in bulk. `first` gets the first of them that shows each mark."""
+    plain = list(filter(_PLAIN.fullmatch, [cell for cell in cells if type(cell) is str]))
+    joined = "".join(plain)
+    for sign, mark in (pair for pair in _MARKS.items() if pair[0] in joined):
+        if decimal in (None, mark):
+            first[mark] = next(cell for cell in plain if sign in cell)
+        else:
+            plain = [cell for cell in plain if sign not in cell]
+    return plain
+
+
+def _plain_ticks(cells: list[str]) -> list[int]:
+    joined = " ".join(cells).replace(",", ".")
+    digits = np.fromiter(map(int, joined.replace(".", "").split()), np.int64, len(cells))
+    point = np.fromiter(map(str.find, joined.split(), repeat(".")), np.int64, len(cells))
+    decimals = np.where(point < 0, 0, np.fromiter(map(len, cells), np.int64) - point - 1)
+    ticks: list[int] = (digits * 10 ** (TICK_DIGITS - decimals)).tolist()
+    return ticks
 
 
 def _classify(cell: Cell, spelling: Spelling, first: dict[str, Cell]) -> None:
@@ -165,7 +199,7 @@ def _value(cell: Cell, spelling: Spelling, mark: str) -> Value:
     text = spelling.point if mark == "point" else spelling.comma
     if text is not None:
         try:
-            return parse_amount(text)
+            return times(parse_amount(text), TICKS)
         except InputError as error:
             return str(error)
     if isinstance(cell, Stored):

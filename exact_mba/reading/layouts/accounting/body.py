@@ -57,7 +57,9 @@ class Body:
     def grid(self) -> tuple[Indices, Indices, Coded[Cell]]:
         """Each cell of a matrix's bids that is not blank: its entry, its column, itself."""
         k, column, cells = self.table.rows.entries(self.rows)
-        kept = np.isin(column, self._grid)
+        is_grid = np.zeros(max(int(column.max(initial=0)), *self._grid) + 1, dtype=bool)
+        is_grid[list(self._grid)] = True
+        kept = is_grid[column]
         return k[kept], column[kept], cells.only(kept)
 
     def numbers(self, roles: Collection[str]) -> dict[str, Coded[Value]]:
@@ -88,7 +90,7 @@ def take(
     others = dict(_other_columns(table, head, rows, role_at))
     cells = {role: table.column(c, rows) for role, c in columns.items()}
     if table.delimiter:
-        slips.check(table, head, rows, role_at, others, purpose.has_any_names, context)
+        slips.check(table, head, rows, role_at, cells, others, purpose.has_any_names, context)
     cells = looks.seen(table, head, rows, role_at, cells, others, purpose.named, context)
     rest = leftovers.Leftovers(table, head, rows, cells, purpose, context)
     role_at |= {c: role for c, column in others.items() if (role := rest.column(c, column))}

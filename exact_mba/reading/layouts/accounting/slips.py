@@ -22,6 +22,7 @@ def check(
     head: Head,
     rows: Indices,
     role_at: Mapping[int, str],
+    cells: Mapping[str, Coded[Cell]],
     others: Mapping[int, Coded[Cell]],
     has_any_names: bool,
     context: Context,
@@ -34,7 +35,8 @@ def check(
             _check_quotes(table, head, rows, c, c in names, context)
     if table.delimiter == ",":
         numeric = sorted(role_at.keys() - names)
-        _check_commas(table, rows, numeric, others, context)
+        later = [cells[role_at[c]] for c in numeric[1:] if role_at[c] in cells]
+        _check_commas(table, rows, numeric, later, others, context)
 
 
 def _check_quotes(
@@ -66,6 +68,7 @@ def _check_commas(
     table: Table,
     rows: Indices,
     numeric: list[int],
+    later: list[Coded[Cell]],
     others: Mapping[int, Coded[Cell]],
     context: Context,
 ) -> None:
@@ -78,10 +81,10 @@ def _check_commas(
             tail = "[0-9]+" if has_words else r"[0-9]{3}(?:\.[0-9]+)?"
             suspects += [(r, tail) for r in rows[is_pushed][:_SAMPLE].tolist()]
     # No one writes an amount as 000 or 050, but that is how 1,000 or 1,050 ends.
-    for c in numeric[1:] if len(numeric) < 10 else ():
-        column = table.column(c, rows)
-        padded = column.where(_is_padded(str(cell)) for cell in column.distinct)
-        suspects += [(r, r"0[0-9]{2}(?:\.[0-9]+)?") for r in rows[padded][:1].tolist()]
+    for column in later:
+        if re.search(r"\n0[0-9]{2}", "\n".join(["", *map(str, column.distinct)])):
+            padded = column.where(re.match("0[0-9]{2}", str(cell)) for cell in column.distinct)
+            suspects.append((int(rows[padded.argmax()]), r"0[0-9]{2}(?:\.[0-9]+)?"))
     for r, tail in suspects:
         row = list(map(str, table.rows[r]))
         for c in (c for c in numeric if c + 1 < len(row)):
@@ -91,7 +94,3 @@ def _check_commas(
                     f"cells; if they are the number {row[c]},{row[c + 1]}, put it in quotes"
                 )
                 return
-
-
-def _is_padded(text: str) -> bool:
-    return text[:1] == "0" and len(text) > 2 and text[:3].isdigit()
