@@ -5,6 +5,7 @@ import gc
 import os
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -60,9 +61,11 @@ class LocalWorkers:
 
     def close(self) -> None:
         self._closed = True
-        if self._idle.qsize() < self.width:
+        # Again and again, since a call may be just starting a process in place of a dead one.
+        while self._idle.qsize() < self.width:
             for child in active_children():
                 child.terminate()
+            time.sleep(0.01)
         for pool in [self._idle.get() for _ in range(self.width)]:
             pool.shutdown()
             self._idle.put(pool)

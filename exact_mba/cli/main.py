@@ -81,7 +81,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         complain("there is not enough memory for this input")
     except OSError as error:
         complain(printable(str(error)))
-    except Exception as error:
+    except SystemExit:
+        raise
+    except BaseException as error:
         complain(fault_of(error))
     return FAILED
 
@@ -89,9 +91,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run_command(argv: Sequence[str]) -> int:
     require_own_checker()
     # Only the chosen command is imported, since the start decides the time of a small input.
-    args = build_parser([name for name in COMMANDS if name in argv[:1]] or COMMANDS).parse_args(
-        argv
-    )
+    chosen = [name for name in COMMANDS if name in argv[:1]]
+    args = build_parser(chosen or COMMANDS).parse_args(argv)
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = show_warning

@@ -1,5 +1,5 @@
 """What the user holds, a file of bids or a published allocation, and whether a certificate is
-about it. Shared by `check`, `report --against` and `audit`."""
+about it. Shared by `check` and `report`."""
 
 import argparse
 import contextlib

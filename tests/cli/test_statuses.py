@@ -60,7 +60,7 @@ def test_a_full_standard_output_is_named(unbuffered):
     assert done.stderr.count("\n") == 1
 
 
-@pytest.mark.parametrize("error", [KeyError, ZeroDivisionError, ImportError, AssertionError])
+@pytest.mark.parametrize("error", [KeyError, ImportError, AssertionError, BaseException])
 @pytest.mark.parametrize("line", ["solve two.json", "check good.json", "diff good.json good.json"])
 def test_an_unexpected_exception(cli, monkeypatch, line, error):
     def fail(*_, **__):
