@@ -6,14 +6,16 @@ import os
 import warnings
 from pathlib import Path
 
-from exact_mba.base.errors import InputError, InputWarning, SelfCheckError
+from exact_mba.base.errors import InputError, InputWarning
 from exact_mba.base.files import writing
 from exact_mba.base.names import printable
+from exact_mba.certifying.comparing import allocation_changes, page
 from exact_mba.reading.options import Options, role_pairs
 
 Allocation = dict[str, dict[str, int]]
 
 _OPTION, _FORM = "--allocation-columns", "agent=X,item=Y,copies=Z"
+_ANOTHER_FORMAT = "Nothing was written. Give -o another format; .json holds every name."
 
 
 def add_allocation_columns_option(parser: argparse.ArgumentParser) -> None:
@@ -61,9 +63,12 @@ def allocation_file(allocation: Allocation, path: Path) -> bytes:
             warnings.simplefilter("ignore", InputWarning)
             read_back = read_allocation(path, files={os.fspath(path): data})
     except InputError as error:
-        raise InputError(f"{name} would not read back, so write it as .json: {error}") from None
+        raise InputError(f"{name} would not read back: {error}\n{_ANOTHER_FORMAT}") from None
     if read_back != allocation:
-        raise SelfCheckError(f"{name} would read back as another allocation")
+        first = allocation_changes(allocation, read_back)[:1]
+        wording = "{subject} is {before}, but would be read as {after}"
+        lines = [f"{name} would read back as another allocation", *page(first, wording)]
+        raise InputError(f"{': '.join(lines)}\n{_ANOTHER_FORMAT}")
     if path.suffix.lower() == ".csv" and not data.isascii():
         message = f"{name} has names outside ASCII, which Excel garbles in a CSV file; "
         warnings.warn(message + "for Excel, write .xlsx", InputWarning, stacklevel=2)

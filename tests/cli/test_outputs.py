@@ -2,8 +2,10 @@
 
 import errno
 import os
+import re
 import subprocess
 import sys
+import time
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -14,9 +16,11 @@ from exact_mba import InputError, pipeline
 from exact_mba.base.files import write_whole
 from exact_mba.certifying import self_check
 from exact_mba.certifying.outcome import Outcome
-from tests.cli.support import files
+from exact_mba.export import allocation
+from tests.cli.support import SALE, files
 
 SOLVE = "solve bids.csv --certify -o won.csv"
+EITHER = r"(certificate\.json|won\.csv)"
 
 
 @pytest.fixture
@@ -77,7 +81,7 @@ def test_a_full_disk(cli, earlier, monkeypatch):
     monkeypatch.setattr(os, "fsync", second_fails)
     status, _, err = cli(SOLVE)
     assert status == 2
-    assert "won.csv: cannot be written: No space left on device" in err
+    assert re.search(f"{EITHER}: cannot be written: No space left on device", err)
     assert files() == earlier
 
 
@@ -85,8 +89,46 @@ def test_a_disk_that_does_not_keep_what_was_written(cli, earlier, monkeypatch):
     monkeypatch.setattr(os, "fsync", lambda descriptor: os.ftruncate(descriptor, 5))
     status, _, err = cli(SOLVE)
     assert status == 2
-    assert "certificate.json: cannot be written: it does not read back" in err
+    assert re.search(f"{EITHER}: cannot be written: it does not read back", err)
     assert files() == earlier
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
+@pytest.mark.parametrize("fault", ["an agent is lost", "it is cut off"])
+def test_the_allocation_is_read_back(cli, earlier, monkeypatch, suffix, fault):
+    write = allocation.allocation_bytes
+
+    def faulty(won, suffix):
+        if fault == "it is cut off":
+            return write(won, suffix)[:-4]
+        return write(dict(list(won.items())[1:]), suffix)
+
+    monkeypatch.setattr(allocation, "allocation_bytes", faulty)
+    status, _, err = cli(f"solve bids.csv --certify -o won.{suffix}")
+    assert status == 2
+    assert re.search(rf"won\.{suffix} would (not )?read back", err)
+    assert files() == earlier
+
+
+def test_a_csv_with_names_outside_ascii_keeps_its_bytes_and_points_to_xlsx(cli):
+    assert cli("solve bids.csv -o won.csv").err == ""
+    Path("bids.csv").write_text(SALE.replace("cy", "Zoë"), encoding="utf-8")
+    assert cli("solve bids.csv -o won.xlsx").err == ""
+    assert "for Excel, write .xlsx" in cli("solve bids.csv -o won.csv").err
+    assert Path("won.csv").read_bytes().startswith(b"agent,item,copies\n")
+
+
+def test_the_same_sale_gives_the_same_bytes_at_any_time_and_in_any_order(cli, monkeypatch):
+    header, *rows = SALE.splitlines()
+    Path("other.csv").write_text("\n".join([header, *reversed(rows)]))
+    outputs = "--certificate c.json.gz -o won.xlsx --bills bills.xlsx"
+    assert cli(f"solve bids.csv {outputs}").status == 0
+    before = files()
+    monkeypatch.setattr(time, "time", lambda: 2e9)
+    assert cli(f"solve other.csv {outputs}").status == 0
+    assert files() == before
+    # No time, and no operating system, which Python's versions fill in differently.
+    assert before["c.json.gz"][3:10] == b"\0\0\0\0\0\0\xff"
 
 
 def refuse_moves(monkeypatch, is_refused, error=None):
@@ -119,8 +161,9 @@ def test_outputs_move_in_together_or_not_at_all(monkeypatch, held_open, existing
     assert files() == before | dict.fromkeys("abc", b"new")
 
 
-def test_ctrl_c_between_two_moves(cli, earlier, monkeypatch):
-    refuse_moves(monkeypatch, "won.csv".__eq__, KeyboardInterrupt)
+@pytest.mark.parametrize("name", ["certificate.json", "won.csv"])
+def test_ctrl_c_at_either_move(cli, earlier, monkeypatch, name):
+    refuse_moves(monkeypatch, name.__eq__, KeyboardInterrupt)
     assert cli(SOLVE).status == 130
     assert files() == earlier
 
