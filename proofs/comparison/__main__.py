@@ -10,6 +10,7 @@ from pathlib import Path
 
 from proofs.comparison import altered, enumeration, extreme, seeded
 from proofs.comparison.judging import PROGRAM, agree, by_proved, by_python
+from tests import instances
 
 STORED = Path(__file__).parents[2] / "certificates"
 
@@ -64,8 +65,9 @@ class Comparison:
             )
             self.counts["extreme files"] += 1
 
-    def solved(self, sale, seed):
-        document = seeded.solved(sale, seed, self.path)
+    def solved(self, sale, seed, optimal):
+        # The seed's four lowest bits choose the terms.
+        document = seeded.solved(sale, self.path, optimal=optimal, audited=seed // 16 % 3 == 2)
         self.of_bytes("seeded certificates", self.path.read_bytes(), status=0)
         terms = enumeration.terms_of(enumeration.sale_of(document["instance"]))
         self.mixes.add(terms)
@@ -75,7 +77,8 @@ class Comparison:
         return document
 
     def small(self, seed):
-        rng, document = random.Random(seed), self.solved(seeded.small_sale(seed), seed)
+        rng = random.Random(seed)
+        document = self.solved(instances.with_terms(seed), seed, optimal=seed // 16 % 2 == 0)
         with_trees = seeded.with_random_trees(document, rng)
         self.of_document("random trees", with_trees, status=0)
         if with_trees["proof"]["components"]:
@@ -101,13 +104,16 @@ def main():
         for seed in range(options.first, options.first + options.seeds):
             comparison.small(seed)
         for seed in range(options.first, options.first + options.seeds // 2):
-            comparison.solved(seeded.branching_sale(seed), seed)
+            comparison.solved(seeded.branching_sale(seed), seed, optimal=True)
     comparison.counts["mixes of terms"] = len(comparison.mixes)
     comparison.counts["mixes of terms in which the solver branches"] = len(
         comparison.branching_mixes
     )
     for what, count in sorted(comparison.counts.items()):
         print(f"{count:6} {what}")
+    if len(comparison.mixes) < 2 ** len(instances.TERMS) or not comparison.branching_mixes:
+        raise SystemExit("The sales lack a mix of terms, or the solver never branched. Add seeds.")
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -15,26 +15,21 @@ ODD_NAMES = ['"', "\\", "/", "\b\f\n\r\t", "\0", "\x1b[2J", "\x7f", "é", "e\u03
 ODD_NAMES += ["\U0001f600", "\ud83d", "\ude00", "\ude00\ud83d", "\ue000", "\u2028", ":", " "]
 
 
-def small_sale(seed):
-    return instances.with_terms(seed)
-
-
 def branching_sale(seed):
     """Too large to enumerate. A budget holds few bids, so prices alone prove too little."""
-    budgets, bids, _ = instances.lumpy(seed, agents=6)
+    budgets, bids, _ = instances.lumpy(seed, agents=8)
     return instances.with_terms(seed, base=(budgets, bids, {}))
 
 
-def solved(sale, seed, path):
-    """The certificate of a proved optimum, of the plain algorithm, or of an audit, by the seed."""
-    instance, kind = Instance(**sale), seed // 16 % 4
-    result = (
-        solve(instance, plain=True) if kind >= 2 else solve(instance, optimal=True, time_limit=1)
-    )
-    if kind == 3:
-        result = audit(
-            instance, dict(list(result.allocation.items())[1:]), optimal=True, time_limit=1
-        )
+def solved(sale, path, *, optimal, audited):
+    """An audit is of the solver's allocation without its first bundle."""
+    instance = Instance(**sale)
+    options = {"optimal": True, "time_limit": 1} if optimal else {"plain": True}
+    if audited:
+        bundles = list(solve(instance, plain=True).allocation.items())
+        result = audit(instance, dict(bundles[1:]), **options)
+    else:
+        result = solve(instance, **options)
     result.write_certificate(path)
     return json.loads(path.read_bytes())
 

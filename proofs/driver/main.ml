@@ -18,6 +18,8 @@ let refuse path (status, rule, message) =
 
 let check path =
   try
+    (* Each minor collection scans the whole stack, which is deep, so they should be few. *)
+    Gc.set { (Gc.get ()) with minor_heap_size = 1 lsl 22; space_overhead = 200 };
     let c = Certificate.read (Json.parse (Source.load path)) in
     match Proved.check c.sale c.allocation c.claims c.evidence with
     | Verified ->
@@ -33,8 +35,6 @@ let check path =
 
 let worker seconds path =
   ignore (Unix.setitimer ITIMER_PROF { it_value = seconds; it_interval = 0. });
-  (* Each minor collection scans the whole stack, which is deep, so they should be few. *)
-  Gc.set { (Gc.get ()) with minor_heap_size = 1 lsl 22; space_overhead = 200 };
   Unix._exit (check path)
 
 (* Extracted functions recurse along their lists, so the worker gets all the stack that it may. *)
