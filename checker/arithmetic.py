@@ -108,7 +108,8 @@ def floor(x: Amount) -> Amount:
 def divisor(x: Amount, y: Amount) -> Amount:
     """The largest rational of which both are whole multiples."""
     a, b, c, d = x.numerator, x.denominator, y.numerator, y.denominator
-    charge(4 * cost(_bits(a, b), _bits(c, d)))
+    if _long(x) or _long(y):
+        charge(4 * cost(_bits(a, b), _bits(c, d)))
     common = gcd(b, d)
     return ratio(gcd(a * (d // common), c * (b // common)), b * (d // common))
 
@@ -116,6 +117,10 @@ def divisor(x: Amount, y: Amount) -> Amount:
 def cost(bits: int, other_bits: int) -> int:
     """The work of one operation on two numbers of these lengths, and of keeping its result."""
     return (bits + 1024) * (other_bits + 1024) >> 19
+
+
+def _long(x: Amount) -> bool:
+    return type(x) is Ratio and x.long
 
 
 def _bits(numerator: int, denominator: int) -> int:

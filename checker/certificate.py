@@ -61,7 +61,7 @@ class Ahead:
 
     def __init__(self, text: bytes, version: int) -> None:
         with checking(Account(limited=False)):
-            self.known = text.decode("utf-8"), parse(text)
+            self.known = text.decode("ascii"), parse(text)
         with checking(account := Account(limited=False)):
             self.instance = Instance(self.known[1], version)
         self.work = account.done

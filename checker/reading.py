@@ -16,6 +16,7 @@ from checker.work import charge
 MAX_BYTES = 2 * 2**30
 # Past the free allowance, a compressed file may grow only so many times over.
 FREE_BYTES, MAX_EXPANSION = 16 * 2**20, 100
+SECTION_WORK = 20
 
 # The bytes that neither begin a JSON value nor grow when a name is stored or escaped.
 _CHEAP = bytes(byte for byte in range(0x7F) if byte not in b",:[{")
@@ -79,6 +80,7 @@ def _document(text: str, known: tuple[str, Any] | None) -> Any:
     sections = []
     mark, position = past("{", 0)
     while mark != "}":
+        charge(SECTION_WORK)
         past('"', position)
         key, position = _value(text, position)
         _, position = past(":", position)
@@ -95,7 +97,6 @@ def _document(text: str, known: tuple[str, Any] | None) -> Any:
 
 def _value(text: str, start: int) -> tuple[Any, int]:
     """The JSON value that starts here, and where it ends."""
-    charge(10)
     keys = 0
 
     def measure(entries: dict[str, Any]) -> dict[str, Any]:

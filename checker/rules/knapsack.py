@@ -53,8 +53,8 @@ def knapsack(room: int, offers: Iterable[tuple[int, int, int]], work: Work) -> i
     for _, bid, price in sorted(pieces):
         if not (states := hopeful(states, best, bid, price, work)):
             break
-        taken = [(max(r - bid, 0), profit + min(r, bid) - price) for r, profit in states]
-        states = merged(states + taken)
+        capped = [(0, profit + r - price) for r, profit in states if r < bid]
+        states = merged(states + fitting(states, bid, price) + capped)
         best = max(best, states[-1][1])
     return best
 
@@ -101,13 +101,15 @@ def split(copies: int) -> Iterator[int]:
 
 def hopeful(states: States, best: int, bid: int, price: int, work: Work) -> States:
     """Nothing that is still to come makes more from a unit of room than (bid − price) / bid."""
-    states = [(r, profit) for r, profit in states if r * (bid - price) > (best - profit) * bid]
+    margin = bid - price
+    states = [state for state in states if state[0] * margin > (best - state[1]) * bid]
     work.hold(len(states))
     return states
 
 
 def fitting(states: States, bid: int, price: int) -> States:
-    return [(r - bid, profit + bid - price) for r, profit in states if r >= bid]
+    margin = bid - price
+    return [(r - bid, profit + margin) for r, profit in states if r >= bid]
 
 
 def merged(states: States) -> States:

@@ -16,6 +16,7 @@ def altered(rng, text):
     """`text` is a certificate. Returns a document that differs from it in a few places."""
     document = json.loads(text)
     alterations = [number, number, number, remove, rename, repeat, swap, enter, graft, shift]
+    alterations += [term, term] if document["version"] == 2 else []
     for alter in rng.choices(alterations, k=rng.choice([1, 1, 2, 3])):
         alter(rng, document)
     return document
@@ -100,19 +101,36 @@ def enter(rng, document):
         table.setdefault(agent, {})[item] = share if place[-1] == "x" else copies
 
 
+def term(rng, document):
+    """Add a term to the sale, or take one away."""
+    instance, agent, item = document.get("instance", {}), _name(rng, "a"), _name(rng, "i")
+    match rng.randrange(4):
+        case 0:
+            instance["hard_budgets"] = not instance.get("hard_budgets")
+        case 1:
+            instance.setdefault("reserves", {})[item] = str(rng.randint(0, 6))
+        case 2:
+            instance.get("budgets", {})[agent] = rng.choice([None, str(rng.randint(1, 12))])
+        case _:
+            bid = instance.get("bids", {}).get(agent, {}).get(item)
+            if isinstance(bid, list):
+                bid.append({"bid": str(rng.randint(0, 6)), "copies": rng.randint(0, 2)})
+
+
 def graft(rng, document):
     """Put in a random tree that claims too little, for `repaired` to raise as far as it must."""
     bids = [
-        (*place[2:], Fraction(part))
+        (*place[2:4], Fraction(part))
         for place, part in places(document)
-        if place[:2] == ("instance", "bids") and len(place) == 4
+        if place[:2] == ("instance", "bids") and isinstance(part, str)
     ]
 
     def tree(depth):
         agent, item, _ = rng.choice(bids)
         if depth and rng.random() < 0.6:
             branch = {"agent": agent, "item": item, "at": rng.choice([0, 0, 0, 1])}
-            second = [{"empty": item}] if rng.random() < 0.2 else tree(depth - 1)
+            ends = [{"empty": item}, {"overspent": agent}][: document["version"]]
+            second = [rng.choice(ends)] if rng.random() < 0.3 else tree(depth - 1)
             return [branch, *tree(depth - 1), *second]
         return [{"prices": {j: str(bid * rng.randint(0, 4) / 4) for _, j, bid in bids}}]
 

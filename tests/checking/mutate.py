@@ -10,92 +10,27 @@ those in HARMLESS.
 import ast
 import copy
 import gc
+import mmap
 import os
 import resource
 import shutil
 import signal
 import sys
 import tempfile
+import time
 import types
 from pathlib import Path
 
 import pytest
 
 HERE = Path(__file__).resolve().parent
-# The quick and the telling first. The tests that start another process cannot see a mutant.
-TESTS = [
-    *("test_forgeries.py", "test_verdict.py", "test_example.py", "test_limits.py"),
-    "test_command.py::test_the_status_is_that_of_the_worst_file",
-    *("test_reading.py", "test_trees.py", "test_arithmetic.py", "test_alterations.py"),
-]
-QUICK = "not test_it_is_what_the_solver_writes and not test_what_is_accepted_is_true"
-SECONDS, BYTES = 15, 4 * 2**30
+# The alterations are slow, and add nothing here. Tests that start a process cannot see a mutant.
+TESTS = [str(path) for path in sorted(HERE.glob("test_*.py")) if path.stem != "test_alterations"]
+TESTS += [f"{HERE}/test_alterations.py::test_long_shifts_are_accepted"]
+BYTES = 4 * 2**30
 
 # The survivors, under the reason why each is harmless.
 HARMLESS = """
-# A shortcut is taken less often, or a cache is kept differently. The result is the same.
-bounds.components_of: if item not in items: -> if True:
-bounds.gcd_of: if denominator % value.denominator: -> if True:
-bounds.gcd_of: numerator if denominator == 1 else Fraction(numerator, denominator) -> numerator if False else Fraction(numerator, denominator)
-instance.read_instance: if row and min(row.values()) <= 0: -> if True:
-instance.read_instance: row and min(row.values()) <= 0 -> row
-instance.read_instance: if top > budget: -> if True:
-instance.read_instance: top > budget -> top >= budget
-lp.check_lp: if changed: -> if True:
-lp.feasible: if not rest: -> if False:
-lp.leaders_of: if ceiling * bid <= lows[item]: -> if False:
-lp.leaders_of: ceiling * bid <= lows[item] -> ceiling * bid < lows[item]
-lp.leaders_of: floor * bid < lows[item] + other -> floor * bid <= lows[item] + other
-lp.leaders_of: overlap and _excess(weight, bid, weights[leader], other) <= 0 -> _excess(weight, bid, weights[leader], other) <= 0
-lp.duality_gap: for agent, slack in forest.slack.items() if slack -> for agent, slack in forest.slack.items()
-lp.duality_gap: _excess(weight, least, epsilon, 1) >= 0 -> _excess(weight, least, epsilon, 1) > 0
-lp.duality_gap: if clears and leader == agent: -> if False:
-lp.duality_gap: if not clears or _excess(lead, bid, weight, own[item]) != 0: -> if True:
-reading._load: sizes.append(len(entries)) -> pass
-reading._load: if sum(sizes) != text.count(':'): -> if True:
-reading.record: if entries.keys() != keys: -> if True:
-reading.counts: 0 <= number <= MAX_COUNT -> 0 < number <= MAX_COUNT
-reading.counts: 0 <= number <= MAX_COUNT -> 0 > number <= MAX_COUNT
-reading.counts: 0 <= number <= MAX_COUNT -> 0 <= number < MAX_COUNT
-reading.counts: 0 <= number <= MAX_COUNT -> 0 <= number > MAX_COUNT
-reading.counts: dict(value) if quick else table(value, place, count) -> dict(value) if False else table(value, place, count)
-reading._integer: len(digits) <= 600 -> len(digits) < 600
-reading.__missing__: if len(self) > 2 ** 16: -> if False:
-reading.__missing__: if len(self) > 2 ** 16: -> if True:
-reading.__missing__: len(self) > 2 ** 16 -> len(self) >= 2 ** 16
-reading.__missing__: len(self) > 2 ** 16 -> len(self) <= 2 ** 16
-reading.__missing__: self.clear() -> pass
-
-# The two differ only in a case that cannot arise, in a state that is dropped next, or in a tie.
-instance.read_instance: top * steepest[1] > steepest[0] * budget -> top * steepest[1] >= steepest[0] * budget
-bounds.knapsack: max(r - bid, 0) -> r - bid
-lp.check_lp: value != lp_bound -> value < lp_bound
-lp.feasible: rest < 0 -> rest <= 0
-lp.leaders_of: _excess(weight, bid, weights[leader], other) <= 0 -> _excess(weight, bid, weights[leader], other) < 0
-lp.duality_gap: _excess(lead, bid, weight, own[item]) != 0 -> _excess(lead, bid, weight, own[item]) > 0
-lp.check_trees: seen.add(first) -> pass
-reading._load: sum(sizes) != text.count(':') -> sum(sizes) < text.count(':')
-reading._json_integer: text[0] != '-' -> text[0] > '-'
-reading._parse_amount: fraction.denominator != denominator -> fraction.denominator < denominator
-steps.step: shared is not None and fraction -> fraction
-steps.copies: x != due -> x > due
-
-# Another rule implies it: forest.value with weak duality, or the steps.
-lp.check_lp: bound != lp_bound -> bound > lp_bound
-certificate.check_rounding: value >= rounded >= floor -> value >= rounded
-
-# A message is abridged, or a sum refused, one step sooner.
-errors.quote: len(name) <= 80 -> len(name) < 80
-errors._digits: number < 10 ** 80 -> number <= 10 ** 80
-reading.bounded: number.denominator > MAX_DENOMINATOR -> number.denominator >= MAX_DENOMINATOR
-
-# One of several caps on the same terms goes. That can cost time, and changes no number.
-bounds.proved_bound: total((instance.budgets[agent] - slack[agent] for agent in part.agents)) -> sum((instance.budgets[agent] - slack[agent] for agent in part.agents))
-bounds.proved_bound: total(bounds) -> sum(bounds)
-steps.step: total((bids[item] * copies for item, copies in self.given[agent].items())) -> sum((bids[item] * copies for item, copies in self.given[agent].items()))
-steps.lie: bounded(value + self.shift(shift, (*place, 'shifts', index))) -> value + self.shift(shift, (*place, 'shifts', index))
-steps.change: bounded(self.x[agent][item] + copies) -> self.x[agent][item] + copies
-steps.use: bounded(unused[name] - more) -> unused[name] - more
 """  # noqa: E501
 
 OPERATORS = {
@@ -146,10 +81,6 @@ def variants(node):
         case ast.Call(func=ast.Name(id=name)) if name in FUNCTIONS:
             yield changed(func=ast.Name(FUNCTIONS[name], ast.Load()))
             yield from node.args if node.args[1:] else ()
-        case ast.Call(func=ast.Name(id="bounded")):
-            yield node.args[0]
-        case ast.Call(func=ast.Name(id="total")):
-            yield changed(func=ast.Name("sum", ast.Load()))
 
 
 def slots(node):
@@ -189,7 +120,11 @@ def codes(code):
 
 
 class Mutation:
-    """A pytest plugin that runs the collected tests once as they are, then for each mutant."""
+    """A pytest plugin that runs the collected tests once as they are, then for each mutant.
+
+    A mutant meets only the tests that call its function: first those that caught an earlier mutant
+    of it, then the quickest.
+    """
 
     def __init__(self, paths):
         self.paths, self.count, self.survivors, self.failed = paths, 0, [], False
@@ -197,44 +132,70 @@ class Mutation:
     def pytest_runtest_logreport(self, report):
         self.failed |= report.failed
 
-    def passes(self, items):
-        for item, following in zip(items, [*items[1:], None], strict=True):
-            item.ihook.pytest_runtest_protocol(item=item, nextitem=following)
-            if self.failed:
-                return False
-        return True
+    def passes(self, item):
+        item.ihook.pytest_runtest_protocol(item=item, nextitem=self.session)
+        return not self.failed
 
-    def survives(self, items, function, code):
-        if child := os.fork():
-            return os.waitpid(child, 0)[1] == 0
-        try:
-            signal.alarm(SECONDS)
-            resource.setrlimit(resource.RLIMIT_AS, (BYTES, BYTES))
-            function.__code__ = code
-            os._exit(not self.passes(items))
-        finally:
-            os._exit(1)
+    def traced(self, item):
+        """The processor time of a test, and the code that it calls."""
+        called, started = set(), time.process_time()
+        self.forget()
+        sys.settrace(lambda frame, *_: called.add(frame.f_code))
+        self.passes(item)
+        sys.settrace(None)
+        return time.process_time() - started, called
+
+    @staticmethod
+    def forget():
+        """What the checker remembers would hide mutants of its parsers."""
+        sys.modules["checker.reading"]._json_integer.cache_clear()
+        sys.modules["checker.values"]._power_of_ten.cache_clear()
+
+    def catcher(self, items, function, code):
+        """The position of the first test that fails or does not end, if there is one."""
+        with mmap.mmap(-1, 4) as position:
+            if child := os.fork():
+                return int.from_bytes(position) if os.waitpid(child, 0)[1] else None
+            try:
+                resource.setrlimit(resource.RLIMIT_AS, (BYTES, BYTES))
+                function.__code__ = code
+                for index, item in enumerate(items):
+                    position[:] = index.to_bytes(4)
+                    signal.setitimer(signal.ITIMER_PROF, 1 + 3 * self.seconds[item])
+                    if not self.passes(item):
+                        os._exit(1)
+                os._exit(0)
+            finally:
+                os._exit(1)
 
     def pytest_runtestloop(self, session):
-        if session.testsfailed or not self.passes(session.items):
+        self.session, self.seconds, called = session, {}, {}
+        session.items = [item for item in session.items if "run" not in item.fixturenames]
+        for item in session.items:
+            self.seconds[item], called[item] = self.traced(item)
+        if session.testsfailed:
             return True
-        # What the checker remembers from that run would hide mutants of its parsers.
-        reading = sys.modules["checker.reading"]
-        reading._amount.__self__.clear()
-        reading._json_integer.cache_clear()
+        self.forget()
         functions = {
             (f.__code__.co_filename, f.__code__.co_qualname): f
             for f in gc.get_objects()
             if type(f) is types.FunctionType
         }
         gc.freeze()
+        quickest, order = sorted(session.items, key=self.seconds.get), {}
         for path in self.paths:
             for name, qualified, module in mutants(path):
                 code = next(code for code in codes(module) if code.co_qualname == qualified)
+                function = functions[str(path), qualified]
+                if function not in order:
+                    order[function] = [i for i in quickest if function.__code__ in called[i]]
+                items = order[function]
                 self.count += 1
-                if self.survives(session.items, functions[str(path), qualified], code):
+                if (position := self.catcher(items, function, code)) is None:
                     self.survivors.append(name)
                     print(f"survived: {name}", flush=True)
+                else:
+                    items.insert(0, items.pop(position))
         return True
 
 
@@ -242,13 +203,16 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         package = Path(shutil.copytree(HERE.parents[1] / "checker", Path(folder, "checker")))
         shutil.rmtree(package / "__pycache__", ignore_errors=True)
+        # The solver insists that the checker stands beside it.
+        Path(folder, "exact_mba").symlink_to(HERE.parents[1] / "exact_mba")
         sys.path.insert(0, folder)
         __import__("checker")
-        modules = sys.argv[1:] or sorted(path.stem for path in package.glob("*.py"))
-        mutation = Mutation([package / f"{module}.py" for module in modules])
-        options = ["-o", "addopts=", "-p", "no:terminal", "-p", "no:cacheprovider", "-k", QUICK]
-        tests = [str(HERE / test) for test in TESTS]
-        pytest.main([*options, "--assert=plain", f"--basetemp={folder}/tests", *tests], [mutation])
+        __import__("exact_mba")
+        paths = {path.stem: path for path in package.rglob("*.py")}
+        modules = sys.argv[1:] or sorted(paths)
+        mutation = Mutation([paths[module] for module in modules])
+        options = ["-o", "addopts=", "-p", "no:terminal", "-p", "no:cacheprovider"]
+        pytest.main([*options, "--assert=plain", f"--basetemp={folder}/tests", *TESTS], [mutation])
     if not mutation.count:
         sys.exit("the tests do not pass on the checker as it is")
     known = {name for name in HARMLESS.splitlines() if name.split(".")[0] in modules}

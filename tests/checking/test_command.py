@@ -69,6 +69,44 @@ def test_a_copy_runs_on_its_own(run, tmp_path):
     assert run(empty)[:2] == run()[:2] == (2, "")
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+@pytest.mark.parametrize("fault", ["closed", "full", "no reader"])
+def test_the_status_does_not_depend_on_the_streams(run, tmp_path, fault):
+    def spoil():
+        reader, writer = os.pipe()
+        os.close(reader)
+        for stream in 1, 2:
+            os.dup2(os.open("/dev/full", os.O_WRONLY) if fault == "full" else writer, stream)
+        if fault == "closed":
+            os.closerange(1, 3)
+
+    true, false, empty = written(tmp_path, TRUE, FALSE, b"")
+    groups = [true], [true, false], [empty, true]
+    assert [run(*paths, preexec_fn=spoil)[0] for paths in groups] == [0, 1, 2]
+
+
+def test_lost_output_changes_no_status(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["checker", *written(tmp_path, FALSE)])
+    monkeypatch.setattr(sys, "stderr", None)
+    assert (main(), capsys.readouterr().out) == (1, "")
+
+
+def test_a_fault_of_the_checker_is_no_false_claim(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["checker", *written(tmp_path, TRUE)])
+    monkeypatch.setattr("checker.certificate.verify", lambda *_: 1 // 0)
+    assert main() == 2
+    assert "NOT CHECKED: the checker failed: ZeroDivisionError" in capsys.readouterr().err
+
+
+def test_the_flag_lifts_the_limit_on_work(monkeypatch, capsys):
+    path = str(FORGERIES / "proof.work.json")
+    monkeypatch.setattr(sys, "argv", ["checker", path])
+    assert main() == 2
+    assert capsys.readouterr().err.endswith("--no-work-limit lifts this limit [rule proof.work]\n")
+    monkeypatch.setattr(sys, "argv", ["checker", path, "--no-work-limit"])
+    assert main() == 0
+
+
 def test_optimised_python_changes_nothing(run, tmp_path):
     paths = [*written(tmp_path, TRUE), *sorted(FORGERIES.glob("*.json*"))]
     status, out, err = run(*paths)

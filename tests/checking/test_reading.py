@@ -8,13 +8,27 @@ import pytest
 
 from checker import Malformed, check
 from checker.values import Amounts, count, counts
-from tests.checking.support import exact, example, places, refusal, replaced, verified, with_tree
+from tests.checking.support import (
+    exact,
+    example,
+    example_with_terms,
+    places,
+    refusal,
+    replaced,
+    verified,
+    with_tree,
+)
 
 TREE = [{"agent": "ann", "item": "lamp", "at": 1}, {"prices": {"lamp": "1"}}, {"empty": "lamp"}]
 # A true certificate that has every kind of object, and something in each.
 FULL = with_tree(example(), "ann", "3", TREE) | {"dual": {"ann": "0"}}
 FULL["instance"]["supply"] = {"lamp": 1}
 FULL["forest"]["dual"] = {"bo": "0"}
+# The same with terms.
+TERMS = with_tree(example_with_terms(), "ann", "14", [])
+TERMS["proof"]["components"][0]["tree"] = [
+    *({"agent": "ann", "item": "lot", "at": 1}, {"prices": {"lot": "4"}}, {"overspent": "ann"})
+]
 TEXT = json.dumps(FULL).encode()
 NAMES = {"ann", "bo", "lamp", "pen", "mug"}
 OBJECTS = [(place, part) for place, part in places(FULL) if isinstance(part, dict)]
@@ -106,10 +120,59 @@ def test_a_value_of_another_type_is_refused_everywhere():
                 assert malformed(replaced(FULL, place, other)).startswith("format."), place
 
 
+def test_the_syntax_of_terms():
+    assert verified(TERMS).optimal
+    for place, part in places(TERMS):
+        others = [None, True, 1, 1.0, "1", [], {}]
+        if place[:2] == ("instance", "budgets") and len(place) == 3:
+            others = [True, 1, -1, [], {}, "null"]
+        elif place[:2] == ("instance", "bids") and len(place) == 4:
+            others = [None, 1, {"bid": "1"}, ["1"], [[]], [{}], [{"copies": 1}]]
+        else:
+            others = [other for other in others if type(other) is not type(part)]
+        for other in others:
+            assert malformed(replaced(TERMS, place, other)).startswith("format."), place
+        if isinstance(part, dict) and not part.keys() <= {"ann", "bo", "lot"}:
+            assert malformed(replaced(TERMS, place, part | {"note": "1"})) == "format.keys", place
+
+
+@pytest.mark.parametrize(
+    ("place", "value", "rule"),
+    [
+        (("budgets", "ann"), None, "format.amount"),
+        (("bids", "ann", "pen"), [{"bid": "1"}], "format.amount"),
+        (("reserves",), {}, "format.keys"),
+        (("hard_budgets",), False, "format.keys"),
+    ],
+)
+def test_version_1_has_no_terms(place, value, rule):
+    assert malformed(replaced(FULL, ("instance", *place), value)) == rule
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *('{"a" 1}', '{"a":1 "b":2}', '{"a":1,}', '{"a":1,2:3}', '{"a":1,,"b":2}', '{"a"::1}'),
+        *('{"a":1]', '{"a":1}}', '{"a":}', '{"a":1\f}', '{"a":1} 2', '{"a",1}', '{"a":1:"b":2}'),
+    ],
+)
+def test_the_outer_object_is_strict_json(text):
+    assert malformed(text.encode()) == "format.json"
+
+
+def test_white_space_may_stand_around_every_mark():
+    text = json.dumps(FULL, separators=(" \t,\r\n", "\n: "))
+    assert verified(f"\n {{ {text[1:-1]} }}\r\n".encode()) == verified(TEXT)
+
+
 def test_a_message_names_the_place():
     place = ("steps", 1, "lie", "shifts", 0, "path")
     error = refusal(replaced(FULL, place, "lamp"))
     assert error.message == '["steps"][1]["lie"]["shifts"][0]["path"] must be a list'
+    place = ("instance", "bids", "bo", "lot", 1, "bid")
+    assert refusal(replaced(TERMS, place, 2)).message.startswith(
+        '["instance"]["bids"]["bo"]["lot"][1]["bid"] must be a string'
+    )
     assert refusal([]).message == "the certificate must be an object"
 
 
