@@ -19,7 +19,8 @@ from exact_mba.reading.sources.table import Table
 
 # What stands beside the allocation in the output of a command, and in a certificate.
 _CLAIMS = {"value", "lp_bound", "bound", "guarantee", "optimal", "fingerprint"}
-_SECTIONS = {"format", "version", "kind", "instance", "dual", "forest", "steps", "proof"}
+_NEEDED = {"format", "version", "kind", "claims", "instance", "dual"}
+_SECTIONS = {*_NEEDED, "forest", "steps", "proof"}
 
 
 class AllocationReading(NamedTuple):
@@ -91,7 +92,9 @@ def _from_nested(source: Nested, context: Context) -> Allocation:
 def _account_for_other_keys(source: Nested, context: Context) -> None:
     """A person would take `{"ann": {"lamp": 1}, "allocation": ...}` to give Ann the lamp."""
     document, label = source.document, source.locate(())
-    is_certificate = document.get("format") == "exact-mba-certificate"
+    is_certificate = (
+        document.get("format") == "exact-mba-certificate" and document.keys() >= _NEEDED
+    )
     for key, value in document.items():
         if key == "allocation" or _is_ours(key, value, is_certificate):
             continue

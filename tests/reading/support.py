@@ -1,14 +1,17 @@
 """One small sale, and ways to read it from any bytes."""
 
+import argparse
 import io
 import re
+import shlex
 import warnings
 import zipfile
 
 import openpyxl
 import pytest
 
-from exact_mba import InputError, InputWarning, Instance
+from exact_mba import InputError, InputWarning, Instance, solve
+from exact_mba.cli.inputs import add_input_options
 from exact_mba.reading.instances import load
 from exact_mba.reading.options import make_options
 
@@ -75,3 +78,29 @@ def rewritten(content, old, new):
         for name, part in parts.items():
             target.writestr(name, re.sub(old, new, part))
     return result.getvalue()
+
+
+def table(text):
+    """A file written on one line, with ` / ` between its own."""
+    return text.replace(" / ", "\n") + "\n"
+
+
+def optimum(instance):
+    solution = solve(instance)
+    assert solution.optimal
+    return solution.value
+
+
+def advice_in(message):
+    """The options that a message offers, each as it would be typed."""
+    word = r"""(?:"[^"]*"|'[^']*'|[^\s"';)])+"""
+    valued = "columns|allocation-columns|scale|ignore|repeats|totals|decimal"
+    found = re.findall(rf"(?:--(?:{valued}) {word} ?)+|--matrix|--transpose", message)
+    return [shlex.split(advice.strip().rstrip(",")) for advice in found]
+
+
+def keywords_of(arguments):
+    """The keywords of `read_instance` for these arguments of a command."""
+    parser = argparse.ArgumentParser()
+    add_input_options(parser)
+    return {name: value for name, value in vars(parser.parse_args(arguments)).items() if value}

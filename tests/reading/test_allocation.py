@@ -2,6 +2,7 @@ import csv
 import gzip
 import io
 import json
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -12,6 +13,9 @@ from exact_mba import InputError, InputWarning
 from exact_mba.base.names import to_name
 from exact_mba.export.allocation import ALLOCATION_SUFFIXES, allocation_bytes
 from exact_mba.reading.allocations import read_allocation
+from tests.reading.support import workbook
+
+CERTIFICATES = Path(__file__).parents[2] / "certificates"
 
 NAMES = [
     *["=1+2", "+1", "-x", "@x", "'=x", "''=x", "'tis", "007", "7", "1e3", "NA", "Total", "TRUE"],
@@ -137,3 +141,65 @@ def test_what_cannot_be_written():
         allocation_bytes({"a" * 40_000: {"x": 1}}, ".xlsx")
     with pytest.raises(InputError, match=r'not "\.txt"'):
         allocation_bytes(SMALL, ".txt")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("agent,item,copies paid\na,x,3\n", '"copies paid" could hold the copies'),
+        ("agent,item,Paid units\na,x,3\n", '"Paid units" could hold the copies'),
+        ("agent,item,\na,x,3\n", "the column 3 could hold the copies"),
+        ("agent,item,copies,Copies won\na,x,3,2\n", '"Copies won" could hold the copies'),
+        ("agent,item,quantity,won\na,x,3,2\n", '"won" could hold the copies'),
+        ("agent,item,Copies (000s)\na,x,3\n", "states a scale"),
+        ("agent,item,copies,winner\na,x,3,b\n", "could each be the agent"),
+        ("agent,item,Status\na,x,lost\n", 'says "lost", so the row may not count'),
+        ("agent,item,copies,Accepted\na,x,1,no\n", 'says "no", so the row may not count'),
+        ('{"b": {"x": 1}, "allocation": {"a": {"x": 1}}}', '"b" stands beside "allocation"'),
+        ('{"claims": {"x": 1}, "allocation": {"a": {"x": 1}}}', '"claims" stands beside'),
+        ('{"awards": [["b", "x", 1]], "allocation": {"a": {"x": 1}}}', '"awards" stands beside'),
+        (
+            '{"format": "exact-mba-certificate", "dual": {"x": 5}, "allocation": {"a": {"x": 1}}}',
+            '"dual" stands beside',
+        ),
+    ],
+)
+def test_rival_readings(read, content, message):
+    with pytest.raises(InputError, match=message):
+        read(content)
+
+
+def test_a_hidden_sheet_beside_a_visible_one(read):
+    def hide(book):
+        book["allocation"].sheet_state = "hidden"
+
+    rows = [["agent", "item"], ["a", "x"]]
+    with pytest.raises(InputError, match='"allocation" is hidden, and the visible sheet "Won"'):
+        read(workbook(hide, Won=rows, allocation=rows))
+    with pytest.warns(InputWarning) as caught:
+        assert read(workbook(hide, Notes=[["hello"]], allocation=rows)) == {"a": {"x": 1}}
+    assert '"allocation" is hidden' in str(caught[0].message)
+
+
+@pytest.mark.filterwarnings("error::exact_mba.InputWarning")
+def test_awards_beside_the_bids():
+    files = {"f": b"auction,bidder,qb,pb,qr\n7,1,400,10,400\n7,1,100,9,50\n7,2,100,8,0\n"}
+    for columns in ("agent=bidder,item=auction,copies=qr", "agent=2,item=1,copies=5"):
+        assert read_allocation("f", columns=columns, files=files) == {"1": {"7": 450}}
+    with pytest.raises(InputError, match="--allocation-columns copies="):
+        read_allocation("f", files=files)
+    with pytest.raises(InputError, match='--allocation-columns has no role "bid"'):
+        read_allocation("f", columns="bid=pb", files=files)
+
+
+def test_strict():
+    files = {"f": b'{"note": "final", "allocation": {"a": {"x": 1}}}'}
+    with pytest.raises(InputError, match='left out the key "note"'):
+        read_allocation("f", strict=True, files=files)
+
+
+@pytest.mark.parametrize(
+    "path", sorted(CERTIFICATES.glob("v*/*.json*")), ids=lambda path: path.name
+)
+def test_a_certificate_needs_no_warning(path):
+    assert read_allocation(path, strict=True)

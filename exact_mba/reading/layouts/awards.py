@@ -53,6 +53,8 @@ def read_awards(table: Table, pairs: Pairs, context: Context) -> Allocation:
         )
     columns = find_columns(table, head, ROLES, named, context)
     ignored = {c for name in context.options.ignore for c in columns_named(head.titles, name)}
+    for kind in (kind for kind in NAMES if kind not in named):
+        _check_for_rival(table, head, kind, columns[kind], {*columns.values(), *ignored}, context)
     if "copies" not in named:
         columns |= _copies_column(table, head, {*columns.values()}, ignored, context)
     # Who names every column has looked at the others.
@@ -69,6 +71,24 @@ def read_awards(table: Table, pairs: Pairs, context: Context) -> Allocation:
 def _header(table: Table, named: Named) -> Head | None:
     roles = ROLES if isinstance(named.get("copies"), int) else NAMES
     return find_header(table, roles, named)
+
+
+def _check_for_rival(
+    table: Table, head: Head, kind: str, own: int, settled: set[int], context: Context
+) -> None:
+    """A second column of names may describe the first, but must not say who else has won."""
+    rows = table.rows_below(head.row)
+    for c in (c for c in range(len(head.titles)) if c not in settled):
+        says_who = kind == "agent" and {*words_of(head.title(c))} & spellings.WINNER
+        if says_who or role_of(head.title(c)) == kind:
+            names, others = (table.rows.codes(rows, k) for k in (own, c))
+            unlike = others[(others != names) & (others != 0)].tolist()
+            if unlike and (says_who or {*unlike} & {*names.tolist()}):
+                context.stop(
+                    f"{table.place(head.row, c)}: the columns {head.called(own)} and "
+                    f"{head.called(c)} could each be the {kind}; name the right one with "
+                    f"{head.naming(kind, c, context)} or {head.naming(kind, own, context)}"
+                )
 
 
 def _copies_column(

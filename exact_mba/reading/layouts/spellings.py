@@ -147,6 +147,7 @@ VALID = _set("active valid eligible enabled include included approved qualified 
 NO = _set("no n false 0 nein non nee falsch faux")
 # The same for an allocation.
 LOST = _set("lost lose loser losing outbid unsuccessful unsold verloren perdu")
+WINNER = _set("winner winners recipient awardee assignee")
 WON = _set("won win wins awarded accepted successful sold")
 
 # In a matrix, a header of these words alone, with at least one of the first kind, is no item.

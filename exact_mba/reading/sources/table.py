@@ -17,6 +17,8 @@ from exact_mba.reading.coded import Coded
 HEADER_ROWS = 50
 # Few enough rows to stay in the processor's cache, and not to wake the garbage collector.
 _BATCH = 256
+# What a cell shows if its format does more than round it or hide it.
+DISGUISED = "something else"
 
 
 class Stored(NamedTuple):

@@ -11,7 +11,7 @@ from exact_mba.reading.context import Context
 from exact_mba.reading.layouts.headers import NAMES, Head, role_of
 from exact_mba.reading.layouts.spellings import HINTS
 from exact_mba.reading.options import OWNER
-from exact_mba.reading.sources.table import Cell, Looks, Range, Table, text_of
+from exact_mba.reading.sources.table import DISGUISED, Cell, Looks, Range, Table, text_of
 from exact_mba.reading.values.numbers import is_number
 from exact_mba.reading.values.units import words_of
 
@@ -39,7 +39,14 @@ def seen(
                 f"{table.place(r, c)}: {quoted(table.cell(r, c))} is struck through; delete it if "
                 "it does not count, and else remove the line through it"
             )
+    for (r, c), text in table.looks.shown.items():
+        if text == DISGUISED and r in used and (c in role_at or r == head.row):
+            context.fault(
+                f"{table.place(r, c)}: the cell holds {quoted(table.cell(r, c))}, but is formatted "
+                f"to show {DISGUISED}; give it the format General, and type what is meant"
+            )
     _check_hidden_columns(table, head, role_at, others, named, context)
+    context.stop_at_faults()
     if hidden := sorted(used.intersection(table.looks.hidden_rows)):
         context.warn(
             f"{table.label}: {table.line(hidden[0])} is hidden, and is read like the others "

@@ -6,7 +6,7 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from exact_mba.reading.sources.table import Cell, Stored
+from exact_mba.reading.sources.table import DISGUISED, Cell, Stored
 
 # The formats that a workbook may use by their number alone, as far as they differ in effect.
 BUILT_IN = {
@@ -23,31 +23,38 @@ _GENERAL_DIGITS = 11
 _WIDE = Context(prec=1000, rounding=ROUND_HALF_UP)
 
 
-class _Style(NamedTuple):
-    is_date: bool
-    # The text that the format adds, such as a currency.
+class _Section(NamedTuple):
+    """One of a format's parts: for positive numbers, negative ones, zero and text."""
+
+    # Its codes, and the text that it adds, such as a currency.
+    codes: str
     literals: str
-    # The part for a positive number without that text.
-    digits: str
+    is_date: bool
+    has_digits: bool
+    is_signed: bool
 
 
 def number_cell(number: int | float, style: str, is_1904: bool) -> tuple[Cell, str | None]:
-    """The cell, and what it shows if that is another number."""
-    parsed = _parsed(style)
-    if parsed.is_date:
+    """The cell, and what it shows if that is not its number."""
+    sections = _sections(style or "General")
+    if sections[0].is_date:
         return _date(number, style, is_1904), None
     text = str(number).removesuffix(".0")
-    shown = _shown(Decimal(text), parsed) if number > 0 else None
+    own = 2 if number == 0 and len(sections) > 2 else int(number < 0 and len(sections) > 1)
+    # Under conditions, any part may be the one that applies.
+    possible = sections[:3] if re.search(r"\[[<>=]", style) else [sections[own]]
+    shown = next((s for part in possible if (s := _shown(Decimal(text), part)) is not None), None)
     # The format 000 shows 7 as 007, which is then the name that the user sees.
     if text.isdigit() and not style.strip("0"):
         text = text.zfill(len(style))
-    return Stored(text, parsed.literals), shown
+    return Stored(text, sections[0].literals), shown
 
 
 def shown_text(style: str) -> str | None:
     """What a format shows in the place of any text, if it does."""
-    sections = re.findall(rf"((?:{_LITERAL}|[^;])*);", style + ";") if ";" in style else []
-    return sections[3].strip('"') if len(sections) > 3 and "@" not in sections[3] else None
+    if len(sections := _sections(style or "General")) < 4 or "@" in sections[3].codes:
+        return None
+    return DISGUISED if sections[3].literals else ""
 
 
 def plain_text(value: Any) -> str:
@@ -60,24 +67,34 @@ def plain_text(value: Any) -> str:
 
 
 @lru_cache(maxsize=256)
-def _parsed(style: str) -> _Style:
-    positive = re.match(rf"(?:{_LITERAL}|[^;])*", style or "General")
-    section = positive[0] if positive else ""
+def _sections(style: str) -> list[_Section]:
+    return list(map(_section, re.findall(rf"((?:{_LITERAL}|[^;])*+);", style + ";")))
+
+
+def _section(text: str) -> _Section:
+    codes = re.sub(_LITERAL, "", text).lower().replace("general", "@")
+    is_date = bool(re.search("[dmhys]", codes) or re.search(r"(?i)\[[hms]+\]", text))
     # [$€-407] is the euro in a German locale, and [$-407] is the locale alone.
-    literals = re.sub(r"\[\$([^\]-]*)[^\]]*\]", r" \1 ", section)
-    literals = re.sub(r"(?i)\[[^\]]*\]|[_*].|general|e[-+]", "", literals).replace("\\", "")
-    digits = re.sub(_LITERAL, "", section).lower().replace("general", "@")
-    is_date = bool(re.search("[dmhys]", digits) or re.search(r"(?i)\[[hms]+\]", section))
-    added = "".join(re.findall(r'"[^"]*"|\\.', section))
-    if re.search("[0-9]", added) or re.search("[1-9]", digits.partition("/")[0]):
-        digits = ""
-    return _Style(is_date, " ".join(re.sub('[0#?@,"]|(?<=[0#])\\.', " ", literals).split()), digits)
+    parts = re.findall(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|(.)', text)
+    added = "".join(quoted + escaped + currency for quoted, escaped, currency, _ in parts)
+    literals = "".join(
+        quoted + escaped + currency + re.sub('[0-9#?@,.%"]', " ", bare)
+        for quoted, escaped, currency, bare in parts
+    )
+    literals = " ".join(re.sub("(?i)general|e[-+]", " ", literals).split())
+    has_digits = bool(re.search("[0-9]", added) or re.search("[1-9]", codes.partition("/")[0]))
+    is_signed = bool(re.match(r'(?:\[[^\]]*\]|[_*].|[\\" $€£])*+[-−]', text))
+    return _Section(codes, literals, is_date, has_digits, is_signed)
 
 
-def _shown(number: Decimal, style: _Style) -> str | None:
-    digits = style.digits
+def _shown(number: Decimal, section: _Section) -> str | None:
+    digits = section.codes
+    if section.has_digits or (number > 0 and section.is_signed):
+        return DISGUISED
+    if number <= 0:
+        return None
     if not re.search("[0#?@]", digits):
-        return style.literals
+        return DISGUISED if section.literals else ""
     if "/" in digits or ("@" in digits and number == number.to_integral_value()):
         return None
     decimals = len(re.sub("[^0#?]", "", digits.partition("e")[0].partition(".")[2]))

@@ -4,10 +4,11 @@ import datetime
 import re
 import zipfile
 from collections.abc import Iterator
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any
 
-from exact_mba.base.limits import SHEET_ROWS
+from exact_mba.base.errors import InputError
+from exact_mba.base.limits import MAX_EXPANSION, SHEET_ROWS
 from exact_mba.reading.sources.sheets.number_formats import plain_text
 from exact_mba.reading.sources.sheets.workbook import (
     SHEET_COLUMNS,
@@ -18,8 +19,9 @@ from exact_mba.reading.sources.sheets.workbook import (
     spreadsheet_error,
     uncalculated,
 )
-from exact_mba.reading.sources.table import Cell, Range, Stored
+from exact_mba.reading.sources.table import DISGUISED, Cell, Range, Stored
 
+_FREE_CELLS = 100_000
 _SPACES = {"s": " ", "tab": "\t", "line-break": "\n"}
 
 
@@ -45,6 +47,8 @@ def open_ods(archive: zipfile.ZipFile, label: str) -> Workbook:
 
 def _fill(table: Any, struck: set[str], sheet: Sheet) -> None:
     styles: dict[int, str] = {}
+    # One element may stand for any number of cells, which is a compression like any other.
+    allowance = _FREE_CELLS + MAX_EXPANSION * sum(1 for _ in table.iter("table-cell"))
     for element, columns in _repeated(table.iter("table-column"), "columns", SHEET_COLUMNS):
         styles |= dict.fromkeys(columns, element.get("default-cell-style-name"))
         if element.get("visibility", "visible") != "visible":
@@ -56,6 +60,8 @@ def _fill(table: Any, struck: set[str], sheet: Sheet) -> None:
             content, shown = _content(cell)
             if not str(content).strip():
                 continue
+            if (allowance := allowance - len(rows) * len(columns)) < 0:
+                raise InputError(f"{sheet.label} repeats its cells past the limit; save it as CSV")
             used = {span.get("style-name") for p in cell.iterfind("p") for span in p.iter("span")}
             high, wide = (int(cell.get(f"number-{s}-spanned", 1)) for s in ("rows", "columns"))
             if high * wide > 1:
@@ -84,13 +90,23 @@ def _content(cell: Any) -> tuple[Cell, str | None]:
     if kind in ("float", "currency", "percentage"):
         stored = str(float(value) if re.search("[.eE]", value := cell.get("value")) else value)
         stored = text if re.fullmatch(f"0+{re.escape(stored)}", text) else stored.removesuffix(".0")
-        # The marks between the digits depend on the language, so only the digits are compared.
-        digits = "".join(map(str, Decimal(stored).as_tuple().digits)).strip("0")
-        is_true = digits == re.sub("[eE][-+][0-9]+|[^0-9]", "", text).strip("0")
-        return Stored(stored, cell.get("currency", "")), None if is_true or not len(cell) else text
+        return Stored(stored, cell.get("currency", "")), _shown(stored, text) if len(cell) else None
     if kind == "date":
         return plain_text(datetime.datetime.fromisoformat(cell.get("date-value"))), None
     return plain_text(cell.get("boolean-value") == "true") if kind == "boolean" else text, None
+
+
+def _shown(stored: str, text: str) -> str | None:
+    """The marks between the digits depend on the language, so only the digits are compared."""
+    number, seen = Decimal(stored), re.sub("[eE][-+][0-9]+|[^0-9]", "", text).strip("0")
+
+    def digits(precision: int) -> str:
+        rounded = Context(precision, ROUND_HALF_UP).plus(number)
+        return "".join(map(str, rounded.as_tuple().digits)).strip("0")
+
+    if seen == digits(len(stored)):
+        return None
+    return text if not seen or seen in map(digits, range(1, 18)) else DISGUISED
 
 
 def _text(element: Any) -> str:

@@ -1,0 +1,265 @@
+"""What is read from a workbook is what a person sees in it."""
+
+import io
+import zipfile
+from fractions import Fraction
+
+import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+from openpyxl.styles import Font
+
+from exact_mba import Instance
+from tests.reading.support import read, read_warned, reading, refusal, rewritten, workbook
+
+HEADER = ["agent", "item", "bid", "budget"]
+ROWS = [HEADER, ["ann", "A", 9, 50], ["ann", "B", 3, 50], ["bo", "A", 4, 60]]
+SALE = Instance({"ann": 50, "bo": 60}, {"ann": {"A": 9, "B": 3}, "bo": {"A": 4}})
+MATRIX = [["agent", "A", "B", "budget"], ["ann", 9, 3, 50], ["bo", 4, None, 60]]
+
+
+def merged(rows, *ranges):
+    return workbook(lambda book: list(map(book["s"].merge_cells, ranges)), s=rows)
+
+
+def styled(rows, cell, **looks):
+    return workbook(lambda book: [setattr(book["s"][cell], *x) for x in looks.items()], s=rows)
+
+
+def hidden(rows, dimension, key, **looks):
+    def edit(book):
+        for name, value in (looks or {"hidden": True}).items():
+            setattr(getattr(book["s"], f"{dimension}_dimensions")[key], name, value)
+
+    return workbook(edit, s=rows)
+
+
+def test_a_name_or_budget_merged_down_its_rows():
+    assert read(merged(ROWS, "A2:A3", "D2:D3")) == SALE
+    by_item = [HEADER, ROWS[1], ROWS[3], ROWS[2]]
+    assert read(merged(by_item, "B2:B3")) == SALE
+    assert read(merged([["Sale"], *ROWS], "A1:D1"), ignore="row 1") == SALE
+
+
+@pytest.mark.parametrize(
+    ("rows", "cells", "message"),
+    [
+        (MATRIX, "B3:C3", 'cell B3: "4" is merged over several cells'),
+        (MATRIX, "B2:B3", 'cell B2: "9" is merged over several cells'),
+        (ROWS, "C2:C3", 'cell C2: "9" is merged over several cells'),
+        (ROWS, "D3:D4", "cell D3: one budget is merged over the rows of several names"),
+        (MATRIX, "D2:D3", "cell D2: one budget is merged over the rows of several names"),
+    ],
+)
+def test_merges_with_two_meanings(rows, cells, message):
+    assert message in refusal(merged(rows, cells))
+
+
+def test_a_merge_that_hides_a_value():
+    merge = b'</sheetData><mergeCells><mergeCell ref="A3:A4"/></mergeCells>'
+    assert 'hides "bo"' in refusal(rewritten(workbook(s=ROWS), b"</sheetData>", merge))
+
+
+@pytest.mark.parametrize(
+    ("rows", "cell"), [(ROWS, "C2"), (ROWS, "A4"), (MATRIX, "B2"), (MATRIX, "C1")]
+)
+def test_a_cell_that_is_struck_through(rows, cell):
+    assert f"cell {cell}: " in (message := refusal(styled(rows, cell, font=Font(strike=True))))
+    assert "is struck through" in message
+
+
+def test_a_part_that_is_struck_through():
+    text = CellRichText(TextBlock(InlineFont(strike=True), "9"), "3")
+    assert "is struck through" in refusal(workbook(s=[HEADER, ["a", "x", text, 5]]))
+
+
+@pytest.mark.parametrize("stored", [b"", b"<v></v>"])
+def test_a_formula_for_text_with_no_value(stored):
+    content = workbook(s=[HEADER, ["a", "x", "=1+2", 5]])
+    content = rewritten(
+        content, rb'<c r="C2".*?</c>', b'<c r="C2" t="str"><f>1+2</f>%s</c>' % stored
+    )
+    assert 'bid "=1+2" is a formula with no stored value; in a spreadsheet, recalc' in refusal(
+        content
+    )
+
+
+def test_a_formula_that_gives_empty_text():
+    content = workbook(s=[MATRIX[0], MATRIX[1], ["bo", 4, '=""', 60]])
+    content = rewritten(content, rb'<c r="C3".*?</c>', b'<c r="C3" t="str"><f>""</f><v></v></c>')
+    assert read(rewritten(content, b'fullCalcOnLoad="1"', b"")) == SALE
+
+
+def test_a_name_is_unescaped_once():
+    content = workbook(s=[HEADER, ["a", "banner", 1, 1]])
+    content = rewritten(content, b">banner<", b">banner_1920_x005F_x1080_v2<")
+    assert list(read(content).supply) == ["banner_1920_x1080_v2"]
+
+
+@pytest.mark.parametrize(
+    ("number", "style", "shown"),
+    [
+        ("110.00000000000001", "General", "110"),
+        ("9.126", "0.00", "9.13"),
+        ("9.5", '"$"#,##0', "10"),
+        ("9000", "#,##0,", "9"),
+        ("9", ";;;", ""),
+    ],
+)
+def test_a_number_that_is_shown_rounded(number, style, shown):
+    content = rewritten(
+        styled(ROWS, "C2", number_format=style), b"<v>9</v>", f"<v>{number}</v>".encode()
+    )
+    instance, warning = read_warned(content)
+    assert instance.bids["ann"]["A"] == Fraction(number)
+    assert f'cell C2: "{number}" is read as it is stored, though it shows as "{shown}"' in warning
+
+
+@pytest.mark.parametrize(
+    "style",
+    [
+        "0.00",
+        "0%",
+        "0.00E+00",
+        '0" pcs"',
+        '_-* #,##0.00\\ "€"_-;-* #,##0.00\\ "€"_-;_-* "-"??_-;_-@_-',
+        "[$-409]#,##0;[Red](#,##0)",
+    ],
+)
+def test_a_number_that_is_shown_in_full(style):
+    assert read(styled(ROWS, "C2", number_format=style)) == SALE
+
+
+@pytest.mark.parametrize(
+    ("cell", "style"),
+    [
+        ("C2", '"5"'),
+        ("C2", '0"000"'),
+        ("C2", "\\10"),
+        ("C2", "-0"),
+        ("C2", '[<5]0;"1"'),
+        ("A2", ';;;"cy"'),
+    ],
+)
+def test_a_format_that_shows_something_else(cell, style):
+    assert "is formatted to show something else" in refusal(styled(ROWS, cell, number_format=style))
+
+
+def test_hidden_data_with_no_rival():
+    for content, text in [
+        (hidden(ROWS, "row", 3), "row 3 is hidden"),
+        (hidden(ROWS, "row", 3, height=0.1), "row 3 is hidden"),
+        (hidden(ROWS, "column", "D"), 'the column "budget" is hidden'),
+        (hidden(MATRIX, "column", "C"), 'the column "B" is hidden'),
+        (styled(ROWS, "C2", font=Font(color="FFFFFF")), 'shows as ""'),
+    ]:
+        instance, warning = read_warned(content)
+        assert instance == SALE and text in warning
+
+
+@pytest.mark.parametrize("header", ["price", "Offered"])
+def test_a_hidden_column_with_a_rival(header):
+    content = hidden([[*HEADER, header], *([*row, 1] for row in ROWS[1:])], "column", "C")
+    assert f'the visible column "{header}" could be the bid too' in refusal(content)
+    assert read(content, columns=f"bid={header}", ignore="bid").bids["bo"] == {"A": 1}
+
+
+def with_hidden(title, **sheets):
+    return workbook(lambda book: setattr(book[title], "sheet_state", "veryHidden"), **sheets)
+
+
+def test_a_hidden_sheet():
+    content = with_hidden("bids", Sale=ROWS, bids=ROWS[:2])
+    assert 'the sheet "bids" is hidden, and the visible sheet "Sale"' in refusal(content)
+    assert read_warned(content, sheet="Sale")[0] == SALE
+    instance, warning = read_warned(with_hidden("Old", Sale=ROWS, Old=ROWS[:2]))
+    assert instance == SALE and 'left out the hidden sheet "Old"' in warning
+    sheets = {"bids": [row[:3] for row in ROWS], "budgets": [["ann", 50], ["bo", 60]]}
+    instance, warning = read_warned(with_hidden("budgets", **sheets))
+    assert instance == SALE and 'the sheet "budgets" is hidden' in warning
+    content = with_hidden("budgets", **sheets, Limits=[["agent", "budget"], ["ann", 1], ["bo", 1]])
+    assert 'the visible sheet "Limits"' in refusal(content)
+
+
+def test_a_sheet_is_known_by_its_headers():
+    accounts = [["Advertiser", "Budget"], ["ann", 50], ["bo", 60]]
+    assert read(workbook(Accounts=accounts, May=[row[:3] for row in ROWS])) == SALE
+    assert read(workbook(May=[row[:3] for row in MATRIX], Accounts=accounts)) == SALE
+    result, _ = reading(
+        workbook(
+            bids=ROWS, Stock=[["item", "supply"], ["A", 2]], Lots=[["item", "floor"], ["A", 1]]
+        )
+    )
+    assert result.instance.reserves == {"A": 1} and result.remedies[0].startswith("--ignore Lots ")
+
+
+def test_strict_open_xml():
+    content = workbook(s=ROWS)
+    for old, new in [
+        (b"schemas.openxmlformats.org/spreadsheetml/2006/main", b"spreadsheetml/main"),
+        (b"schemas.openxmlformats.org/officeDocument/2006/rel", b"officeDocument/rel"),
+    ]:
+        content = rewritten(content, old, b"purl.oclc.org/ooxml/" + new)
+    assert read(content) == SALE
+
+
+def xls(style="", number_format="General"):
+    xlwt = pytest.importorskip("xlwt")
+    sheet = (book := xlwt.Workbook()).add_sheet("s")
+    for r, row in enumerate(ROWS):
+        for c, cell in enumerate(row):
+            looks = (style, number_format) if cell == 9 else ()
+            sheet.write(r, c, cell, xlwt.easyxf(*looks))
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def test_xls():
+    assert read(xls()) == SALE
+    assert 'cell C2: "9" is struck through' in refusal(xls("font: struck_out on"))
+    assert "something else" in refusal(xls(number_format='"5"'))
+
+
+def ods(old="", new=""):
+    def cell(value):
+        typed = (
+            'o:value-type="string"'
+            if isinstance(value, str)
+            else f'o:value-type="float" o:value="{value}"'
+        )
+        return f"<t:table-cell {typed}><x:p>{value}</x:p></t:table-cell>"
+
+    rest = '<t:table-cell t:number-columns-repeated="16380"/>'
+    rows = "".join(f"<t:table-row>{''.join(map(cell, row))}{rest}</t:table-row>" for row in ROWS)
+    kinds = {"o": "office", "t": "table", "x": "text", "s": "style"}
+    spaces = (
+        f'xmlns:{k}="urn:oasis:names:tc:opendocument:xmlns:{v}:1.0"' for k, v in kinds.items()
+    )
+    text = (
+        f'<o:document-content {" ".join(spaces)}><o:automatic-styles><s:style s:name="out">'
+        '<s:text-properties s:text-line-through-style="solid"/></s:style></o:automatic-styles>'
+        f'<o:body><o:spreadsheet><t:table t:name="s">{rows}'
+        f'<t:table-row t:number-rows-repeated="1048572">{rest}</t:table-row>'
+        "</t:table></o:spreadsheet></o:body></o:document-content>"
+    )
+    assert old in text
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("content.xml", text.replace(old, new, 1))
+    return content.getvalue()
+
+
+def test_ods():
+    assert read(ods()) == SALE
+    nine = 'o:value="9"'
+    assert 'cell C2: "9" is struck through' in refusal(ods(nine, nine + ' t:style-name="out"'))
+    assert 'shows as "9"' in read_warned(ods(nine, 'o:value="9.2"'))[1]
+    assert "something else" in refusal(ods(nine, 'o:value="5"'))
+    assert "merged" in refusal(ods(nine, nine + ' t:number-rows-spanned="2"'))
+    assert (
+        "row 1 is hidden"
+        in read_warned(ods("<t:table-row>", '<t:table-row t:visibility="collapse">'))[1]
+    )
+    assert "past the limit" in refusal(
+        ods("<t:table-row>", '<t:table-row t:number-rows-repeated="999999999">')
+    )
