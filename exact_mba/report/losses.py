@@ -49,6 +49,8 @@ class Loss(NamedTuple):
     bid: Fraction
     asked: int | None
     won: int
+    # The copies that its agent won of this item with higher offers.
+    won_higher: int
     budget: Fraction | None
     pays: Fraction
     reserve: Fraction
@@ -57,6 +59,10 @@ class Loss(NamedTuple):
     unsold: int
     rival: tuple[str, Fraction] | None
     move: Move | None
+
+    @property
+    def is_void(self) -> bool:
+        return Cause.ZERO_BUDGET <= self.cause <= Cause.BUDGET_UNDER_RESERVE
 
 
 class Losses:
@@ -91,6 +97,10 @@ class Losses:
         passed_over = self.unsold & (self.cause >= Cause.DOES_NOT_FIT)
         return np.asarray((self.lost & self.higher & ~waits) | passed_over | self.rises)
 
+    @cached_property
+    def _won_higher(self) -> Integers:
+        return sum_before(self.won, self.ledger.bid_starts())
+
     def by_bid(self, rows: Indices) -> Indices:
         """Highest first."""
         return rows[np.argsort(-self.ledger.bid[rows], kind="stable")]
@@ -115,6 +125,7 @@ class Losses:
             bid=amount(ledger.bid, row),
             asked=None if asked == NO_LIMIT else asked,
             won=self.won.item(row),
+            won_higher=self._won_higher.item(row),
             budget=None if ledger.unlimited[i] else amount(ledger.budget, i),
             pays=amount(self.accounts.pays, i),
             reserve=amount(ledger.reserve, j),

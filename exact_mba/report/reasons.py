@@ -73,7 +73,9 @@ def reason(loss: Loss, money: Money) -> str:
         return (
             f"It tied with {name}, who won at the same bid.{budget} {_move(loss, money)}".rstrip()
         )
-    text = f"It was outbid{' for the rest' * (loss.won > 0)}: every other winner bid {bid} or more."
+    own = f"its own higher offers took {copies(loss.won_higher)}, and " * (loss.won_higher > 0)
+    rest = " for the rest" * (loss.won > 0)
+    text = f"It was outbid{rest}: {own}all other agents that won bid {bid} or more."
     if loss.move and loss.move.change >= 0:
         text += f" {_cause(loss, money, _IT)} {_move(loss, money)}"
     return text

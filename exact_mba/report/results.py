@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact_mba.base.arrays import Indices, Integers, max_by, run_starts, sum_of_runs
+from exact_mba.base.arrays import Indices, Integers, run_starts, sum_of_runs
 from exact_mba.export.accounts import Accounts
 from exact_mba.report.losses import Cause, Loss, Losses
 from exact_mba.report.reasons import briefly, reason
@@ -32,8 +32,8 @@ class ItemRow(NamedTuple):
     reserve: Fraction
     highest: Fraction
     lowest: Fraction
-    # The highest offer that did not get all that it asked for, or 0.
-    losing: Fraction
+    # The highest offer that did not get all that it asked for.
+    losing: Loss | None
 
 
 class Award(NamedTuple):
@@ -63,17 +63,20 @@ class Cases(NamedTuple):
 
 def item_rows(losses: Losses) -> list[ItemRow]:
     accounts, ledger = losses.accounts, losses.ledger
-    floor = np.zeros(len(ledger.items), dtype=ledger.bid.dtype)
-    losing = max_by(ledger.item[losses.lost], ledger.bid[losses.lost], floor)
-    amounts = ledger.reserve, accounts.highest, accounts.lowest, losing
+    items = chosen(accounts.items, accounts.highest)
+    lost = losses.by_bid(np.flatnonzero(losses.lost & np.isin(ledger.item, items)))[::-1]
+    highest = dict(zip(ledger.item[lost].tolist(), lost.tolist(), strict=True))
     return [
         ItemRow(
-            ledger.items[j],
-            ledger.supply.item(j),
-            accounts.sold.item(j),
-            *(accounts.amount(column, j) for column in amounts),
+            name=ledger.items[j],
+            supply=ledger.supply.item(j),
+            sold=accounts.sold.item(j),
+            reserve=accounts.amount(ledger.reserve, j),
+            highest=accounts.amount(accounts.highest, j),
+            lowest=accounts.amount(accounts.lowest, j),
+            losing=losses.of(highest[j]) if j in highest else None,
         )
-        for j in chosen(accounts.items, accounts.highest)
+        for j in items
     ]
 
 

@@ -13,7 +13,7 @@ def test_a_notice_has_the_offers_the_bill_and_the_reasons():
     text = Html(notice(sale, "ann")).text
     for expected in (
         "You won 3 copies, and owe 30.",
-        "lamp 3 12 36 Taken off, to keep to your budget -6 You owe 30",
+        "lamp 3 12 36 Over your budget, not charged -6 You owe 30",
         "lamp 12 5 3 You already pay your whole budget of 30",
         "the sale's revenue would fall.",
         sale.claims.fingerprint,

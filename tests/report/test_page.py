@@ -36,7 +36,7 @@ def test_the_page_has_every_part_in_order(tmp_path):
         "How to check it again",
         "Signature",
         "Appendix",
-        "no allocation earns more 4 Value what this allocation earns 3",
+        "no allocation earns more 4 100% Value what this allocation earns 3 75%",
         "at least 75% of the LP bound 3",
         "stays level through 3 steps",
         "4 edges, 1 tree and 1 shared item",
@@ -104,13 +104,14 @@ def test_a_sale_with_terms():
         "Offers for up to a stated number of copies: 4.",
         "1 item has a reserve",
         "This sale has 1.",
-        "lamp – 6 6 0 12.00 5.50 12.00 pen 2.00 3 2 1 3.00 3.00 1.00",
-        "ann 36.00 -6.00 30.00 30.00 0.00 bo 22.50 – 22.50 no limit",
+        "lamp – 6 6 0 12.00 5.50 12.00 won 3 of 5",
+        "pen 2.00 3 2 1 3.00 3.00 1.00 under the reserve",
+        "ann 36.00 -6.00 30.00 30.00 0.00 100.0% bo 22.50 – 22.50 no limit",
         "All agents 58.50 -6.00 52.50",
         "ann on lamp 12.00 3 of 5 bo who bid 5.50 It already pays its whole budget of 30.00",
         "cy on lamp 5.00 0 of 1 It was outbid",
         "cy on pen 1.00 0 The offer is under the reserve of 2.00",
-        "taken off, to keep to its budget -6.00 pays 30.00",
+        "over its budget, not charged -6.00 pays 30.00",
     ):
         assert expected in text
 

@@ -78,7 +78,10 @@ class Facts:
             rf"though {NAME} won at {AMOUNT}": lambda a, b: self.rivals[a] == figure(b) < self.bid,
             r"though (\d+) cop\w+ stayed unsold": lambda n: int(n) == self.unsold,
             rf"tied with {NAME}": lambda a: self.rivals[a] == self.bid == lowest,
-            rf"every other winner bid {AMOUNT} or more": lambda b: self.bid < figure(b) == lowest,
+            rf"agents that won bid {AMOUNT} or more": lambda b: self.bid < figure(b) == lowest,
+            r"own higher offers took (\d+)": lambda n: (
+                int(n) == sum(b > self.bid for b in self.copies_won(self.agent))
+            ),
             r"budget is 0": lambda: self.budget == 0,
             rf"offer is under the reserve of {AMOUNT}": lambda r: (
                 self.bid < figure(r) == self.reserve
@@ -118,7 +121,10 @@ class Facts:
 
 def test_every_figure_in_a_reason_is_true():
     seen, causes, phrases = set(), set(), set()
-    for sale, verified in support.samples():
+    schedule = [{"bid": 9, "copies": 2}, {"bid": 3, "copies": 2}]
+    bids = {"ann": {"lamp": schedule}, "bo": {"lamp": [{"bid": 5, "copies": 3}]}}
+    outbid = WITH_TERMS | {"bids": bids, "hard_budgets": False}
+    for sale, verified in [*support.samples(), (outbid, support.verified(outbid))]:
         losses = Losses(accounts := Accounts(verified.ledger, verified.allocation))
         for row in range(len(verified.ledger.bid)):
             loss = losses.of(row)

@@ -64,4 +64,4 @@ def _page(verified: "Verified", records: Records, args: argparse.Namespace) -> s
     from exact_mba.report.page import Compared, page
 
     bids = records.instance
-    return page(verified, bids and Compared(bids.files, bids.lines, records.warnings))
+    return page(verified, bids and Compared(bids.files, bids.lines[1:], records.warnings))
