@@ -7,9 +7,9 @@ from exact_mba.base.names import quoted
 from exact_mba.model.allocation import Allocation
 from exact_mba.reading.context import Context, LeftOut
 from exact_mba.reading.layouts.accounting.lines import is_ignored
-from exact_mba.reading.layouts.awards import ROLES, is_allocation, read_awards
 from exact_mba.reading.layouts.headers import count_headers
 from exact_mba.reading.layouts.nested import named_entries, named_values
+from exact_mba.reading.layouts.rows.awards import ROLES, is_allocation, read_awards
 from exact_mba.reading.layouts.sheets import only_sheet
 from exact_mba.reading.options import Options, Pairs, make_options, role_pairs
 from exact_mba.reading.sources.files import FilePath

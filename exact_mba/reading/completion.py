@@ -12,7 +12,7 @@ from exact_mba.reading.context import Context, listed
 from exact_mba.reading.draft import Draft, Values
 from exact_mba.reading.layouts.headers import NAMES, count_headers
 from exact_mba.reading.layouts.nested import named_values
-from exact_mba.reading.layouts.side_tables import Side, read_side_table
+from exact_mba.reading.layouts.rows.side_tables import Side, read_side_table
 from exact_mba.reading.options import MONEY, OPTION, OWNER
 from exact_mba.reading.sources.opening import Nested, is_file, open_source
 from exact_mba.reading.sources.table import Table
@@ -56,7 +56,7 @@ def complete(draft: Draft, sheets: Mapping[str, Table], context: Context) -> Non
     for role in (role for role in given if role not in sides):
         _replace(draft, role, _for_each(draft, role, given[role], context), OPTION[role], context)
     if options.queries is not None:
-        from exact_mba.reading.layouts.queries import read_queries
+        from exact_mba.reading.layouts.rows.queries import read_queries
 
         items = dict.fromkeys(draft.names("item"))
         known.setdefault("item", set(items))

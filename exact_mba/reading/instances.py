@@ -166,7 +166,7 @@ def _table_draft(table: "Table", context: Context) -> "Draft":
             f"{table.place(head.row)}: this table has one bid a row; leave out --transpose"
         )
     if head:
-        from exact_mba.reading.layouts.bid_rows import read_bid_rows
+        from exact_mba.reading.layouts.rows.bids import read_bid_rows
 
         return read_bid_rows(table, head, named, context)
     if options.item is not None:

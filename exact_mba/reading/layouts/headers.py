@@ -81,6 +81,11 @@ def role_of(header: object) -> str:
     return meaning_of(str(header)).role
 
 
+def plain_role(header: str) -> str:
+    """The role, where a count can only be the supply."""
+    return role_of(header).replace("count", "supply")
+
+
 def count_headers(row: Row) -> int:
     return len(roles_in(row, {}))
 

@@ -6,10 +6,18 @@ from typing import TYPE_CHECKING
 from exact_mba.base.names import quoted
 from exact_mba.reading.context import Context, LeftOut, listed, typed
 from exact_mba.reading.layouts.accounting.lines import is_ignored
-from exact_mba.reading.layouts.headers import NAMES, find_header, meaning_of, roles_in
+from exact_mba.reading.layouts.headers import (
+    NAMES,
+    count_headers,
+    find_header,
+    meaning_of,
+    roles_in,
+)
+from exact_mba.reading.layouts.spellings import REVISED_ALONE, WITHDRAWN
 from exact_mba.reading.options import OWNER
-from exact_mba.reading.sources.table import Table
+from exact_mba.reading.sources.table import Table, filled
 from exact_mba.reading.values.numbers import is_number
+from exact_mba.reading.values.units import words_of
 
 if TYPE_CHECKING:
     from exact_mba.reading.sources.sheets.workbook import Workbook
@@ -124,8 +132,7 @@ def _chosen(
             f"read; {remedy}"
         )
     title = fitting[0]
-    # One row with a number is enough for a person to take a sheet for the real one.
-    rivals = (t for t in visible if fits(book.table(t)) or _has_a_number(book.table(t)))
+    rivals = (other for other in visible if _is_a_table(book.table(other)))
     if title not in book.visible and (rival := next(rivals, None)) is not None:
         context.stop(
             f"{book.label}: the sheet {quoted(title)} is hidden, and the visible sheet "
@@ -135,8 +142,17 @@ def _chosen(
     return title
 
 
-def _has_a_number(table: Table) -> bool:
-    return any(any(map(is_number, table.rows[r][1:])) for r in table.top_rows())
+def _is_a_table(table: Table) -> bool:
+    """This is enough for a person to take a sheet for the real one."""
+    rows = [filled(table.rows[r]) for r in table.top_rows()]
+    wide = [row for row in rows if len(row) > 1]
+    return len(wide) > 1 or any(
+        any(map(is_number, row)) or count_headers(tuple(row)) > 1 for row in wide
+    )
+
+
+def _revises(title: str) -> bool:
+    return bool({*words_of(title)} & (WITHDRAWN | REVISED_ALONE | {"withdrawals", "corrections"}))
 
 
 def _account(book: "Workbook", taken: dict[str, str], context: Context) -> None:
@@ -152,6 +168,11 @@ def _account(book: "Workbook", taken: dict[str, str], context: Context) -> None:
             if not name or book.holds_anything(title):
                 what = f"the {hidden}sheet {quoted(title)}"
                 context.left_out.append(LeftOut(book.label, what, name))
+                if name and not hidden and context.options.sheet is None and _revises(title):
+                    context.fault(
+                        f"{book.label}: {what} may withdraw or revise rows; change the table to "
+                        f"what counts, and leave the sheet out with --ignore {typed(title)}"
+                    )
         elif hidden:
             context.warn(
                 f"{book.label}: the sheet {quoted(title)} is hidden, and is read; unhide it"

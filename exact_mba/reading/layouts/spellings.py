@@ -103,8 +103,9 @@ HINTS = {
     "budget": _set("budget budgets funds credit limit cap allowance balance"),
     "bid": _set("bid bids price prices offer offers cpc cpm gebot preis prix offre oferta puja"),
 }
-CURRENCY_HEADERS = _set("currency ccy wahrung devise moneda divisa valuta moeda")
+CURRENCY_HEADERS = _set("currency currencycode ccy wahrung devise moneda divisa valuta moeda")
 MONEY_WORDS = _set("bid bids budget price prices cost costs paid payment payments revenue")
+ALL_MONEY = _set("amount amounts value values")
 # In an allocation.
 COPIES_HEADERS = _set("count number n allocated won awarded assigned impressions")
 
@@ -128,6 +129,8 @@ REVISED = _set(
     "revise revisee nouveau nouvelle corrige corrigee revisada revisado nueva nuevo corregida "
     "rivista nuova herzien nieuw"
 )
+# These say so with no other word beside them.
+REVISED_ALONE = _set("revised amended corrected correction override korrigiert corrige revisado")
 
 # These mark a row that does not count, wherever they stand in a cell.
 WITHDRAWN = _set(
@@ -144,6 +147,7 @@ INVALID = _set(
 )
 # Under such a header, a row that says no does not count.
 VALID = _set("active valid eligible enabled include included approved qualified gultig aktiv actif")
+FLAG_FILLERS = _set("is has bid on at date flag")
 NO = _set("no n false 0 nein non nee falsch faux")
 # The same for an allocation.
 LOST = _set("lost lose loser losing outbid unsuccessful unsold verloren perdu")
@@ -179,7 +183,8 @@ MARGIN = _set(
 
 # A row under the table that starts so is a note.
 NOTE_START = (
-    r"(?i)©|\(c\) |copyright\b|(?:strictly )?confidential\b|page [0-9]|end of (?:report|file|data)"
+    r"(?i)©|\(c\) |copyright\b|(?:strictly )?confidential\b"
+    r"|page [0-9]+(?: of| ?/|$)|end of (?:report|file|data)"
     r"|(?:generated|exported|printed|prepared|created|downloaded|(?:last )?updated)"
     r"(?::|$| (?:on|by|at|from|[0-9]))"
     r"|(?:(?:foot)?notes?|sources?|n\.?b\.?|disclaimer|legend|quelle|hinweis|anmerkung|stand"

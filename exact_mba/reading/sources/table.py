@@ -120,6 +120,8 @@ class Looks(NamedTuple):
     struck: Sequence[tuple[int, int]] = ()
     # The cells that show something else, and what that is.
     shown: Mapping[tuple[int, int], str] = {}
+    # What else is on the sheet and cannot be read, such as "comments".
+    extras: Collection[str] = ()
 
 
 class Table(NamedTuple):

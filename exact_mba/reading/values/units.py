@@ -71,11 +71,16 @@ _UNIT_WORDS = {
 }
 
 
+def unaccented(text: str) -> str:
+    if text.isascii():
+        return text
+    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
+    return unicodedata.normalize("NFC", bare)
+
+
 def words_of(text: str) -> list[str]:
     """The words of a header or a note, in lower case and without accents."""
-    if not text.isascii():
-        text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
-        text = unicodedata.normalize("NFC", text).replace("T€", "teur").replace("’", "'")
+    text = unaccented(text).replace("T€", "teur").replace("’", "'")
     text = re.sub("(?<=[a-z])(?=[A-Z][a-z]|CPM|USD|EUR|GBP)", " ", text).casefold()
     text = re.sub(r"(?<![0-9])/ ?(?=1|k\b|thousand|mil)", " per ", text)
     text = re.sub(r"\ben miles\b", "thousands", text)
@@ -99,7 +104,7 @@ def currency_in(text: str) -> str:
 def unit_of(title: str, place: str) -> Unit:
     """What a header such as `Budget (k€)` or `Bid (CPM)` says."""
     multiple: Amount = 1
-    per, words = 1, words_of(unicodedata.normalize("NFKC", title))
+    per, words = 1, words_of(title)
     for before, word in zip(["", *words], words, strict=False):
         if word in _PRICES_OF_A_THOUSAND:
             per = 1000

@@ -46,6 +46,11 @@ def test_workbook_bomb():
     assert "expands to more than 100 times its size" in refusal(bomb)
 
 
+def test_entities_in_a_workbook():
+    declared = b'<!DOCTYPE worksheet [<!ENTITY a "aaaa">]><worksheet'
+    assert "damaged" in refusal(rewritten(workbook(s=ROWS), b"<worksheet", declared))
+
+
 def test_a_row_past_the_last():
     content = rewritten(workbook(s=ROWS), b'<row r="5"', b'<row r="999999999"')
     assert "past the limit" in refusal(content)

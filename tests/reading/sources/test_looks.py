@@ -7,6 +7,8 @@ from fractions import Fraction
 import pytest
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
+from openpyxl.comments import Comment
+from openpyxl.formatting.rule import FormulaRule
 from openpyxl.styles import Font
 
 from exact_mba import Instance
@@ -263,3 +265,14 @@ def test_ods():
     assert "past the limit" in refusal(
         ods("<t:table-row>", '<t:table-row t:number-rows-repeated="999999999">')
     )
+
+
+def test_what_else_is_on_a_sheet():
+    def edit(book):
+        book["s"]["C2"].comment = Comment("withdrawn", "")
+        book["s"].conditional_formatting.add("C2", FormulaRule(["C2>5"], font=Font(strike=True)))
+
+    instance, warning = read_warned(workbook(edit, s=ROWS))
+    assert instance == SALE and "its comments, its conditional formats" in warning
+    content = workbook(bids=ROWS, **{"Revised bids": ROWS[:2]})
+    assert 'the sheet "Revised bids" may withdraw or revise rows' in refusal(content)

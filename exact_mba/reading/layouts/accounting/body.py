@@ -9,8 +9,11 @@ from exact_mba.base.amounts import Amount
 from exact_mba.base.arrays import Indices
 from exact_mba.reading.coded import Coded
 from exact_mba.reading.context import Column, Context
-from exact_mba.reading.layouts.accounting import leftovers, looks, slips
+from exact_mba.reading.layouts.accounting import looks, slips
+from exact_mba.reading.layouts.accounting.leftovers import Leftovers, Purpose
 from exact_mba.reading.layouts.accounting.lines import Lines
+from exact_mba.reading.layouts.accounting.notes import account_for_note
+from exact_mba.reading.layouts.accounting.other_columns import account_for_column
 from exact_mba.reading.layouts.headers import Head
 from exact_mba.reading.sources.table import Cell, Table
 from exact_mba.reading.values.names import names_of
@@ -80,7 +83,7 @@ def take(
     head: Head,
     lines: Lines,
     columns: Mapping[str, int],
-    purpose: leftovers.Purpose,
+    purpose: Purpose,
     context: Context,
     grid: Sequence[int] = (),
 ) -> Body:
@@ -89,13 +92,15 @@ def take(
     role_at = dict.fromkeys(grid, "bids") | {c: role for role, c in columns.items()}
     others = dict(_other_columns(table, head, rows, role_at))
     cells = {role: table.column(c, rows) for role, c in columns.items()}
+    rest = Leftovers(table, head, rows, cells, purpose, context)
     if table.delimiter:
-        slips.check(table, head, rows, role_at, cells, others, purpose.has_any_names, context)
-    cells = looks.seen(table, head, rows, role_at, cells, others, purpose.named, context)
-    rest = leftovers.Leftovers(table, head, rows, cells, purpose, context)
-    role_at |= {c: role for c, column in others.items() if (role := rest.column(c, column))}
+        slips.check(rest, role_at, others)
+    cells |= looks.seen(rest, role_at, others)
+    role_at |= {
+        c: role for c, column in others.items() if (role := account_for_column(rest, c, column))
+    }
     for r in lines.notes:
-        rest.note(r)
+        account_for_note(rest, r)
     context.stop_at_faults()
     context.columns += [
         Column(table.label, c + 1, head.title(c), role_at.get(c, ""))

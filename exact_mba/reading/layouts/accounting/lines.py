@@ -46,9 +46,12 @@ def _footnotes(table: Table, head: Head, rows: Indices, context: Context) -> lis
         r, row = last[k], table.rows[last[k]]
         cells = filled(row)
         is_full, has_number = len(cells) >= len(filled(header)), any(map(is_number, cells))
-        if is_full and has_number and len(row) == len(header):
+        first = text_of(cells[0])
+        # A comma in `Source: Example Ltd, 2026` makes a number, but also a row of another width.
+        is_split = table.delimiter and len(row) != len(header) and re.search("[:©]", first)
+        if has_number and not is_split:
             break
-        if re.match(NOTE_START, text_of(cells[0])) and not (has_number and len(row) == len(header)):
+        if re.match(NOTE_START, first):
             start = k
         elif has_number or (is_full and len(row) <= len(header) and not _is_prose(cells)):
             break

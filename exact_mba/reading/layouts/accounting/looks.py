@@ -1,6 +1,6 @@
 """What is read must be what a person sees: merged, struck, hidden and rounded cells."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -8,7 +8,9 @@ from exact_mba.base.arrays import Indices
 from exact_mba.base.names import counted, quoted
 from exact_mba.reading.coded import Coded
 from exact_mba.reading.context import Context
-from exact_mba.reading.layouts.headers import NAMES, Head, role_of
+from exact_mba.reading.layouts.accounting.leftovers import Leftovers
+from exact_mba.reading.layouts.accounting.lines import is_ignored
+from exact_mba.reading.layouts.headers import NAMES, role_of
 from exact_mba.reading.layouts.spellings import HINTS
 from exact_mba.reading.options import OWNER
 from exact_mba.reading.sources.table import DISGUISED, Cell, Looks, Range, Table, text_of
@@ -20,18 +22,14 @@ _NEEDED = (*NAMES, "bid", "copies")
 
 
 def seen(
-    table: Table,
-    head: Head,
-    rows: Indices,
-    role_at: Mapping[int, str],
-    cells: dict[str, Coded[Cell]],
-    others: Mapping[int, Coded[Cell]],
-    named: Collection[str],
-    context: Context,
-) -> dict[str, Coded[Cell]]:
-    """The `cells` of each role, with a merged one standing for each of its rows."""
+    rest: Leftovers, role_at: Mapping[int, str], others: Mapping[int, Coded[Cell]]
+) -> Mapping[str, Coded[Cell]]:
+    """The cells of each role, with a merged one standing for each of its rows."""
+    table, head, rows, cells, _, context = rest
     if table.looks == Looks():
         return cells
+    for extra in table.looks.extras:
+        rest.leave_out(f"its {extra}", "" if is_ignored(extra, context) else extra)
     used = {*rows.tolist(), *([head.row] if head.titles else [])}
     for r, c in table.looks.struck:
         if r in used and c in role_at:
@@ -45,7 +43,7 @@ def seen(
                 f"{table.place(r, c)}: the cell holds {quoted(table.cell(r, c))}, but is formatted "
                 f"to show {DISGUISED}; give it the format General, and type what is meant"
             )
-    _check_hidden_columns(table, head, role_at, others, named, context)
+    _check_hidden_columns(rest, role_at, others)
     context.stop_at_faults()
     if hidden := sorted(used.intersection(table.looks.hidden_rows)):
         context.warn(
@@ -63,19 +61,16 @@ def seen(
 
 
 def _check_hidden_columns(
-    table: Table,
-    head: Head,
-    role_at: Mapping[int, str],
-    others: Mapping[int, Coded[Cell]],
-    named: Collection[str],
-    context: Context,
+    rest: Leftovers, role_at: Mapping[int, str], others: Mapping[int, Coded[Cell]]
 ) -> None:
+    table, head, context = rest.table, rest.head, rest.context
     hidden = sorted(role_at.keys() & set(table.looks.hidden_columns))
-    visible = [c for c in others if c not in table.looks.hidden_columns]
+    unseen = {*table.looks.hidden_columns, *rest.purpose.ignored}
+    visible = [c for c in others if c not in unseen]
     for c in hidden:
         role = "supply" if role_at[c] == "count" else role_at[c]
         rivals = (k for k in visible if _could_be(role, head.title(k), others[k].distinct))
-        if role not in named and (rival := next(rivals, None)) is not None:
+        if role not in rest.purpose.named and (rival := next(rivals, None)) is not None:
             context.fault(
                 f"{table.place(max(head.row, 0), c)}: the column {head.called(c)} is hidden, and "
                 f"the visible column {head.called(rival)} could be the {role} too; name the right "
@@ -101,7 +96,7 @@ def _unmerged(
     table: Table,
     rows: Indices,
     role_at: Mapping[int, str],
-    cells: dict[str, Coded[Cell]],
+    cells: Mapping[str, Coded[Cell]],
     context: Context,
 ) -> dict[str, Coded[Cell]]:
     # Names come first, since a budget may be merged only down the rows of one agent.

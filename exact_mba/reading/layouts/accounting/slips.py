@@ -9,6 +9,7 @@ from exact_mba.base.arrays import Indices
 from exact_mba.base.names import quoted
 from exact_mba.reading.coded import Coded
 from exact_mba.reading.context import Context
+from exact_mba.reading.layouts.accounting.leftovers import Leftovers
 from exact_mba.reading.layouts.headers import NAMES, Head
 from exact_mba.reading.sources.table import Cell, Table, text_of
 from exact_mba.reading.values.numbers import is_number
@@ -17,21 +18,14 @@ _CONTROL = "[\x00-\x1f\x7f-\x9f]"
 _SAMPLE = 1000
 
 
-def check(
-    table: Table,
-    head: Head,
-    rows: Indices,
-    role_at: Mapping[int, str],
-    cells: Mapping[str, Coded[Cell]],
-    others: Mapping[int, Coded[Cell]],
-    has_any_names: bool,
-    context: Context,
-) -> None:
+def check(rest: Leftovers, role_at: Mapping[int, str], others: Mapping[int, Coded[Cell]]) -> None:
+    table, head, rows, cells, purpose, context = rest
     if not len(rows):
         return
     names = [c for c, role in role_at.items() if role in NAMES]
     if not "".join(map(str, table.rows.distinct)).isprintable():
-        for c in others if has_any_names else (*names, *others):
+        # An allocation repeats the instance's names, however odd, and a wrong one matches nothing.
+        for c in others if purpose.kind == "allocation" else (*names, *others):
             _check_quotes(table, head, rows, c, c in names, context)
     if table.delimiter == ",":
         numeric = sorted(role_at.keys() - names)

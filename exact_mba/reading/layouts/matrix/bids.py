@@ -22,7 +22,7 @@ from exact_mba.reading.layouts.matrix import evidence
 from exact_mba.reading.layouts.matrix.parts import Parts, matrix_head, matrix_parts
 from exact_mba.reading.layouts.properties import by_name, stated_rows
 from exact_mba.reading.options import OWNER
-from exact_mba.reading.sources.table import Cell, Table, text_of
+from exact_mba.reading.sources.table import Cell, Table, filled, text_of
 from exact_mba.reading.values.amounts import Word
 from exact_mba.reading.values.names import names_of
 from exact_mba.reading.values.numbers import Value, amount_in, read_numbers
@@ -114,7 +114,10 @@ def _wanted_lines(table: Table, head: Head, lines: Lines, parts: Parts, context:
     if not context.options.ignore:
         return lines
     names = table.column(parts.columns[parts.down], lines.data)
-    ignored = names.where(is_ignored(text_of(name), context) for name in names.distinct)
+    # Digits after --ignore are the position of a column.
+    ignored = names.where(
+        is_ignored(name, context) and not name.isdigit() for name in map(text_of, names.distinct)
+    )
     for name in names.entries(np.flatnonzero(ignored)):
         context.note(f"{table.label}: skipped the row {quoted(name)}")
         context.left_out.append(LeftOut(table.label, f"the row {quoted(name)}"))
@@ -230,12 +233,17 @@ def _warn_of_shape(body: Body, parts: Parts, has_number: Mask, names: Coded[str]
                 f"{table.place(min(gaps or dashes))}: this row holds no number, and is "
                 f"{'not ' if gaps else ''}counted in numbering the {parts.down}s"
             )
-    elif len([cell for cell in table.rows[int(rows[-1])] if text_of(cell)]) == 1:
+    elif _may_be_a_footnote(table, int(rows[-1])):
         context.warn(
             f"{table.place(int(rows[-1]))}: {quoted(names[len(rows) - 1])} is read as an "
             f"{parts.down} without bids; write n/a in its row if it is one, and if it is a "
             f"footnote, use --ignore {typed(table.line(int(rows[-1])))}"
         )
+
+
+def _may_be_a_footnote(table: Table, r: int) -> bool:
+    first, *rest = map(text_of, filled(table.rows[r]))
+    return not rest and (" " in first or not filled(table.rows[r - 1]))
 
 
 def _gaps(table: Table, rows: Indices) -> list[int]:

@@ -7,7 +7,15 @@ from itertools import pairwise
 from exact_mba.base.names import quoted
 from exact_mba.reading.context import Context, listed, typed
 from exact_mba.reading.layouts import spellings
-from exact_mba.reading.layouts.headers import NAMES, Head, Named, meaning_of, role_of, roles_in
+from exact_mba.reading.layouts.headers import (
+    NAMES,
+    Head,
+    Named,
+    meaning_of,
+    plain_role,
+    role_of,
+    roles_in,
+)
 from exact_mba.reading.options import OWNER
 from exact_mba.reading.sources.table import Table, filled, text_of
 from exact_mba.reading.values.numbers import is_number
@@ -24,7 +32,7 @@ def is_name_header(title: str) -> bool:
 
 def property_of(name: str) -> str:
     """The budget, supply or reserve that a row or column of this name would give, or ""."""
-    role = role_of(name).replace("count", "supply")
+    role = plain_role(name)
     return role if role in OWNER else ""
 
 

@@ -37,6 +37,8 @@ def open_xls(data: bytes, label: str) -> Workbook:
         sheet.hidden_rows |= {r for r, info in source.rowinfo_map.items() if info.hidden}
         sheet.hidden_columns |= {c for c, info in source.colinfo_map.items() if info.hidden}
         sheet.merged += [Range(r, c, end - 1, stop - 1) for r, end, c, stop in source.merged_cells]
+        if source.cell_note_map:
+            sheet.extras.add("comments")
         for r, row in enumerate(source.get_rows()):
             for c, cell in enumerate(row):
                 style = book.xf_list[cell.xf_index]

@@ -34,6 +34,7 @@ class _Section(NamedTuple):
     is_signed: bool
 
 
+@lru_cache(maxsize=2**16, typed=True)
 def number_cell(number: int | float, style: str, is_1904: bool) -> tuple[Cell, str | None]:
     """The cell, and what it shows if that is not its number."""
     sections = _sections(style or "General")
@@ -50,6 +51,7 @@ def number_cell(number: int | float, style: str, is_1904: bool) -> tuple[Cell, s
     return Stored(text, sections[0].literals), shown
 
 
+@lru_cache(maxsize=256)
 def shown_text(style: str) -> str | None:
     """What a format shows in the place of any text, if it does."""
     if len(sections := _sections(style or "General")) < 4 or "@" in sections[3].codes:

@@ -49,6 +49,8 @@ def _fill(table: Any, struck: set[str], sheet: Sheet) -> None:
     styles: dict[int, str] = {}
     # One element may stand for any number of cells, which is a compression like any other.
     allowance = _FREE_CELLS + MAX_EXPANSION * sum(1 for _ in table.iter("table-cell"))
+    if table.find(".//annotation") is not None:
+        sheet.extras.add("comments")
     for element, columns in _repeated(table.iter("table-column"), "columns", SHEET_COLUMNS):
         styles |= dict.fromkeys(columns, element.get("default-cell-style-name"))
         if element.get("visibility", "visible") != "visible":
@@ -104,7 +106,7 @@ def _shown(stored: str, text: str) -> str | None:
         rounded = Context(precision, ROUND_HALF_UP).plus(number)
         return "".join(map(str, rounded.as_tuple().digits)).strip("0")
 
-    if seen == digits(len(stored)):
+    if seen == digits(len(stored)) or "/" in text:
         return None
     return text if not seen or seen in map(digits, range(1, 18)) else DISGUISED
 

@@ -4,9 +4,11 @@ import io
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
+from xml.etree.ElementTree import iterparse
 
-from defusedxml.ElementTree import iterparse  # type: ignore[import-untyped]
+from defusedxml import ElementTree as guarded  # type: ignore[import-untyped]
 
 from exact_mba.base.errors import InputError
 from exact_mba.base.limits import FREE_WORKBOOK_BYTES, MAX_SHEET_CELLS, SHEET_ROWS
@@ -29,6 +31,7 @@ class Sheet:
         self.hidden_rows: set[int] = set()
         self.hidden_columns: set[int] = set()
         self.merged: list[Range] = []
+        self.extras: set[str] = set()
         self._rows: dict[int, list[Cell]] = {}
         self._struck: list[tuple[int, int]] = []
         self._shown: dict[tuple[int, int], str] = {}
@@ -59,7 +62,8 @@ class Sheet:
 
     def table(self) -> Table:
         rows = rows_of(self._rows.get(r, ()) for r in range(max(self._rows, default=-1) + 1))
-        looks = Looks(self.hidden_rows, self.hidden_columns, self.merged, self._struck, self._shown)
+        hidden = self.hidden_rows, self.hidden_columns
+        looks = Looks(*hidden, self.merged, self._struck, self._shown, sorted(self.extras))
         return Table(self.label, rows, _spot, looks=looks)
 
 
@@ -118,9 +122,13 @@ def open_archive(data: bytes, label: str) -> zipfile.ZipFile:
 
 def elements(archive: zipfile.ZipFile, part: str) -> Iterator[Any]:
     """Each element of an XML part as it ends, with no namespace in its tag."""
+    # Entities can be declared only before the root, so the slower parser need go no further.
     with archive.open(part) as stream:
-        for _, element in iterparse(stream, forbid_dtd=True):
-            element.tag = element.tag.rpartition("}")[2]
+        next(guarded.iterparse(stream, events=("start",), forbid_dtd=True))
+    local = cache(lambda tag: tag.rpartition("}")[2])
+    with archive.open(part) as stream:
+        for _, element in iterparse(stream):
+            element.tag = local(element.tag)
             yield element
 
 

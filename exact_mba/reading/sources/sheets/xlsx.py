@@ -8,7 +8,9 @@ import datetime
 import posixpath
 import re
 import zipfile
+from functools import cache
 from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element
 
 from exact_mba.reading.sources.sheets.number_formats import (
     BUILT_IN,
@@ -28,7 +30,7 @@ from exact_mba.reading.sources.sheets.workbook import (
 from exact_mba.reading.sources.table import Cell, Range
 
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
-_REFERENCE = re.compile(r"\$?([A-Z]{1,3})\$?([0-9]+)")
+_EXTRAS = {"legacyDrawing": "comments", "drawing": "drawings"}
 _TRUE = ("1", "true")
 
 
@@ -67,7 +69,14 @@ class _Book:
             # Programs that write formulas without working them out store 0 and set this flag.
             self.is_uncalculated |= attributes.get("fullCalcOnLoad") in _TRUE
         part_of = dict(links.values())
-        self.styles = _styles(archive, part_of["styles"]) if "styles" in part_of else []
+        *_, styles = elements(archive, part_of["styles"]) if "styles" in part_of else [Element("")]
+        self.styles = _styles(styles)
+        # The conditional formats that may strike a cell through, or show another number.
+        self.altering = {
+            str(k)
+            for k, entry in enumerate(styles.iterfind("dxfs/dxf"))
+            if _is_struck(entry.find("font")) or entry.find("numFmt") is not None
+        }
         self.strings: list[_Text] = []
         for element in elements(archive, p) if (p := part_of.get("sharedStrings")) else ():
             if element.tag == "si":
@@ -86,6 +95,10 @@ class _Book:
             elif element.tag == "col" and _is_hidden(element, "width", 0.5):
                 last = min(int(element.get("max")), SHEET_COLUMNS)
                 sheet.hidden_columns.update(range(max(int(element.get("min")), 1) - 1, last))
+            elif element.tag in _EXTRAS:
+                sheet.extras.add(_EXTRAS[element.tag])
+            elif element.tag == "cfRule" and element.get("dxfId") in self.altering:
+                sheet.extras.add("conditional formats")
             elif element.tag == "mergeCell":
                 first, _, last = element.get("ref").partition(":")
                 sheet.merged.append(Range(*_position(first), *_position(last or first)))
@@ -118,7 +131,7 @@ class _Book:
         if kind == "s":
             return *self.strings[int(value)], shown_text(style.number_format)
         if kind == "n":
-            number = float(value) if re.search("[.eE]", value) else int(value)
+            number = int(value) if value.lstrip("-").isdigit() else float(value)
             content, shown = number_cell(number, style.number_format, self.is_1904)
             return content, False, shown
         if kind == "e":
@@ -144,8 +157,7 @@ def _links(archive: zipfile.ZipFile, part: str) -> dict[str, tuple[str, str]]:
     return links
 
 
-def _styles(archive: zipfile.ZipFile, part: str) -> list[_Style]:
-    *_, root = elements(archive, part)
+def _styles(root: Any) -> list[_Style]:
     formats = BUILT_IN | {
         int(entry.get("numFmtId")): entry.get("formatCode")
         for entry in root.iterfind("numFmts/numFmt")
@@ -174,6 +186,8 @@ def _is_hidden(element: Any, size: str, least: float) -> bool:
 
 def _text(element: Any) -> _Text:
     """Plain text, or runs with fonts of their own. Phonetic guides are no part of it."""
+    if len(element) == 1 and element[0].tag == "t":
+        return _Text(_unescaped(element[0].text or ""), False)
     runs = [(run.findtext("t") or "", run.find("rPr")) for run in element.iterfind("r")]
     text = (element.findtext("t") or "") + "".join(text for text, _ in runs)
     return _Text(_unescaped(text), any(text.strip() and _is_struck(font) for text, font in runs))
@@ -184,9 +198,12 @@ def _unescaped(text: str) -> str:
 
 
 def _position(reference: str) -> tuple[int, int]:
-    if not (match := _REFERENCE.fullmatch(reference.upper())):
-        raise ValueError(f"{reference} is not a cell")
-    column = 0
-    for letter in match[1]:
-        column = 26 * column + ord(letter) - ord("A") + 1
-    return int(match[2]) - 1, column - 1
+    letters = reference.rstrip("0123456789")
+    return int(reference[len(letters) :]) - 1, _column(letters)
+
+
+@cache
+def _column(letters: str) -> int:
+    if not (match := re.fullmatch(r"\$?([A-Z]{1,3})\$?", letters.upper())):
+        raise ValueError(f"{letters} is not a column")
+    return sum(26**k * (ord(letter) - ord("@")) for k, letter in enumerate(match[1][::-1])) - 1

@@ -28,7 +28,7 @@ from exact_mba.reading.layouts.headers import (
     role_of,
 )
 from exact_mba.reading.layouts.properties import by_name, stated_rows
-from exact_mba.reading.layouts.quantities import quantities, settle_count
+from exact_mba.reading.layouts.rows.quantities import quantities, settle_count
 from exact_mba.reading.options import OWNER, ROLES
 from exact_mba.reading.sources.table import Table
 from exact_mba.reading.values.amounts import Word, word_in
@@ -178,7 +178,8 @@ def _sorted_rows(
         context.fault(_fault(body, k, names["agent"][k], names["item"][k], bid[k]))
     context.stop_at_faults()
 
-    says_more = [column.where(v is not None for v in column.distinct) for column in values.values()]
+    beside = (column for role, column in values.items() if role != "quantity")
+    says_more = [column.where(v is not None for v in column.distinct) for column in beside]
     is_empty = counts & is_blank & (is_whole | ~np.logical_or.reduce(says_more))
     if "item" not in body.columns:
         is_empty &= ~np.logical_or.reduce(says_more)

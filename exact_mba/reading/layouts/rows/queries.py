@@ -22,8 +22,8 @@ from exact_mba.reading.layouts.headers import (
     meaning_of,
     roles_in,
 )
+from exact_mba.reading.layouts.rows.side_tables import Side
 from exact_mba.reading.layouts.sheets import only_sheet
-from exact_mba.reading.layouts.side_tables import Side
 from exact_mba.reading.sources.delimited import delimited_table
 from exact_mba.reading.sources.files import is_workbook
 from exact_mba.reading.sources.opening import file_content
