@@ -56,7 +56,10 @@ class Ledger:
 
     def converted(self, amounts: Integers, convert: Callable[[int, int], T]) -> list[T]:
         """`convert(amount, scale)` for each amount, worked out once for equal ones."""
-        if amounts.dtype != object and amounts.max(initial=0) < len(amounts):
+        if (
+            amounts.dtype != object
+            and len(amounts) > amounts.max(initial=0) >= amounts.min(initial=0) >= 0
+        ):
             values, index = np.arange(amounts.max() + 1), amounts
         else:
             values, index = np.unique(amounts, return_inverse=True)

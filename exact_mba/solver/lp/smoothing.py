@@ -74,7 +74,7 @@ def _sold_at(
     share = 1 / (np.exp(np.clip(level[item] - offer, -50, 50)) + crowding)
     give, unsold = share * (1 - share * crowding), np.exp(-np.minimum(level, 50))
     total, slope = (np.bincount(item, column, len(level)) + unsold for column in (share, give))
-    return share, give, total, slope
+    return share, give, np.asarray(total, float), np.asarray(slope, float)
 
 
 def _levels(offer: Floats, item: Indices, crowding: Floats, top: Floats, level: Floats) -> Floats:
