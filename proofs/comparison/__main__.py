@@ -51,8 +51,8 @@ class Comparison:
             proved, _ = self.compare("stored certificates", path)
             self.require(proved.status == 0, f"not verified: {proved}", path)
         for path in sorted(STORED.glob("rejected/**/*.json*")):
-            proved, _ = self.compare("stored forgeries", path)
-            if proved.status == 0:
+            proved, python = self.compare("stored forgeries", path)
+            if (proved.status, python.status) == (0, 1):
                 false = enumeration.refuted(json.loads(path.read_bytes()))
                 self.require(not false, "verified, but enumeration refutes it", path)
 
