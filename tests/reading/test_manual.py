@@ -1,4 +1,4 @@
-"""The examples in docs/inputs.md run as they are shown."""
+"""The examples in the pages on inputs run as they are shown."""
 
 import doctest
 import re
@@ -9,7 +9,8 @@ import pytest
 from exact_mba.export.allocation import allocation_bytes
 from exact_mba.reading.allocations import read_allocation
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "inputs.md").read_text(encoding="utf-8")
+PAGES = [Path(__file__).parents[2] / "docs" / name for name in ("inputs.md", "untidy-inputs.md")]
+MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
 
 
 @pytest.fixture(autouse=True)

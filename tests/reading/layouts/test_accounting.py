@@ -112,12 +112,20 @@ def test_one_warning_names_them_all():
         "Prices exclude tax, and are final.",
         "Generated on 3 May 2026,,,",
         ",,Page 1 of 1,",
+        "```",
         "Quelle: eigene Erhebung,,,",
     ],
 )
 def test_footnotes(text, footer):
     instance, warning = read_warned(f"{text}{footer}\n")
     assert instance == SALE and "left out line" in warning
+
+
+@pytest.mark.parametrize("text", [ROWS, MATRIX], ids=["rows", "matrix"])
+def test_a_row_of_units(text):
+    instance, warning = read_warned(text.replace("\n", "\n,,USD,USD\n", 1))
+    assert instance == SALE and "left out line 2" in warning
+    assert "--scale bid=1/1000" in refusal(text.replace("\n", "\n,,CPM,\n", 1))
 
 
 def test_a_last_agent_without_bids_is_no_footnote():

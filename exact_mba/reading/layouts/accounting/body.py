@@ -1,6 +1,7 @@
 """The cells of a table that have a role. Taking them accounts for all the others."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -46,6 +47,11 @@ class Body:
     def first_place(self, role: str, code: int) -> str:
         return self.place(int(np.argmax(self.cells[role].codes == code)), role)
 
+    def place_of(self, cell: Cell, roles: Collection[str]) -> str:
+        """Where such a cell first stands in one of these roles."""
+        role = next(r for r in roles if r in self.cells and cell in self.cells[r].distinct)
+        return self.first_place(role, self.cells[role].distinct.index(cell))
+
     def names(self, role: str) -> Coded[str]:
         return names_of(self.cells[role], lambda code: self.first_place(role, code), self.context)
 
@@ -68,13 +74,10 @@ class Body:
     def numbers(self, roles: Collection[str]) -> dict[str, Coded[Value]]:
         """The values in these columns, which share one decimal mark."""
         columns = {role: self.cells[role] for role in roles if role in self.cells}
-
-        def place(cell: Cell) -> str:
-            role = next(role for role in columns if cell in columns[role].distinct)
-            return self.first_place(role, columns[role].distinct.index(cell))
-
         distinct = chain.from_iterable(column.distinct for column in columns.values())
-        value_of = read_numbers(self.table, distinct, place, self.context)
+        value_of = read_numbers(
+            self.table, distinct, partial(self.place_of, roles=roles), self.context
+        )
         return {r: c.recoded(map(value_of.__getitem__, c.distinct)) for r, c in columns.items()}
 
 

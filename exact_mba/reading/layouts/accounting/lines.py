@@ -8,13 +8,16 @@ import numpy as np
 from exact_mba.base.arrays import Indices
 from exact_mba.base.names import counted, quoted
 from exact_mba.reading.context import Context, LeftOut
-from exact_mba.reading.layouts.headers import Head, columns_named
+from exact_mba.reading.layouts.headers import NAMES, Head, columns_named, plain_role, role_of
 from exact_mba.reading.layouts.spellings import NOTE_START
+from exact_mba.reading.options import COUNTS, MONEY
 from exact_mba.reading.sources.table import Cell, Row, Table, filled, text_of
 from exact_mba.reading.values.numbers import is_number
+from exact_mba.reading.values.scales import scale_option
+from exact_mba.reading.values.units import scale_in_note
 
 _MAX_FOOTNOTES = 200
-_FOOTNOTE_MARK = r"[*†‡§¹²³⁴]|#+ |//|[(\[]?[0-9a-z][)\]] |[0-9]\. |[-=_]{3}"
+_FOOTNOTE_MARK = r"[*†‡§¹²³⁴]|#+ |//|[(\[]?[0-9a-z][)\]] |[0-9]\. |[-=_`]{3}"
 
 
 class Lines(NamedTuple):
@@ -31,6 +34,8 @@ def sorted_lines(table: Table, head: Head, context: Context) -> Lines:
     if table.delimiter and head.titles:
         _check_widths(table, head, rows, context)
     titles = above[:-1] if head.titles else above
+    if len(rows) and _is_units(table, head, int(rows[0]), context):
+        titles, rows = [*titles, int(rows[0])], rows[1:]
     return Lines(_without_ignored(table, head, rows, context), titles + footnotes)
 
 
@@ -61,6 +66,24 @@ def _footnotes(table: Table, head: Head, rows: Indices, context: Context) -> lis
         ):
             start = k
     return [] if start is None else last[start:]
+
+
+def _is_units(table: Table, head: Head, r: int, context: Context) -> bool:
+    """Whether the row gives the columns' units. A scale there belongs in the header."""
+    row = table.rows[r]
+    if not head.titles or table.is_frame or text_of(row[0]) or any(map(is_number, row)):
+        return False
+    texts = [text_of(cell) for cell in row]
+    if any(text and role_of(head.title(c)) in NAMES for c, text in enumerate(texts)):
+        return False
+    scaled = (c for c, text in enumerate(texts) if scale_in_note(text) != 1)
+    if (c := next(scaled, None)) is not None and not context.options.scale:
+        role = role if (role := plain_role(head.title(c))) in MONEY + COUNTS else "bid"
+        context.stop(
+            f"{table.place(r, c)}: {quoted(texts[c])} under the header states a scale; give each "
+            f"such factor, as in {scale_option({role: scale_in_note(texts[c])})}"
+        )
+    return True
 
 
 def _is_prose(cells: list[Cell]) -> bool:

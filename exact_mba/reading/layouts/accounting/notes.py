@@ -24,7 +24,7 @@ def account_for_note(rest: Leftovers, r: int) -> None:
     if is_ignored(line, context):
         rest.leave_out(what)
         return
-    if problem := _change(rest, text, is_footnote=r > head.row):
+    if problem := _change(rest, text, r):
         context.fault(
             f"{place}: the note {quoted(text)} {problem}, or leave it out with "
             f"--ignore {typed(line)}"
@@ -39,9 +39,10 @@ def account_for_note(rest: Leftovers, r: int) -> None:
     rest.leave_out(what, "" if is_settled else line)
 
 
-def _change(rest: Leftovers, text: str, is_footnote: bool) -> str:
+def _change(rest: Leftovers, text: str, r: int) -> str:
     """How a note plainly changes the sale, and the way to apply it. Else ""."""
-    words = words_of(text)
+    words, is_footnote = words_of(text), r > rest.head.row
+    is_units = is_footnote and len(rest.rows) and r < rest.rows[0]
     if {*words} & (spellings.WITHDRAWN | spellings.REVISED_ALONE):
         is_marked = is_footnote and not text[0].isalnum()
         if is_marked or _names_someone(rest, words):
@@ -49,7 +50,10 @@ def _change(rest: Leftovers, text: str, is_footnote: bool) -> str:
     if rest.purpose.kind == "allocation":
         return ""
     given = dict(rest.context.options.scale)
-    if factors := {role: f for role, f in _scales(rest, text).items() if role not in given}:
+    # A row of units under the header has been held against --scale already.
+    if not is_units and (
+        factors := {role: f for role, f in _scales(rest, text).items() if role not in given}
+    ):
         return f"states a scale; apply it with {scale_option(factors)}"
     for term, pattern in spellings.NOTED_TERMS.items():
         if rest.lacks(term) and re.search(pattern, text):
