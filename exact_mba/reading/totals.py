@@ -14,7 +14,6 @@ from exact_mba.reading.draft import Draft
 from exact_mba.reading.layouts.accounting.totals_rows import is_near, mentions_total
 from exact_mba.reading.layouts.headers import NAMES
 from exact_mba.reading.layouts.spellings import MARGIN, TOTAL
-from exact_mba.reading.options import OWNER
 
 _LABEL = rf"(?i)(?:grand |overall )?(?:{'|'.join(TOTAL)})(?: bids?| g[eé]n[eé]ral| \(.*\))?\W*"
 _MARGIN = rf"(?i)\(?(?:{'|'.join(MARGIN)})(?: (?:agents|bidders|items|lots))?[:)]?"
@@ -27,6 +26,17 @@ class _Entry(NamedTuple):
 
     own: Amount
     parts: list[Amount]
+
+
+class _Suspect(NamedTuple):
+    kind: str
+    name: str
+    # Whether it is called a total and nothing else, and whether a row and a column share its name.
+    is_label: bool
+    is_margin: bool
+    bids: list[_Entry]
+    # Its budget or supply.
+    others: list[_Entry]
 
 
 def drop_totals(draft: Draft, trusted: Mapping[str, Collection[str]], context: Context) -> None:
@@ -46,10 +56,16 @@ def drop_totals(draft: Draft, trusted: Mapping[str, Collection[str]], context: C
         for kind, names in suspects.items()
     }
     bids = _spread(draft)
-    dropped = {
-        kind: [n for n in names if _is_total(draft, bids, kind, n, labels, n in margins, context)]
-        for kind, names in suspects.items()
-    }
+    dropped: dict[str, list[str]] = {kind: [] for kind in NAMES}
+    for kind, name in ((kind, name) for kind in NAMES for name in suspects[kind]):
+        own = _bid_entries(draft, bids, kind, name, labels)
+        others = _property_entries(draft, kind, name, labels[kind])
+        suspect = _Suspect(kind, name, name in labels[kind], name in margins, own, others)
+        if _is_total(draft, suspect, context):
+            dropped[kind].append(name)
+            context.left_out.append(LeftOut(draft.label, f"the totals {quoted(name)}"))
+    if any(dropped.values()) and context.options.totals is None:
+        context.remedy("--totals keep", "reads totals as agents and items")
     if draft.form == "rows":
         # The second word of `Total,all,17` is no item.
         kept = {
@@ -104,88 +120,57 @@ def _spread(draft: Draft) -> Bids:
     return dict(bids)
 
 
-def _is_total(
-    draft: Draft,
-    all_bids: Bids,
-    kind: str,
-    name: str,
-    labels: dict[str, set[str]],
-    is_margin: bool,
-    context: Context,
-) -> bool:
-    is_label, skips = name in labels[kind], context.options.totals == "skip"
-    is_named = is_label or mentions_total(name) or bool(re.fullmatch(_MARGIN, name))
-    bids = _bid_entries(draft, all_bids, kind, name, labels)
-    entries = list(bids)
-    for known in (draft.values[role] for role in ("budget", "supply") if OWNER[role] == kind):
-        if own := known.get(name):
-            parts = [v for n, v in known.items() if v and n != name and n not in labels[kind]]
-            entries.append(_Entry(own, parts))
+def _is_total(draft: Draft, suspect: _Suspect, context: Context) -> bool:
+    kind, name = suspect.kind, suspect.name
+    place, is_matrix = draft.place(kind, name), draft.form == "matrix"
+    is_word = suspect.is_label or bool(re.fullmatch(_MARGIN, name))
+    entries = [*suspect.bids, *suspect.others]
     adds_up = any(e.own for e in entries) and all(is_near(e.own, sum(e.parts)) for e in entries)
     sums = sum(len(entry.parts) > 1 for entry in entries)
-    # Among rows of single bids, one sum may well be chance.
-    enough = 0 if not bids or is_margin else 1 if draft.form == "matrix" and is_label else 2
-    place, what = draft.place(kind, name), f"{quoted(name)}, the sum of the other {kind}s"
-    if skips and (is_label or adds_up or re.fullmatch(_MARGIN, name)):
+    # One sum may well be chance, but hardly in a matrix under such a name.
+    is_sure = sums > 1 or (is_matrix and is_word and sums + len(suspect.bids) > 1)
+    # A total that was rounded or is out of date is still at least as large as each of its parts.
+    is_stale = is_matrix and all(e.own >= max(e.parts, default=0) for e in entries)
+    could_be = suspect.is_margin or (suspect.is_label and is_stale)
+    could_be |= is_word and adds_up and (is_matrix or sums > 0)
+    choice = "use --totals skip or --totals keep to say which it is"
+    skipped = f"{place}: skipped {quoted(name)}, the sum of the other {kind}s"
+
+    if context.options.totals == "skip" and (adds_up or is_word):
         context.note(f"skipped the totals {quoted(name)}")
-    elif not is_named:
-        if adds_up and sum(len(entry.parts) for entry in entries) > 5 and sums > 1:
+        return True
+    if not (is_word or mentions_total(name)):
+        if adds_up and sums > 1 and sum(len(entry.parts) for entry in entries) > 5:
             line = "row" if (kind == "agent") != context.options.transpose else "column"
             context.warn(
                 f"{place}: the last {line} is the sum of the others, and is read as the {kind} "
-                f"{quoted(name)}; use --totals skip or --totals keep to say which it is"
+                f"{quoted(name)}; {choice}"
             )
-        return False
-    elif adds_up and sums >= enough and bids:
+    elif adds_up and not suspect.bids:
+        context.note(skipped)
+        return True
+    elif adds_up and (is_sure or suspect.is_margin):
         context.warn(
-            f"{place}: skipped {what}; --totals skip confirms that, and if it is an {kind}, use "
-            "--totals keep"
+            f"{skipped}; --totals skip confirms that, and if it is an {kind}, use --totals keep"
         )
-    elif adds_up and not bids:
-        context.note(f"{place}: skipped {what}")
-    else:
-        _doubt(
-            draft,
-            kind,
-            name,
-            entries,
-            bool(bids),
-            adds_up and sums > 0,
-            is_label,
-            is_margin,
-            context,
-        )
-        return False
-    context.left_out.append(LeftOut(draft.label, f"the totals {quoted(name)}"))
-    if not skips and not re.fullmatch(_LABEL, name):
-        context.remedy("--totals keep", f"reads {quoted(name)} as an {kind}")
-    return True
-
-
-def _doubt(
-    draft: Draft,
-    kind: str,
-    name: str,
-    entries: list[_Entry],
-    has_bids: bool,
-    may_add_up: bool,
-    is_label: bool,
-    is_margin: bool,
-    context: Context,
-) -> None:
-    # A total that was rounded or is out of date is still at least as large as each of its parts.
-    is_stale = draft.form == "matrix" and all(e.own >= max(e.parts, default=0) for e in entries)
-    is_word = is_label or bool(re.fullmatch(_MARGIN, name))
-    if has_bids and (is_margin or (is_label and is_stale) or (is_word and may_add_up)):
+        return True
+    elif suspect.bids and could_be:
         context.stop(
-            f"{draft.place(kind, name)}: {quoted(name)} could be an {kind} or the total of the "
-            "others; use --totals keep or --totals skip"
+            f"{place}: {quoted(name)} could be an {kind} or the total of the others; use "
+            "--totals keep or --totals skip"
         )
-    if is_label or (is_word and draft.form == "matrix"):
+    elif suspect.is_label or (is_word and is_matrix):
         context.warn(
-            f"{draft.place(kind, name)}: {quoted(name)} is read as an {kind}, since it is not the "
-            "sum of the others; use --totals skip or --totals keep to say which it is"
+            f"{place}: {quoted(name)} is read as an {kind}, since it is not the sum of the "
+            f"others; {choice}"
         )
+    return False
+
+
+def _property_entries(draft: Draft, kind: str, name: str, labels: set[str]) -> list[_Entry]:
+    known = draft.values["budget" if kind == "agent" else "supply"]
+    parts = [value for other, value in known.items() if value and other not in (name, *labels)]
+    return [_Entry(own, parts)] if (own := known.get(name)) else []
 
 
 def _bid_entries(

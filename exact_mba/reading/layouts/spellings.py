@@ -62,7 +62,7 @@ HEADERS = {
         "",
         "",
         "hochstmenge,gebotsmenge,maximalmenge,bestellmenge",
-        "demand,wanted,requested,bid size",
+        "demand,wanted,requested,bid size,max per bidder,max per agent,limit per bidder",
     ),
     "reserve": (
         "",
@@ -81,7 +81,7 @@ NAME_ENDINGS = ("id", "no", "number", "name", "nr")
 # Beside a word for a count, as in "max copies" or "units in stock", these tell whose it is.
 COUNT_WORDS = _set(
     "copies quantity quantities qty volume units lots seats menge anzahl quantite cantidad "
-    "quantidade quantita aantal"
+    "quantidade quantita aantal impressions"
 )
 WHOSE_COUNT = {
     "quantity": _set(
@@ -96,7 +96,7 @@ FILLERS = _set("of the to in on for per number no nr total")
 HINTS = {
     "supply": COUNT_WORDS
     | _set(
-        "supply stock inventory capacity available availability count impressions imps avails "
+        "supply stock inventory capacity available availability count max maximum imps avails "
         "clicks views searches traffic slots spots quota size"
     ),
     "reserve": _set("reserve reserves floor minimum min starting opening"),
@@ -114,6 +114,7 @@ TERM_WORDS = {
     "quantity": _set("quantity quantities qty copies menge quantite cantidad quantita"),
     "reserve": _set("reserve reserves floor mindestgebot mindestpreis plancher"),
 }
+SCALE_HEADERS = _set("multiplier scale factor faktor multiplicateur multiplicador")
 UNCOVERED_TERMS = (
     r"all or no(?:thing|ne)|\baon\b|\bmoq\b|mindestmenge"
     r"|\bmin(?:imum)? (?:quantity|qty|copies|units|lots|volume|award|order|fill)"
@@ -142,7 +143,7 @@ WITHDRAWN = _set(
 # These do if they are all that it says.
 INVALID = _set(
     "void invalid ineligible inactive rejected declined deleted removed expired paused suspended "
-    "disabled excluded replaced withdraw cancel ungultig abgelehnt inaktiv retire rejete rejetee "
+    "draft lapsed disabled excluded replaced withdraw cancel ungultig abgelehnt inaktiv retire rejete rejetee "
     "rechazada rechazado ongeldig"
 )
 # Under such a header, a row that says no does not count.
@@ -154,15 +155,20 @@ LOST = _set("lost lose loser losing outbid unsuccessful unsold verloren perdu")
 WINNER = _set("winner winners recipient awardee assignee")
 WON = _set("won win wins awarded accepted successful sold")
 
-# In a matrix, a header of these words alone, with at least one of the first kind, is no item.
-BOOKKEEPING = _set(
-    "spent spend spending remaining outstanding invoiced billed committed unspent balance paid "
-    "status ausgegeben ausgaben restbudget verbraucht saldo depense depenses solde restant gastado "
-    "gasto restante speso residuo uitgegeben resterend"
+# In a matrix, a name with one of these is no item or agent.
+SPENDING = _set(
+    "spent spend spending unspent invoiced billed ausgegeben ausgaben restbudget verbraucht "
+    "depense depenses gastado gasto speso uitgegeben"
 )
+# Nor is one with one of these, and otherwise only fillers. A part needs at least one.
+BOOKKEEPING = _set(
+    "remaining outstanding committed balance paid status saldo solde restant restante residuo "
+    "resterend"
+)
+BOOKKEEPING_PARTS = _set("used sold left limit available")
 BOOKKEEPING_FILLERS = FILLERS | _set(
     "date so far ytd mtd already amount budget credit funds account current opening closing last "
-    "this year month quarter q left bisher bereits deja a ce jour hasta la fecha ya"
+    "this year month quarter q bisher bereits deja a ce jour hasta la fecha ya"
 )
 # These may be an item or an agent, but more often are not.
 STATISTICS = _set("average avg mean median minimum maximum min count durchschnitt moyenne promedio")
@@ -181,6 +187,8 @@ MARGIN = _set(
     "ensemble totaux todos todas tutti tutte eindtotaal summa celkem toplam 総計"
 )
 
+# These are in lower case in a name too.
+CONNECTIVES = _set("and of the for de la le du van von der und et y")
 # A row under the table that starts so is a note.
 NOTE_START = (
     r"(?i)©|\(c\) |copyright\b|(?:strictly )?confidential\b"

@@ -51,7 +51,15 @@ def test_a_revision(header):
 
 
 @pytest.mark.parametrize(
-    "header", ["Quantity in kg", "Seller's reserve", "Min quantity", "All or nothing", "Max items"]
+    "header",
+    [
+        "Quantity in kg",
+        "Seller's reserve",
+        "Min quantity",
+        "All or nothing",
+        "Multiplier",
+        "Max items",
+    ],
 )
 def test_another_term(header):
     assert f'the column "{header}"' in refusal(with_column(header, 3, 2))
@@ -113,6 +121,8 @@ def test_one_warning_names_them_all():
         "Generated on 3 May 2026,,,",
         ",,Page 1 of 1,",
         "```",
+        "Internal use only,,,",
+        "Draft,,,",
         "Quelle: eigene Erhebung,,,",
     ],
 )
@@ -156,7 +166,10 @@ def test_a_note_that_changes_the_sale(note):
         "Spent to date",
         "Remaining budget",
         "Balance",
-        "YTD spend",
+        "Last year's spend",
+        "Budget used",
+        "Credit limit",
+        "Customer ID",
         "Bisher ausgegeben",
         "bidder",
         "Revised budget",
@@ -202,6 +215,13 @@ def test_the_margins_of_a_pivot_table(label):
     assert optimum(read(text, budgets=10, totals="keep")) == 4
 
 
+@pytest.mark.parametrize(
+    "text", ["agent,A,B,All / a,1,,1 / b,,1,1", "agent,A,B / a,1, / b,,1 / All,1,1"]
+)
+def test_one_margin(text):
+    assert optimum(read_warned(table(text), budgets=10)[0]) == 2
+
+
 def test_margins_that_are_means():
     text = table("agent,A,B,All / ann,1,3,2 / bo,3,5,4 / All,2,4,3")
     assert "--totals skip" in refusal(text, budgets=10)
@@ -236,6 +256,7 @@ def test_a_note_of_several_lines():
         "agent,item,bid,budget,note / ann,A,1,200,5000 / bo,B,900,5000,ok",
         "agent,item,bid,budget,note / ann,A,1,200,5000 / bo,B,900,5000,",
         "agent,item,bid,budget,note / ann,A,9,1,500 / bo,B,900,5000,ok",
+        "agent,item,bid,budget,supply / ann,A,1,200,5000 / bo,B,900,5000",
         "agent,item,bid,budget,supply / ann,A,1,050,5000 / bo,B,900,5000,",
     ],
 )

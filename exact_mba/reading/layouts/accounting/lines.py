@@ -9,7 +9,7 @@ from exact_mba.base.arrays import Indices
 from exact_mba.base.names import counted, quoted
 from exact_mba.reading.context import Context, LeftOut
 from exact_mba.reading.layouts.headers import NAMES, Head, columns_named, plain_role, role_of
-from exact_mba.reading.layouts.spellings import NOTE_START
+from exact_mba.reading.layouts.spellings import CONNECTIVES, NOTE_START
 from exact_mba.reading.options import COUNTS, MONEY
 from exact_mba.reading.sources.table import Cell, Row, Table, filled, text_of
 from exact_mba.reading.values.numbers import is_number
@@ -60,10 +60,7 @@ def _footnotes(table: Table, head: Head, rows: Indices, context: Context) -> lis
             start = k
         elif has_number or (is_full and len(row) <= len(header) and not _is_prose(cells)):
             break
-        elif _is_prose(cells) or (
-            len(cells) == 1
-            and (is_ignored(table.line(r), context) or _stands_apart(table, head, r, row))
-        ):
+        elif _is_prose(cells) or (len(cells) == 1 and _stands_apart(table, head, r, context)):
             start = k
     return [] if start is None else last[start:]
 
@@ -91,14 +88,17 @@ def _is_prose(cells: list[Cell]) -> bool:
     if re.match(_FOOTNOTE_MARK, first) or (len(cells) == 1 and re.search(": |:$", first)):
         return True
     # A firm's name has capitals, and a sentence has few.
-    small = sum(word.islower() for word in words)
-    return (
-        first[0].isupper() and len(first.split()) > 2 and len(words) > 3 and 2 * small > len(words)
-    )
+    small = sum(word.islower() and word not in CONNECTIVES for word in words)
+    return not first[0].islower() and len(first.split()) > 2 and small > 1
 
 
-def _stands_apart(table: Table, head: Head, r: int, row: Row) -> bool:
-    """Whether a lone cell of several words is set off from the table."""
+def _stands_apart(table: Table, head: Head, r: int, context: Context) -> bool:
+    """Whether a lone cell is set off from the table, or lacks the budget that an agent needs."""
+    row = table.rows[r]
+    roles = [role_of(title) for title in head.titles] if context.options.budgets is None else []
+    is_item = row.index(filled(row)[0]) in (c for c, role in enumerate(roles) if role == "item")
+    if is_ignored(table.line(r), context) or ("budget" in roles and not is_item):
+        return True
     if " " not in text_of(filled(row)[0]):
         return False
     is_short = bool(table.delimiter) and len(row) == 1 < len(head.titles)

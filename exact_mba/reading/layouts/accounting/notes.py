@@ -88,6 +88,6 @@ def _scaled_roles(rest: Leftovers, text: str) -> set[str]:
     roles = {*map(plain_role, words)} - {"", *NAMES}
     if unit_of(text, "").per > 1:
         return {"bid"} if "budget" not in roles or "bid" in roles else set()
-    if words & spellings.COUNT_WORDS or "impressions" in words:
+    if words & spellings.COUNT_WORDS:
         roles |= {"quantity" if "quantity" in rest.taken and "supply" not in words else "supply"}
     return roles or ({rest.main_role} if rest.purpose.kind == "side" else set())

@@ -127,6 +127,8 @@ def _term(rest: Leftovers, c: int, cells: Coded[Cell], words: set[str], is_numer
         return "states a term that cannot be certified; take it out of the sale"
     if not is_numeric or not said or words & spellings.PAST:
         return ""
+    if words & spellings.SCALE_HEADERS and said - {"1"} and not rest.context.options.scale:
+        return "may state a scale; apply it with --scale ROLE=FACTOR"
     if words & spellings.REVISED and (role := _revised(rest, cells, words)):
         return f"may revise the {role}; copy what counts into the {role}'s column"
     role = role_of(title).replace("count", "quantity")

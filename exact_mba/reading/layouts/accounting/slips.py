@@ -15,6 +15,7 @@ from exact_mba.reading.sources.table import Cell, Table, text_of
 from exact_mba.reading.values.numbers import is_number
 
 _CONTROL = "[\x00-\x1f\x7f-\x9f]"
+_THOUSANDS = r"[0-9]{3}(?:\.[0-9]+)?"
 _SAMPLE = 1000
 
 
@@ -72,8 +73,11 @@ def _check_commas(
         is_pushed = cells.where(map(is_number, cells.distinct))
         has_words = any(text_of(cell) and not is_number(cell) for cell in cells.distinct)
         if 2 * is_pushed.sum() <= len(rows):
-            tail = "[0-9]+" if has_words else r"[0-9]{3}(?:\.[0-9]+)?"
+            tail = "[0-9]+" if has_words else _THOUSANDS
             suspects += [(r, tail) for r in rows[is_pushed][:_SAMPLE].tolist()]
+    widths = table.rows.widths[rows]
+    if 2 * (is_long := widths > widths.min()).sum() <= len(rows):
+        suspects += [(r, _THOUSANDS) for r in rows[is_long][:_SAMPLE].tolist()]
     # No one writes an amount as 000 or 050, but that is how 1,000 or 1,050 ends.
     for column in later:
         if re.search(r"\n0[0-9]{2}", "\n".join(["", *map(str, column.distinct)])):

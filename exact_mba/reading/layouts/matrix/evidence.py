@@ -102,7 +102,8 @@ def check_name(name: str, kind: str, place: str, is_across: bool, context: Conte
     taken = {column.role for column in context.columns}
     # With a column of names, the table is a matrix for certain.
     is_sure = bool(taken & {*NAMES})
-    if is_across and meaning.role and meaning.tier < 3 and (meaning.is_outright or not is_sure):
+    is_role = meaning.is_outright or meaning.ending or not is_sure
+    if is_across and meaning.role and meaning.tier < 3 and is_role:
         context.fault(
             f"{problem}; if the table has one bid a row, {NAME_THE_COLUMNS}; else {remedy}"
         )
@@ -111,7 +112,7 @@ def check_name(name: str, kind: str, place: str, is_across: bool, context: Conte
     elif (is_across and meaning.role not in ("", kind)) or _describes(words, is_across):
         context.warn(f"{problem}, but is read as one; {remedy}")
     else:
-        for role in (role for role in OWNER if OWNER[role] != kind and role not in taken):
+        for role in (role for role in OWNER if OWNER[role] != kind):
             if {role, f"{role}s"} & words:
                 context.warn(
                     f"{place}: {quoted(name)} is read as an {kind}; if it holds each {role}, name "
@@ -125,8 +126,11 @@ def _keeps_books(words: set[str]) -> bool:
         *OWNER,
     ):
         return True
-    rest = words - spellings.BOOKKEEPING
-    return rest != words and rest <= spellings.BOOKKEEPING_FILLERS
+    rest = (
+        words - spellings.BOOKKEEPING - (spellings.BOOKKEEPING_PARTS if len(words) > 1 else set())
+    )
+    is_account = rest != words and rest <= spellings.BOOKKEEPING_FILLERS
+    return is_account or bool(words & spellings.SPENDING)
 
 
 def _describes(words: set[str], is_across: bool) -> bool:

@@ -52,6 +52,8 @@ def read_awards(table: Table, pairs: Pairs, context: Context) -> Allocation:
             f"other columns with {context.columns_option} agent=X,item=Y,copies=Z"
         )
     columns = find_columns(table, head, ROLES, named, context)
+    if lacking := [kind for kind in NAMES if kind not in columns]:
+        context.stop(f"{table.place(head.row)}: no column is left for the {lacking[0]}")
     ignored = {c for name in context.options.ignore for c in columns_named(head.titles, name)}
     for kind in (kind for kind in NAMES if kind not in named):
         _check_for_rival(table, head, kind, columns[kind], {*columns.values(), *ignored}, context)

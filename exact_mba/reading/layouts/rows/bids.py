@@ -108,9 +108,7 @@ def _columns(
         )
     for role in ("agent", "item", "bid"):
         if role not in columns and (role != "item" or context.options.item is None):
-            context.stop(
-                f"{table.place(head.row)}: --ignore leaves the table with no {role} column"
-            )
+            context.stop(f"{table.place(head.row)}: no column is left for the {role}")
     for role, c in columns.items():
         if role not in (*NAMES, "bid", *named) and not meanings[c].is_usual:
             context.remedy(head.ignoring(c), f"leaves out the column {head.called(c)}")
