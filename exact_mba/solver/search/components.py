@@ -2,12 +2,28 @@
 
 from functools import cached_property
 
+import attrs
 import numpy as np
 from flint import fmpq
 
 from exact_mba.base.arrays import Indices, Integers, component_labels, runs, sum_by
 from exact_mba.solver.lp.exact import Optimum
 from exact_mba.solver.problem import Problem
+
+
+@attrs.frozen(eq=False)
+class Part:
+    """One component as a problem of its own, divided by its unit, and its numbers in the whole."""
+
+    problem: Problem
+    edges: Indices
+    agents: Indices
+    items: Indices
+    unit: int
+
+    def key(self) -> object:
+        """Equal exactly for equal problems."""
+        return tuple(tuple(np.ravel(field).tolist()) for field in attrs.astuple(self.problem))
 
 
 class Components:
@@ -41,9 +57,22 @@ class Components:
         of_item[self.problem.item] = self.of_edge
         return np.bincount(of_item[of_item >= 0], minlength=self.problem.agents)
 
-    def edges(self, component: int) -> Indices:
+    def part(self, component: int) -> Part:
         order, places = self._edges_in_order
-        return order[places[component]]
+        whole, edges, unit = self.problem, order[places[component]], int(self.unit[component])
+        agents, agent = np.unique(whole.agent[edges], return_inverse=True)
+        items, item = np.unique(whole.item[edges], return_inverse=True)
+        problem = attrs.evolve(
+            whole,
+            budget=whole.budget[agents] // unit,
+            unlimited=whole.unlimited[agents],
+            supply=whole.supply[items],
+            agent=agent,
+            item=item,
+            bid=whole.bid[edges] // unit,
+            limit=whole.limit[edges],
+        )
+        return Part(problem, edges, agents, items, unit)
 
     @cached_property
     def _edges_in_order(self) -> tuple[Indices, list[slice]]:

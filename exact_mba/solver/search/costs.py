@@ -9,7 +9,7 @@ what it wins beyond it.
 import attrs
 import numpy as np
 
-from exact_mba.base.arrays import Floats, Integers
+from exact_mba.base.arrays import Floats, Integers, max_by
 from exact_mba.solver.lp.exact import Optimum
 from exact_mba.solver.lp.pricing import approximate
 from exact_mba.solver.problem import Problem, in_units
@@ -18,6 +18,8 @@ from exact_mba.solver.problem import Problem, in_units
 MOST_COPIES, MOST_ROOM = 2**12, 2**30
 # Added to reduced costs, as a share of the mean bid, so that chance orders the ties.
 FLOOR = 0.002
+# How much phase 2 counts in the rank of a bid.
+TIES = 0.1
 
 
 @attrs.frozen(eq=False)
@@ -30,7 +32,11 @@ class Costs:
     bid: Floats
     weight: Floats
     price: Floats
+    # Where the price is 0, that of phase 2, scaled so that its highest weight is 1.
+    second_price: Floats
     reduced: Floats
+    # The reduced cost, with ties at a price of 0 broken by phase 2.
+    rank: Floats
     floor: float
 
     def room(self, copies: Integers) -> Floats:
@@ -61,9 +67,21 @@ def costs_of(problem: Problem, optimum: Optimum) -> Costs:
     offer = weight[problem.agent] * bid
     price = np.where(optimum.marginal < 0, 0, offer[optimum.marginal])
     reduced = np.where(problem.supply[problem.item] > 0, price[problem.item] - offer, 1)
+
+    pairs = list(zip(optimum.weights, optimum.reserve_weights, strict=True))
+    top = max((second for first, second in pairs if not first), default=1)
+    tied = np.array([0 if first else approximate(second / top) for first, second in pairs])
+    offer = tied[problem.agent] * bid
+    second_price = max_by(problem.item, offer * (optimum.fixed < problem.limit), 0 * price)
+    second_price[price > 0] = 0
+    rank = reduced + TIES * np.where(
+        price[problem.item] > 0, 0, second_price[problem.item] - offer
+    ) * (offer > 0)
     floor = FLOOR * float(bid.mean())
     lp_bound = int(optimum.value.floor())
-    return Costs(problem, lp_bound, unit, grain, bid, weight, price, reduced, floor)
+    return Costs(
+        problem, lp_bound, unit, grain, bid, weight, price, second_price, reduced, rank, floor
+    )
 
 
 def few(copies: Integers) -> Integers:

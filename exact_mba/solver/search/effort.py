@@ -1,7 +1,7 @@
 """The search is scheduled by counted work, so that it can be repeated. The clock only stops it."""
 
 import math
-import time
+from time import monotonic
 
 # A unit of work takes about a microsecond.
 SECOND = 1_000_000
@@ -13,11 +13,11 @@ class OutOfTime(Exception):
 
 class Effort:
     def __init__(self, seconds: float | None = None) -> None:
-        self._deadline = math.inf if seconds is None else time.monotonic() + seconds
-        self.done = 0
+        self._deadline = math.inf if seconds is None else monotonic() + seconds
+        self.is_timed, self.done = seconds is not None, 0
 
     def seconds_left(self) -> float:
-        return max(self._deadline - time.monotonic(), 0.0)
+        return max(self._deadline - monotonic(), 0.0)
 
     def is_late(self) -> bool:
         return not self.seconds_left()

@@ -1,18 +1,27 @@
 """Column generation in a box around the best prices so far, and allocations from its solutions."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import attrs
 import numpy as np
 
-from exact_mba.base.arrays import Floats, max_by, scattered
-from exact_mba.solver.search.bounding.demand import Market, demand
-from exact_mba.solver.search.bounding.master import Master, Relaxed
+from exact_mba.base.arrays import Floats, Mask, max_by, scattered, sum_by
+from exact_mba.solver.search.bounding.demand import Market, Wanted, demand, useful_copies
+from exact_mba.solver.search.bounding.lagrangian import Ranges
+from exact_mba.solver.search.bounding.master import Box, Master, Relaxed
 from exact_mba.solver.search.effort import Effort
 
 # New bundles in one round, for all agents together, and at most for one.
-BUNDLES, BUNDLES_PER_AGENT = 200, 8
-WIDER, NARROWER = 1.5, 0.8
+BUNDLES, BUNDLES_PER_AGENT = 400, 8
+# The box starts this many times as wide as prices would have to move if all moved alike.
+RADIUS, LEAST_RADIUS, MOST_RADIUS = 4, 1e-6, 0.25
+# It grows after a good step, and shrinks after a bad one, but not below this share of its start.
+WIDER, NARROWER, NARROWEST = 1.5, 0.8, 0.3
+LEEWAY = 0.02
+# A master that trades says less of how far the bound can fall, so it counts this many times.
+DISTRUST = 10
+# About how many bundles are combined into an allocation.
+POOL = 1_000
 PRECISION = 1e-9
 WHOLE = 1e-6
 
@@ -35,45 +44,76 @@ class Columns:
         problem = market.problem
         self.market, self.effort = market, effort
         self.master = Master(market, copies, effort)
-        self.top = max_by(problem.item, market.bid, np.zeros(problem.items))
+        # Each item's highest bid, or 0 if it has copies for all who can use them.
+        wanted = sum_by(problem.item, useful_copies(problem).astype(float), problem.items)
+        self.top = max_by(problem.item, market.bid, 0 * wanted) * (wanted > market.supply)
         self._most = min(max(BUNDLES // problem.agents, 2), BUNDLES_PER_AGENT)
 
-    def sold_out(self, low: Floats) -> np.ndarray:
+    def estimate(self, ranges: Ranges, prices: Floats, distance: float) -> Estimate:
+        """The start for a bound that has to fall by about `distance`."""
+        worth = float((self.top * self.market.supply).sum()) + 1
+        radius = min(max(RADIUS * distance / worth, LEAST_RADIUS), MOST_RADIUS)
+        low, high = (side.astype(float) for side in ranges)
+        return Estimate(low, high, np.minimum(prices, self.top), radius)
+
+    def sold_out(self, low: Floats) -> Mask:
         problem = self.market.problem
         return np.bincount(problem.item, low, problem.items) >= self.market.supply
 
-    def generate(self, estimate: Estimate) -> Iterator[None]:
-        """Lower the estimate's bound, until the configuration LP is solved. Pauses each round."""
+    def generate(
+        self, estimate: Estimate, target: Callable[[], float], tail: float
+    ) -> Iterator[None]:
+        """Lower the estimate's bound, and pause after each round.
+
+        It ends under the target, or once the bound can fall by only `tail` of the way there.
+        """
         low = estimate.low
         high = np.where(self.sold_out(low)[self.market.problem.item], low, estimate.high)
         self.master.restrict(low, high)
 
-        def tried(prices: Floats) -> tuple[float, bool]:
-            bound, bundles = demand(self.market, prices, low, high, self._most, self.effort)
+        def tried(prices: Floats, known: Floats | float) -> tuple[float, bool]:
+            bound, bundles = demand(
+                self.market, prices, low, high, Wanted(self._most, known), self.effort
+            )
             if bound < estimate.bound:
                 estimate.bound, estimate.prices = bound, prices
-            return bound, self.master.add(bundles)
+            return bound, bound > target() and self.master.add(bundles)
 
-        tried(estimate.prices)
+        tried(estimate.prices, -np.inf)
         yield
-        while True:
-            best, reach = estimate.bound, estimate.radius * self.top
-            box = np.maximum(estimate.prices - reach, 0), estimate.prices + reach
-            if (relaxed := self.master.solve(*box)) is None:
+        leeway, radius = LEEWAY, estimate.radius
+        while (best := estimate.bound) > target():
+            if (
+                relaxed := self.master.solve(Box(estimate.prices, radius * self.top, leeway))
+            ) is None:
                 return
             estimate.relaxed = relaxed
             promised, is_new = best - relaxed.value, False
-            if promised > PRECISION * abs(best):
-                bound, is_new = tried(relaxed.prices)
-                if best - bound > promised / 3 and relaxed.trades:
-                    estimate.radius *= WIDER
+            enough = tail * (best - target()) / (DISTRUST if relaxed.trades else 1)
+            if promised > max(enough, PRECISION * abs(best)):
+                bound, is_new = tried(relaxed.prices, relaxed.profits)
+                if best - bound > promised / 3:
+                    radius = min(radius * WIDER, max(radius, MOST_RADIUS))
                 elif bound > best:
-                    estimate.radius *= NARROWER
+                    radius = max(radius * NARROWER, estimate.radius * NARROWEST)
             yield
             if not is_new:
-                if not relaxed.trades or estimate.radius > 1e3:
+                if not relaxed.trades or radius > 1e3:
                     return
-                estimate.radius *= 3
+                leeway, radius = 0, radius * (1 if leeway else 4)
+
+    def fall(self, estimate: Estimate, low: Floats, high: Floats) -> float:
+        """How far the bound would fall in these ranges, if there were no other bundles."""
+        self.master.restrict(low, high)
+        value = self.master.value(Box(estimate.prices, estimate.radius * self.top, 0))
+        return max(estimate.bound - value, 0)
+
+    def combined(self, estimate: Estimate, copies: Floats, gap: float) -> Floats:
+        """An allocation from the bundles that lose the least at the estimate's prices."""
+        agents, ranges = self.market.problem.agents, (estimate.low, estimate.high)
+        wanted = Wanted(3 * POOL // agents + 2, slack=gap)
+        _, bundles = demand(self.market, estimate.prices, *ranges, wanted, self.effort)
+        return self.master.combined(copies, bundles, estimate.prices, gap, POOL + 2 * agents)
 
     def rounded(self, estimate: Estimate) -> Floats:
         """Copies within the supply, near the last solution."""

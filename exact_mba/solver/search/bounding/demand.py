@@ -12,8 +12,17 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from exact_mba.base.arrays import Floats, Indices, run_starts, scattered, sum_before, sum_by
+from exact_mba.base.arrays import (
+    Floats,
+    Indices,
+    Integers,
+    run_starts,
+    scattered,
+    sum_before,
+    sum_by,
+)
 from exact_mba.solver.problem import Problem, in_units
+from exact_mba.solver.search.bounding.bundles import Bundles, added_up, entries_of
 from exact_mba.solver.search.effort import Effort
 
 # The highest bid is about this, so that a tolerance is small beside any useful amount.
@@ -36,13 +45,13 @@ class Market:
     supply: Floats
 
 
-class Bundles(NamedTuple):
-    """Bundle `k` is for `agent[k]`. It has `copies[v]` on `edge[v]` wherever `bundle[v]` is `k`."""
+class Wanted(NamedTuple):
+    """Up to `most` bundles for each agent that can profit more than is `known`."""
 
-    agent: Indices
-    bundle: Indices
-    edge: Indices
-    copies: Floats
+    most: int
+    known: Floats | float = -np.inf
+    # Bundles that lose up to this much more than the best are looked for too.
+    slack: float = 0
 
 
 class Pieces(NamedTuple):
@@ -66,9 +75,9 @@ class States(NamedTuple):
 
 
 def demand(
-    market: Market, prices: Floats, low: Floats, high: Floats, most: int, effort: Effort
+    market: Market, prices: Floats, low: Floats, high: Floats, wanted: Wanted, effort: Effort
 ) -> tuple[float, Bundles]:
-    """The bound that the prices give, and up to `most` good bundles for each agent."""
+    """The bound that the prices give, and the best bundles."""
     problem, bid, agents = market.problem, market.bid, market.problem.agents
     price, spent = prices[problem.item], np.bincount(problem.agent, bid * low, agents)
     room = np.maximum(market.budget - spent, 0)
@@ -94,14 +103,16 @@ def demand(
     greedy[edges] += taken
 
     loss = np.abs(rate[agent] * b - price[edges])
-    near = np.flatnonzero(loss < first_loss[agent] - TOLERANCE)
+    near = np.flatnonzero(loss < first_loss[agent] + wanted.slack - TOLERANCE)
     pieces = _pieces(market, edges[near], taken[near], (useful - taken)[near], loss[near], effort)
-    found, best_loss = _flips(market, pieces, rate, excess, first_loss, effort)
-    earned = np.minimum(market.budget, spent + room + excess).sum()
-    bound = (prices * market.supply).sum() + earned - (price * greedy).sum()
-    return float(bound + (first_loss - best_loss).sum()), _bundles(
-        problem, greedy, pieces, _best(found, most)
+    found, best_loss = _flips(market, pieces, rate, excess, first_loss, wanted.slack, effort)
+    profit = np.minimum(market.budget, spent + room + excess) + first_loss - best_loss
+    profit -= np.bincount(problem.agent, price * greedy, agents)
+    found = found.at(np.flatnonzero((profit > wanted.known + 10 * TOLERANCE)[found.agent]))
+    bundles = _bundles(
+        problem, greedy, pieces, found.at(_least(found.agent, found.loss, wanted.most))
     )
+    return float((prices * market.supply).sum() + profit.sum()), bundles
 
 
 def _pieces(
@@ -127,7 +138,13 @@ def _pieces(
 
 
 def _flips(
-    market: Market, pieces: Pieces, rate: Floats, excess: Floats, loss: Floats, effort: Effort
+    market: Market,
+    pieces: Pieces,
+    rate: Floats,
+    excess: Floats,
+    loss: Floats,
+    slack: float,
+    effort: Effort,
 ) -> tuple[States, Floats]:
     """The sets of flips that were met, each with its whole loss, and each agent's least loss."""
     agents, best = len(rate), loss.copy()
@@ -145,39 +162,35 @@ def _flips(
         agent, excess, loss, _ = states
         mending = np.maximum((excess - TOLERANCE) * lowering[k][agent], -excess * raising[k][agent])
         hope = best[agent] - loss - np.maximum(flip[agent], mending)
-        hopeful = np.flatnonzero(hope > TOLERANCE)
+        hopeful = np.flatnonzero(hope > TOLERANCE - slack)
         if not len(hopeful):
             break
         effort.spend(35 + len(hopeful) / 8)
         agent, excess, loss, flips = states = states.at(hopeful)
         new = States(agent, excess + change[k][agent], loss + flip[agent], flips | 1 << k)
         whole = new.loss + new.excess * np.where(new.excess > TOLERANCE, over[agent], -under[agent])
-        good = np.flatnonzero(whole < 2 * best[agent])
+        good = np.flatnonzero(whole < best[agent] + (slack or best[agent]))
         found.append(new._replace(loss=whole).at(good))
         np.minimum.at(best, agent, whole)
         states = States._make(map(np.concatenate, zip(states, new, strict=True)))
         if len(states.agent) > FEW_STATES:
-            states = _undominated(states, under)
+            states = _undominated(states, under, slack)
     return States._make(map(np.concatenate, zip(*found, strict=True))), best
 
 
-def _undominated(states: States, margin: Floats) -> States:
+def _undominated(states: States, margin: Floats, slack: float) -> States:
     """Drop a state if another wins less and profits more, and the worst if too many are left."""
     span = 4 * np.abs(states.excess).max() + 1
     states = states.at(np.argsort(states.agent * span + states.excess, kind="stable"))
     profit = margin[states.agent] * states.excess - states.loss
-    profit += states.agent * (4 * np.abs(profit).max() + 1)
+    profit += states.agent * (4 * np.abs(profit).max() + 1 + slack)
     kept = np.ones(len(profit), dtype=bool)
-    kept[1:] = profit[1:] > np.maximum.accumulate(profit)[:-1] + TOLERANCE
+    kept[1:] = profit[1:] > np.maximum.accumulate(profit)[:-1] + TOLERANCE - slack
     states = states.at(np.flatnonzero(kept))
     if np.bincount(states.agent).max() > 2 * STATES_PER_AGENT:
         promise = states.loss + np.abs(states.excess) * 1e-4
         return states.at(np.sort(_least(states.agent, promise, STATES_PER_AGENT)))
     return states
-
-
-def _best(found: States, most: int) -> States:
-    return found.at(_least(found.agent, found.loss, most))
 
 
 def _least(agent: Indices, key: Floats, most: int) -> Indices:
@@ -199,22 +212,9 @@ def _bundles(problem: Problem, greedy: Floats, pieces: Pieces, chosen: States) -
     return Bundles(chosen.agent, bundle, edge, copies)
 
 
-def entries_of(wanted: Indices, group: Indices) -> tuple[Indices, Indices]:
-    """All (k, v) with `group[v] == wanted[k]`, for sorted groups."""
-    start = np.searchsorted(group, wanted)
-    sizes = np.searchsorted(group, wanted, side="right") - start
-    owner = np.repeat(np.arange(len(wanted)), sizes)
-    return owner, np.arange(len(owner)) + (start + sizes - np.cumsum(sizes))[owner]
-
-
-def added_up(row: Indices, column: Indices, values: Floats) -> tuple[Indices, Indices, Floats]:
-    """The entries of a sparse matrix, sorted, with repeats added and zeros left out."""
-    key = row * (column.max(initial=0) + 1) + column
-    order = np.argsort(key, kind="stable")
-    starts = run_starts(key[order])
-    sums = np.bincount(np.cumsum(starts) - 1, values[order])
-    first = order[starts][sums != 0]
-    return row[first], column[first], sums[sums != 0]
+def useful_copies(problem: Problem) -> Integers:
+    """For each edge, the most copies that can earn anything, if the supply allowed one more."""
+    return np.asarray(np.minimum(problem.limit, -(-problem.budget[problem.agent] // problem.bid)))
 
 
 def market_of(problem: Problem) -> Market:

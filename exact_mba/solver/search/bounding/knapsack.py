@@ -14,7 +14,7 @@ from exact_mba.solver.search.effort import Effort
 MAX_WORK = 20_000_000
 MAX_STATES = 500_000
 # What a unit of the checker's work, and a step over a list of states, cost the search.
-STATE_WORK, STEP_WORK = 0.5, 3
+STATE_WORK, STEP_WORK = 0.9, 3
 
 # (room left, profit), by falling room and rising profit.
 States = list[tuple[int, int]]

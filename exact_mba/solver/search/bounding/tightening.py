@@ -10,26 +10,21 @@ from flint import fmpq
 from exact_mba.base.arrays import Indices, Integers
 from exact_mba.solver.search.bounding.branching import Prover
 from exact_mba.solver.search.bounding.tree import Allowance, ProofTree, Step
-from exact_mba.solver.search.components import Components
+from exact_mba.solver.search.components import Components, Part
 from exact_mba.solver.search.costs import Costs
 from exact_mba.solver.search.effort import Effort
 from exact_mba.solver.search.proofs import Branch, Empty, Leaf, Node, Overspent, Proof, Tree
 
 # Long enough for most small components to be finished, and their masters freed, in one turn.
 TURN_WORK = 40_000
+# From prices of 0 no way down may be in sight, so this share of phase 2's takes their place.
+SECOND_PHASE = 0.5
 
 
-@attrs.define(eq=False)
+@attrs.frozen(eq=False)
 class _Job:
-    """One component, renumbered and divided by its unit."""
-
-    edges: Indices
-    agents: Indices
-    items: Indices
-    unit: int
-    tree: ProofTree
-    # None once it is finished.
-    prover: Prover | None
+    part: Part
+    prover: Prover
     steps: Iterator[None]
 
 
@@ -39,15 +34,20 @@ class Tightening:
         self._components, self._costs, self._effort = components, costs, effort
         self._allowance = Allowance(work)
         self._jobs: dict[int, _Job] = {}
+        self._trees: dict[int, tuple[Part, ProofTree]] = {}
+        # The tree and the best allocation of each finished part, which serve an equal one too.
+        self._finished: dict[object, tuple[ProofTree, Integers]] = {}
         self._bounds: list[int] = components.lattice_bound.tolist()
         self.bound = sum(self._bounds)
         self.waiting: deque[int] = deque()
 
-    def admit(self, components: Indices) -> None:
-        """These wait for their turn too, the smallest first."""
-        known = self._jobs.keys() | self.waiting
-        order = np.argsort(self._components.size[components], kind="stable")
-        self.waiting += (c for c in components[order].tolist() if c not in known)
+    def wait_for(self, components: Indices) -> None:
+        """From now on these take turns, the smallest first."""
+        order = components[np.argsort(self._components.size[components], kind="stable")].tolist()
+        self.waiting = deque(c for c in order if c in self._jobs or c not in self._trees)
+
+    def bound_of(self, components: Indices) -> int:
+        return sum(self._bounds[component] for component in components.tolist())
 
     def take_turn(self, copies: Integers) -> None:
         """Work on the next components. A better allocation of one is written into `copies`."""
@@ -58,75 +58,71 @@ class Tightening:
                 return
             component = self.waiting.popleft()
             if values[component] >= self._bounds[component]:
-                continue
-            job = self._jobs.get(component) or self._start(component, copies)
-            prover = job.prover
-            assert prover
-            prover.offer(copies[job.edges])
-            try:
-                if any(self._effort.done > until for _ in job.steps):
+                self._jobs.pop(component, None)
+            elif job := self._jobs.get(component) or self._start(component, copies):
+                job.prover.offer(copies[job.part.edges])
+                try:
+                    is_paused = any(self._effort.done > until for _ in job.steps)
+                finally:
+                    self._collect(component, job.prover.copies, copies)
+                if is_paused:
                     self.waiting.append(component)
                 else:
-                    job.prover = None
-            finally:
-                self._collect(component, prover, copies)
+                    del self._jobs[component]
+                    self._finished[job.part.key()] = job.prover.tree, job.prover.copies
 
     def settle(self, copies: Integers) -> None:
         """Prove what is found so far."""
         for component, job in self._jobs.items():
-            if job.prover and component in self.waiting:
-                job.prover.offer(copies[job.edges])
-                job.prover.settle()
-                self._collect(component, job.prover, copies)
+            job.prover.offer(copies[job.part.edges])
+            job.prover.settle()
+            self._collect(component, job.prover.copies, copies)
 
     def proof(self) -> Proof:
         bounds, trees = self._components.lattice_bound.tolist(), []
-        for component, job in sorted(self._jobs.items()):
-            proved = job.tree.proof()
-            if proved and proved[0] * job.unit < bounds[component]:
-                bounds[component] = proved[0] * job.unit
-                nodes = [_renumbered(job, step) for step in proved[1]]
+        for component, (part, tree) in sorted(self._trees.items()):
+            proved = tree.proof()
+            if proved and proved[0] * part.unit < bounds[component]:
+                bounds[component] = proved[0] * part.unit
+                nodes = [_renumbered(part, tree.lagrangian.scale, step) for step in proved[1]]
                 trees.append(Tree(component, bounds[component], nodes))
         return Proof(sum(bounds), trees)
 
-    def _collect(self, component: int, prover: Prover, copies: Integers) -> None:
-        job = self._jobs[component]
-        if prover.value > prover.problem.value(copies[job.edges]):
-            copies[job.edges] = prover.copies
-        if (proved := job.tree.root.proved) is not None:
-            bound = min(self._bounds[component], proved * job.unit)
+    def _collect(self, component: int, found: Integers, copies: Integers) -> None:
+        part, tree = self._trees[component]
+        if part.problem.value(found) > part.problem.value(copies[part.edges]):
+            copies[part.edges] = found
+        if (proved := tree.root.proved) is not None:
+            bound = min(self._bounds[component], proved * part.unit)
             self.bound -= self._bounds[component] - bound
             self._bounds[component] = bound
 
-    def _start(self, component: int, copies: Integers) -> _Job:
-        whole, edges = self._components.problem, self._components.edges(component)
-        unit = int(self._components.unit[component])
-        agents, agent = np.unique(whole.agent[edges], return_inverse=True)
-        items, item = np.unique(whole.item[edges], return_inverse=True)
-        part = attrs.evolve(
-            whole.with_edges(edges),
-            budget=whole.budget[agents] // unit,
-            unlimited=whole.unlimited[agents],
-            supply=whole.supply[items],
-            agent=agent,
-            item=item,
-            bid=whole.bid[edges] // unit,
-        )
-        self._effort.spend(1_000 + len(edges) / 2)
-        bound = self._bounds[component] // unit
-        prover = Prover(part, copies[edges], bound, self._allowance, self._effort)
-        top = max(float(self._costs.bid[edges].max()), 1e-300)
-        steps = prover.steps(np.minimum(self._costs.price[items] / top, 1))
-        self._jobs[component] = job = _Job(edges, agents, items, unit, prover.tree, prover, steps)
-        return job
+    def _start(self, component: int, copies: Integers) -> _Job | None:
+        """None if an equal component has settled it."""
+        part, costs = self._components.part(component), self._costs
+        self._effort.spend(150 + len(part.edges) / 2)
+        tree, found = self._finished.get(part.key(), (None, copies))
+        if tree and tree.root.work <= self._allowance.work:
+            self._allowance.work -= tree.root.work
+            self._trees[component] = part, tree
+            self._collect(component, found, copies)
+            return None
+        self._effort.spend(800)
+        bound = self._bounds[component] // part.unit
+        prover = Prover(part.problem, copies[part.edges], bound, self._allowance, self._effort)
+        prices = costs.price[part.items] + SECOND_PHASE * costs.second_price[part.items]
+        top = max(float(costs.bid[part.edges].max()), 1e-300)
+        self._trees[component] = part, prover.tree
+        self._jobs[component] = _Job(part, prover, prover.steps(np.minimum(prices / top, 1)))
+        return self._jobs[component]
 
 
-def _renumbered(job: _Job, step: Step) -> Node:
+def _renumbered(part: Part, scale: int, step: Step) -> Node:
     if isinstance(step, Branch):
-        return Branch(int(job.edges[step.edge]), step.at)
+        return Branch(int(part.edges[step.edge]), step.at)
     if isinstance(step, Empty):
-        return Empty(int(job.items[step.item]))
+        return Empty(int(part.items[step.item]))
     if isinstance(step, Overspent):
-        return Overspent(int(job.agents[step.agent]))
-    prices, scale = zip(job.items.tolist(), step.prices, strict=True), job.tree.lagrangian.scale
-    return Leaf({j: fmpq(price * job.unit, scale) for j, price in prices if price})
+        return Overspent(int(part.agents[step.agent]))
+    prices = zip(part.items.tolist(), step.prices, strict=True)
+    return Leaf({j: fmpq(price * part.unit, scale) for j, price in prices if price})

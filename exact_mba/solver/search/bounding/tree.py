@@ -60,35 +60,37 @@ class ProofTree:
         self._above = sum_before(problem.limit, starts)
         self._most = np.where(starts, problem.supply[problem.item], 0)
 
-    def above(self, edge: int) -> int:
-        """The copies that the higher offers of the edge's bid take."""
-        return int(self._above[edge])
-
     def ranges(self, node: Node) -> Ranges:
         low, high = np.zeros_like(self._most), self._most.copy()
         for edge, limits in node.limits.items():
             low[edge], high[edge] = limits
         return Ranges(refilled(self.problem, low), refilled(self.problem, high))
 
-    def price(self, node: Node, prices: Floats, unit: int) -> None:
-        """Keep the prices if they give the node a lower bound, and the checker can afford them."""
+    def price(self, node: Node, prices: Floats, unit: int, most: int | None = None) -> None:
+        """Keep the prices if they give the node a lower bound, and the checker can afford them.
+
+        They are given up if they take more work than `most`.
+        """
         if not self.is_growing:
             return
         whole, old = self.lagrangian.whole_prices(prices, unit), node.proof
         if isinstance(old, Pricing) and old.prices == whole:
             return
+        allowed = self.allowance.work + node.work
+        most = allowed if most is None else min(most, allowed)
         try:
-            meter = self.lagrangian.meter(self.allowance.work + node.work, len(node.limits))
+            meter = self.lagrangian.meter(most, len(node.limits))
             pricing = self.lagrangian.evaluate(whole, self.ranges(node), meter)
         except TooHard:
-            self.is_growing = False
+            self.is_growing = most < allowed
             return
         if not isinstance(old, Pricing) or pricing.bound < old.bound:
             self._prove(node, pricing, pricing.work)
 
-    def split(self, node: Node, branch: Branch) -> list[Node]:
-        """The sides that have an allocation. The branch is inside its bid's range."""
-        first = int(self._first[branch.edge])
+    def split(self, node: Node, edge: int, at: int) -> list[Node]:
+        """The edge has up to `at` copies, or more. Returns the sides that have an allocation."""
+        first = int(self._first[edge])
+        branch = Branch(first, int(self._above[edge]) + at)
         low, high = node.limits.get(first, (0, int(self._most[first])))
         fewer, more = (
             Node(node, node.limits | {first: limits}, node.bound)

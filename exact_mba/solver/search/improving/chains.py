@@ -20,7 +20,7 @@ from exact_mba.solver.search.tidy import next_and_last, spare_copies
 # In the place of an agent or an edge.
 UNSOLD = -1
 MOVES_PER_AGENT, MOST_MOVES = 150, 20_000
-ROUND_WORK = 30_000
+ROUND_WORK = 15_000
 
 
 class Shape(NamedTuple):
@@ -67,10 +67,9 @@ class Subsets(NamedTuple):
 
 def by_chains(costs: Costs, copies: Integers, turn: int, effort: Effort, work: float) -> Integers:
     """Chains start at the agents that lose the most, until the round's work is done."""
-    until, shape = effort.done + min(work, ROUND_WORK), SHAPES[turn % len(SHAPES)]
-    exchange = _Exchange(costs, copies, shape, 8 * turn)
-    effort.count(600 + 0.15 * len(copies) + 1.5 * sum(map(len, exchange.moves.values())))
-    agents = costs.problem.agents
+    exchange = _Exchange(costs, copies, SHAPES[turn % len(SHAPES)], 8 * turn)
+    effort.count(500 + 0.15 * len(copies) + 0.7 * sum(map(len, exchange.moves.values())))
+    until, agents = effort.done + min(work, ROUND_WORK + len(copies) / 4), costs.problem.agents
     need = (costs.agent_losses(copies) + costs.floor) * scattered(agents, 8 * turn + 5)
     for agent in np.argsort(-need, kind="stable").tolist():
         if agent in exchange.moves and agent not in exchange.chained:
@@ -106,7 +105,7 @@ class _Exchange:
     def _cheap_moves(self, seed: int) -> list[list[float]]:
         costs, problem = self.costs, self.costs.problem
         takers, holders = np.flatnonzero(self.can_take), np.flatnonzero(self.can_drop)
-        by_cost = problem.item[holders] - costs.reduced[holders] / 4
+        by_cost = problem.item[holders] - costs.rank[holders] / 4
         holders = holders[np.argsort(by_cost, kind="stable")]
         first = np.searchsorted(problem.item[holders], np.arange(problem.items + 1))
         rivals = takers[np.diff(first)[problem.item[takers]] > 0]
@@ -119,8 +118,8 @@ class _Exchange:
         take = np.concatenate([rivals, buyers, np.full(len(holders), UNSOLD)])
         item = problem.item[np.maximum(drop, take)]
         giver, taker = (np.where(e == UNSOLD, UNSOLD, problem.agent[e]) for e in (drop, take))
-        cost = np.where(take == UNSOLD, costs.price[item], costs.reduced[take])
-        cost = np.maximum(cost - np.where(drop == UNSOLD, 0, costs.reduced[drop]), 0)
+        cost = np.where(take == UNSOLD, costs.price[item], costs.rank[take])
+        cost = np.maximum(cost - np.where(drop == UNSOLD, 0, costs.rank[drop]), 0)
         cost[take == UNSOLD] *= self.shape.thrift
         score = (cost + costs.floor / 8) * (0.1 + scattered(len(cost), seed + 4))
         best = np.flatnonzero(giver != taker)
@@ -162,10 +161,10 @@ class _Exchange:
                 won = tables[k - 1].right + tables[k].left[chosen]
                 chosen = int((gains[k - 1] + self._earned(chain[k - 1], won)).argmax())
         steps = (
-            len(link) * (8 + len(t.left) / 150) + len(t.left) / 8
+            len(link) * (5 + len(t.left) / 300) + len(t.left) / 16
             for link, t in zip(links, tables, strict=True)
         )
-        return sum(steps) + sum(70 + len(self.moves[agent]) for agent in chain)
+        return sum(steps) + sum(50 + len(self.moves[agent]) / 3 for agent in chain)
 
     def _links(self, chain: list[int]) -> list[list[Piece]]:
         """Link `k` lies before agent `k`. No copy is in two pieces, so all subsets can be made."""

@@ -34,7 +34,7 @@ def choose_neighbourhood(costs: Costs, copies: Integers, style: Style, seed: int
     is_next, is_last = next_and_last(problem, copies)
     most = np.minimum(problem.supply[problem.item], problem.limit)
     offers = _repeated((most - copies) * is_next, style.depth)
-    score = np.maximum(costs.reduced[offers], 0) + costs.floor
+    score = np.maximum(costs.rank[offers], 0) + costs.floor
     score *= LEAST_FACTOR + scattered(len(offers), seed)
     considered = 2 * width * problem.agents
     if len(offers) > considered:
@@ -44,7 +44,7 @@ def choose_neighbourhood(costs: Costs, copies: Integers, style: Style, seed: int
 
     # The copies that can be released, item by item, in a noisy order of what that costs.
     holders = _repeated(copies * is_last, RELEASES)
-    loss = (np.maximum(-costs.reduced[holders], 0) + costs.floor) * scattered(len(holders), ~seed)
+    loss = (np.maximum(-costs.rank[holders], 0) + costs.floor) * scattered(len(holders), ~seed)
     holders = holders[np.argsort(problem.item[holders] + loss / 2, kind="stable")]
     first = np.searchsorted(problem.item[holders], np.arange(problem.items + 1)).tolist()
     holder_edge, holder_agent = holders.tolist(), problem.agent[holders].tolist()

@@ -11,12 +11,12 @@ import numpy as np
 from exact_mba.base.arrays import Floats, Indices, Integers, Mask, scattered, sum_by
 from exact_mba.solver.search.costs import MOST_COPIES, Costs, few
 from exact_mba.solver.search.effort import Effort
-from exact_mba.solver.search.highs import new_highs
+from exact_mba.solver.search.highs import add_columns, add_rows, make_whole, new_highs, run_briefly
 from exact_mba.solver.search.tidy import refilled, spare_copies
 
 # Bids are given as whole numbers, unless the highest would be above this.
 LARGEST = 10**6
-NODES, FIRST_SIZE = 50, 60
+FIRST_SIZE, REGION_WORK = 100, 100_000
 
 
 class Program:
@@ -35,26 +35,23 @@ class Program:
         fewer *= is_wanted[problem.item] | (costs.price[problem.item] - costs.reduced < shortfall)
         low, high = refilled(problem, copies - fewer), refilled(problem, copies + more)
         self.edges = edges = np.flatnonzero(low < high)
-        self.highs = new_highs(mip_rel_gap=0.0, mip_abs_gap=0.5)
+        self.highs = new_highs(mip_abs_gap=0.5)
         if len(edges):
             self._build(*((side - copies)[edges].astype(float) for side in (low, high)))
 
-    def solved(self, seconds: float, found: Callable[[Integers], None] | None = None) -> Integers:
-        """`found` is told of each better allocation on the way."""
-        if not len(self.edges):
-            return self.copies
-        highs = self.highs
-        highs.setOptionValue("time_limit", seconds)
-        if found:
-            highs.cbMipImprovingSolution.subscribe(
-                lambda event: found(self._proposal(event.data_out.mip_solution))
-            )
-        highs.run()
-        solution = highs.getSolution()
-        return self._proposal(solution.col_value) if solution.value_valid else self.copies
+    def search(self, seconds: float, found: Callable[[Integers], None]) -> bool:
+        """`found` is told of each better allocation. Says whether the program was closed."""
+        self.highs.setOptionValue("time_limit", seconds)
+        self.highs.cbMipImprovingSolution.subscribe(
+            lambda event: found(self._proposal(event.data_out.mip_solution))
+        )
+        self.highs.run()
+        found(self.best())
+        return bool(self.highs.getModelStatus().name != "kTimeLimit")
 
-    def is_closed(self) -> bool:
-        return not len(self.edges) or bool(self.highs.getModelStatus().name == "kOptimal")
+    def best(self) -> Integers:
+        solution = self.highs.getSolution()
+        return self._proposal(solution.col_value) if solution.value_valid else self.copies
 
     def _proposal(self, values: Any) -> Integers:
         proposal = self.copies.copy()
@@ -70,7 +67,7 @@ class Program:
         items, item = np.unique(problem.item[edges], return_inverse=True)
         room, columns = room[agents], np.arange(len(edges))
         spare = np.minimum(spare_copies(problem, self.copies)[items], 2**40).astype(float)
-        self._add_columns(bid * problem.hard, low, high, whole=True)
+        make_whole(self.highs, add_columns(self.highs, bid * problem.hard, (low, high)))
         self._add_rows(spare, item, columns, np.ones(len(edges)))
         start = [np.zeros(len(edges))]
         if problem.hard:
@@ -80,7 +77,7 @@ class Program:
             # What an agent gains is at most its room, and at most its new bids and its excess.
             ones, own = np.ones(len(agents)), np.arange(len(agents))
             least = sum_by(agent, bid * low, len(agents))
-            gains = self._add_columns(ones, least, np.maximum(room, 0), whole=False)
+            gains = add_columns(self.highs, ones, (least, np.maximum(room, 0)))
             entries = np.append(agent, own), np.append(columns, gains), np.append(-bid, ones)
             self._add_rows(np.maximum(-room, 0), *entries)
             start.append(0 * ones)
@@ -92,24 +89,17 @@ class Program:
         lower = np.flatnonzero(np.diff(self.edges) == 1) + 1
         lower = lower[~self.costs.problem.bid_starts()[self.edges[lower]]]
         ones, rows, width = np.ones(len(lower)), np.tile(np.arange(len(lower)), 2), high - low
-        switch = self._add_columns(0 * ones, 0 * ones, ones, whole=True)
+        switch = add_columns(self.highs, 0 * ones, (0 * ones, ones))
+        make_whole(self.highs, switch)
         self._add_rows(low[lower], rows, np.append(lower, switch), np.append(ones, -width[lower]))
         upper = lower - 1
         self._add_rows(-low[upper], rows, np.append(upper, switch), np.append(-ones, width[upper]))
         return (low[lower] < 0).astype(float)
 
-    def _add_columns(self, gain: Floats, low: Floats, high: Floats, whole: bool) -> Indices:
-        count, nothing = len(gain), np.zeros(0, dtype=np.int32)
-        columns = np.arange(count) + int(self.highs.getNumCol())
-        self.highs.addCols(count, -gain, low, high, 0, np.zeros(count, np.int32), nothing, nothing)
-        self.highs.changeColsIntegrality(count, columns, np.full(count, whole, dtype=np.uint8))
-        return columns
-
     def _add_rows(self, most: Floats, row: Indices, column: Indices, values: Floats) -> None:
-        order, count = np.argsort(row, kind="stable"), len(most)
-        starts = np.searchsorted(row[order], np.arange(count))
-        entries = len(row), starts, column[order], values[order]
-        self.highs.addRows(count, np.full(count, -np.inf), most, *entries)
+        order = np.argsort(row, kind="stable")
+        entries = row[order], column[order], values[order]
+        add_rows(self.highs, (np.full(len(most), -np.inf), most), entries)
 
 
 def cheapest(costs: Costs, copies: Integers, among: Mask, count: int, seed: int) -> Mask:
@@ -118,16 +108,14 @@ def cheapest(costs: Costs, copies: Integers, among: Mask, count: int, seed: int)
     edges = np.flatnonzero(
         among & (copies < np.minimum(problem.limit, problem.supply[problem.item]))
     )
-    score = (np.maximum(costs.reduced[edges], 0) + costs.floor / 8) * (
-        1 + scattered(len(edges), seed)
-    )
+    score = (np.maximum(costs.rank[edges], 0) + costs.floor / 8) * (1 + scattered(len(edges), seed))
     wanted = np.zeros(len(copies), dtype=bool)
     wanted[edges[np.argsort(score, kind="stable")[:count]]] = True
     return wanted
 
 
 class Regions:
-    """Solves the program of a few agents at a time. The size follows what HiGHS can close."""
+    """Solves the program of a few agents at a time. The size follows the work that it takes."""
 
     def __init__(self) -> None:
         self.size = float(FIRST_SIZE)
@@ -141,14 +129,10 @@ class Regions:
         on_hand = (held > 0) | (spare_copies(problem, copies) > 0)
         among = agents[problem.agent] & on_hand[problem.item]
         program = Program(costs, copies, agents, cheapest(costs, copies, among, size, 4 * turn + 2))
-        for option in ("mip_max_nodes", NODES), ("mip_allow_restart", False):
-            program.highs.setOptionValue(*option)
-        proposal = program.solved(effort.seconds_left())
-        pivots = max(program.highs.getInfo().simplex_iteration_count, 0)
-        effort.count(5_000 + len(copies) + 50 * len(program.edges) + 60 * pivots)
-        grows = program.is_closed() and pivots < 2_000
+        effort.count(500 + len(copies) / 2)
+        grows = run_briefly(program.highs, effort) < REGION_WORK
         self.size = min(max(self.size * (1.15 if grows else 0.85), 20), len(copies))
-        return proposal
+        return program.best()
 
 
 def _region(costs: Costs, copies: Integers, size: int, seed: int) -> Mask:
@@ -157,7 +141,7 @@ def _region(costs: Costs, copies: Integers, size: int, seed: int) -> Mask:
     need = (costs.agent_losses(copies) + costs.floor) * scattered(problem.agents, seed) ** 4
     chosen = np.zeros(problem.agents, dtype=bool)
     chosen[need.argmax()] = True
-    score = (np.abs(costs.reduced) * (copies == 0) + costs.floor) * scattered(len(copies), seed + 1)
+    score = (np.abs(costs.rank) * (copies == 0) + costs.floor) * scattered(len(copies), seed + 1)
     while (count := int(chosen.sum())) < min(size, problem.agents):
         inside, near = chosen[problem.agent], np.full(problem.items, np.inf)
         np.minimum.at(near, problem.item[inside], score[inside])

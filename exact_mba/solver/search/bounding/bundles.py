@@ -1,0 +1,51 @@
+"""Many bundles as one sparse matrix."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exact_mba.base.arrays import Floats, Indices, Mask, run_starts, sum_by
+
+
+class Bundles(NamedTuple):
+    """Bundle `k` is for `agent[k]`. It has `copies[v]` on `edge[v]` wherever `bundle[v]` is `k`."""
+
+    agent: Indices
+    bundle: Indices
+    edge: Indices
+    copies: Floats
+
+    def selected(self, wanted: Mask) -> "Bundles":
+        entries = wanted[self.bundle]
+        number = (np.cumsum(wanted) - 1)[self.bundle[entries]]
+        return Bundles(self.agent[wanted], number, self.edge[entries], self.copies[entries])
+
+    def followed_by(self, more: "Bundles") -> "Bundles":
+        renumbered = more._replace(bundle=more.bundle + len(self.agent))
+        return Bundles._make(map(np.concatenate, zip(self, renumbered, strict=True)))
+
+    def totals(self, amounts: Floats) -> Floats:
+        """What each comes to, given an amount for a copy on each edge."""
+        return sum_by(self.bundle, amounts[self.edge] * self.copies, len(self.agent))
+
+    def mixed(self, shares: Floats, edges: int) -> Floats:
+        """The copies on each edge, given a share of each bundle."""
+        return sum_by(self.edge, shares[self.bundle] * self.copies, edges)
+
+
+def entries_of(wanted: Indices, group: Indices) -> tuple[Indices, Indices]:
+    """All (k, v) with `group[v] == wanted[k]`, for sorted groups."""
+    start = np.searchsorted(group, wanted)
+    sizes = np.searchsorted(group, wanted, side="right") - start
+    owner = np.repeat(np.arange(len(wanted)), sizes)
+    return owner, np.arange(len(owner)) + (start + sizes - np.cumsum(sizes))[owner]
+
+
+def added_up(row: Indices, column: Indices, values: Floats) -> tuple[Indices, Indices, Floats]:
+    """The entries of a sparse matrix, sorted, with repeats added and zeros left out."""
+    key = row * (column.max(initial=0) + 1) + column
+    order = np.argsort(key, kind="stable")
+    starts = run_starts(key[order])
+    sums = sum_by(np.cumsum(starts) - 1, values[order], int(starts.sum()))
+    first = order[starts][sums != 0]
+    return row[first], column[first], sums[sums != 0]

@@ -1,0 +1,171 @@
+"""What each effort achieves, when it stops, and that only a clock can change its result."""
+
+import itertools
+import os
+import time
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from exact_mba import Instance, pipeline, read_instance, solve
+from exact_mba.solver.lp.exact import solve_lp
+from exact_mba.solver.search import driver, effort
+from exact_mba.solver.search.bounding.demand import TOP, Wanted, demand, market_of
+from exact_mba.solver.search.bounding.tree import Allowance, ProofTree
+from exact_mba.solver.search.costs import costs_of
+from exact_mba.solver.search.improving import rival
+from exact_mba.solver.search.improving.chains import by_chains
+from exact_mba.solver.search.improving.program import Program
+from exact_mba.solver.search.tidy import refilled, tidied
+from exact_mba.solver.settings import Settings
+from tests import instances
+from tests.oracles import live_offers, optimum_with_terms
+from tests.solver.support import certificate_bytes, certified, problem
+
+EXAMPLES = Path(__file__).parents[2] / "certificates"
+
+
+def start_of(data):
+    """The costs of a sale, and a poor allocation."""
+    sale = problem(data)
+    return costs_of(sale, solve_lp(sale)), tidied(sale, 0 * sale.bid)
+
+
+@pytest.mark.parametrize("name", ["ad-sale.csv", "spectrum.csv", "two-agents.json"])
+def test_the_default_proves_the_examples(name):
+    assert solve(read_instance(EXAMPLES / name)).optimal
+
+
+def test_the_default_proves_small_sales():
+    for seed in range(8):
+        assert certified(instances.with_terms(seed, instances.market(seed, 6, 12, 3)))[1].optimal
+
+
+def test_the_default_bounds_a_crowd_by_its_knapsacks():
+    rng = np.random.default_rng(1)
+    bids = {f"a{i}": dict(enumerate(rng.integers(40, 100, 5).tolist())) for i in range(600)}
+    _, claims = certified((dict.fromkeys(bids, 100), bids, dict.fromkeys(range(5), 160)))
+    assert claims.value >= Fraction(998, 1000) * claims.bound
+    assert claims.bound < Fraction(98, 100) * claims.lp_bound
+
+
+def test_equal_components_share_a_proof_and_each_pays_for_it(monkeypatch):
+    bids = {(k, a): {f"lamp{k}": 2, f"own{k}{a}": 1} for k in range(40) for a in "ab"}
+    data = {str(a): 2 for a in bids}, {str(a): row for a, row in bids.items()}
+    assert certified(data)[1].bound == 120
+    for limit in "checker.rules.knapsack.MAX_WORK", "exact_mba.solver.search.driver.MAX_WORK":
+        monkeypatch.setattr(limit, 200)
+    assert 120 < certified(data)[1].bound < 160
+
+
+def test_a_gap_stops_the_search_as_soon_as_it_is_proved():
+    data = instances.lumpy(1)
+    loose, tight = (certified(data, gap=Fraction(1, parts))[1] for parts in (5, 200))
+    assert loose.bound == int(loose.lp_bound)
+    assert Fraction(4, 5) <= loose.value / loose.bound < Fraction(199, 200)
+    assert tight.value / tight.bound >= Fraction(199, 200)
+
+
+def test_a_run_that_ends_by_itself_depends_on_neither_clock_nor_cores(monkeypatch):
+    monkeypatch.setattr(driver, "PROOFS", (0, 0))
+    monkeypatch.setattr(driver, "PATIENCE", 1)
+    data = instances.lumpy(2, agents=25)
+    first = certificate_bytes(data, optimal=True)
+    ticks = itertools.count()
+    monkeypatch.setattr(effort, "monotonic", lambda: next(ticks))
+    monkeypatch.setattr(rival, "_start", lambda: None)
+    assert certificate_bytes(data, optimal=True, time_limit=10**9) == first
+
+
+@pytest.mark.parametrize("ticks", [3, 30, 100, 300, 1000])
+def test_the_clock_may_stop_a_proof_anywhere(monkeypatch, ticks):
+    clock = itertools.count()
+    monkeypatch.setattr(effort, "monotonic", lambda: next(clock))
+    monkeypatch.setattr(rival, "_start", lambda: None)
+    sale = instances.with_terms(5, instances.market(3, 6, 10))
+    _, claims = certified(sale, optimal=True, time_limit=ticks)
+    assert claims.guarantee * claims.lp_bound <= claims.value <= claims.bound
+    assert ticks > 30 or not claims.optimal
+
+
+@pytest.mark.parametrize("settings", [{"optimal": True}, {"keeps_best": True}])
+def test_an_interrupt_passes_unless_a_timed_search_keeps_its_best(settings):
+    def progress(stage, _):
+        if stage == "searching":
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        pipeline.run(Instance(*instances.lumpy(1)), Settings(**settings), progress)
+
+
+def test_the_second_core_finds_the_optimum_and_is_then_ended(monkeypatch):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1}, raising=False)
+    data, started, found = instances.lumpy(1, agents=8), [], []
+    start = rival._start
+    monkeypatch.setattr(rival, "_start", lambda: started.append(start()) or started[0])
+    costs, copies = start_of(data)
+    with rival.rival(costs, copies, 60, found):
+        while started[0].poll() is None:
+            time.sleep(0.01)
+    assert (
+        costs.problem.value(copies) < costs.problem.value(found[0]) == solve(Instance(*data)).bound
+    )
+    with rival.rival(*start_of(instances.lumpy(1)), 60, started := []):
+        process = started[0]
+    assert process.returncode is not None
+
+
+def test_the_second_cores_result_counts_when_the_clock_stops_the_search(monkeypatch):
+    sale = Instance(*instances.lumpy(1, agents=8))
+    best = pipeline.run(sale, Settings())
+    for method in "MESSAGES", "CHAINS", "PROOFS":
+        monkeypatch.setattr(driver, method, (0, 0))
+
+    def finds_it_as_time_ends(_costs, _copies, _seconds, found):
+        found.append(best.copies)
+        raise effort.OutOfTime
+
+    monkeypatch.setattr(driver, "rival", finds_it_as_time_ends)
+    assert pipeline.run(sale, Settings()).value < best.value
+    assert pipeline.run(sale, Settings(time_limit=60)).value == best.value
+
+
+@pytest.mark.parametrize("hard", [False, True])
+def test_chains_fill_budgets_to_the_cent(hard):
+    prices = np.random.default_rng(1).integers(1_000, 9_999, 36).tolist()
+    budgets = {agent: sum(prices[k::3]) for k, agent in enumerate("abc")}
+    bids = {agent: dict(enumerate(prices)) for agent in budgets}
+    costs, copies = start_of({"budgets": budgets, "bids": bids, "hard_budgets": hard})
+    values = [costs.problem.value(copies)]
+    while values[-1] < sum(prices) - 1_000 * hard and len(values) < 100:
+        copies = tidied(costs.problem, by_chains(costs, copies, len(values), effort.Effort(), 1e6))
+        values.append(costs.problem.value(copies))
+    assert values == sorted(values)
+    assert values[0] < sum(prices) - 1_000 * hard <= values[-1]
+
+
+def test_the_integer_program_has_the_optimum_with_every_mix_of_terms():
+    for seed in range(48):
+        base = instances.market(seed, 3, 3, degree=2)
+        sale = instances.with_terms(seed, (*base[:2], {}))
+        if not live_offers(sale):
+            continue
+        costs, copies = start_of(sale)
+        found, everything = [copies], np.ones(len(copies) + 3, dtype=bool)
+        Program(costs, copies, everything, everything[3:]).search(60, found.append)
+        assert (refilled(costs.problem, found[-1]) == found[-1]).all() or not sale["hard_budgets"]
+        assert costs.problem.value(found[-1]) == optimum_with_terms(sale), seed
+
+
+@pytest.mark.parametrize("seed", range(0, 32, 2))
+def test_the_bound_in_doubles_is_the_exact_one(seed):
+    sale = problem(instances.with_terms(seed, instances.market(seed, 5, 25)))
+    market, work = market_of(sale), effort.Effort()
+    tree = ProofTree(sale, 10**9, Allowance(10**9), work)
+    whole = np.random.default_rng(seed).integers(0, 80, sale.items)
+    tree.price(tree.root, whole * 1.0, 1)
+    ranges = (side * 1.0 for side in tree.ranges(tree.root))
+    bound, _ = demand(market, whole * TOP / market.unit, *ranges, Wanted(1), work)
+    assert bound * market.unit / TOP == pytest.approx(tree.root.bound, abs=1e-6)
