@@ -1,24 +1,62 @@
-"""Compare our values with HiGHS's MIP solver and CP-SAT, and time the proofs of `--optimal`.
+"""Measure the values and the bounds that the search reaches, and mark each miss of an aim.
 
-CP-SAT is left out unless `ortools` is installed. Our times include writing and checking the
-certificate.
+Our times are those of the whole process, with the certificate and its check. HiGHS gets the program
+that `export` writes, and its allocation is valued again exactly. It does not run where our value is
+proved optimal. The rows on public data need --data, a folder of the sets in docs/performance.md.
 """
 
 import argparse
 import json
+import os
+import random
 import sys
 import tempfile
+import time
+from collections import Counter, defaultdict
 from fractions import Fraction
-from importlib.util import find_spec
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+import highspy
+import make_instance
 from running import EXACT_MBA, HERE, instance_file, print_heading, print_row, run
 
-FAMILIES = "uniform", "saturated", "correlated", "equal", "adwords", "lumpy"
-PROVED = "uniform 10x50", "lumpy 30x50", "correlated 8x30", "gap S", "lumpy S"
-PEER_SECONDS = 30
+from exact_mba import read_instance, solve
+from exact_mba.certifying.verified import read_verified
+from exact_mba.export.program import Program
+from exact_mba.model.allocation import appraise, violations
+
+SECONDS = 10
+RANDOM = "uniform saturated correlated equal adwords lumpy crowd exchange grid dense schedules"
+FAMILIES = [*RANDOM.split(), "chain", "gap"]
+EXAMPLES = HERE.parent / "certificates"
+
+# Words with a slash are files in the data folder.
+SWISS = (
+    "swiss-quota/setofbids.csv --budgets swiss-quota/budgets.csv "
+    "--columns agent=bidder,item=auction,bid=pb,quantity=qb,supply=quotatot"
+)
+COURSES = (
+    "courses/bids.csv --columns agent=student,item=course,bid=points "
+    "--supply courses/seats.csv --max-copies 1 --budgets"
+)
+PUBLIC = {
+    "AdWords": "adwords/bidder_dataset.csv --queries adwords/queries.txt",
+    **{f"Duke ds{k}": f"duke/ds{k}.json" for k in range(4)},
+    "two tables": "two-tables/bids.csv --budgets two-tables/budgets.csv",
+    "household": "household/household_items_understood.csv --budgets 100 --supply 60",
+    "Swiss": SWISS,
+    "courses, 1000": f"{COURSES} 1000",
+    "courses, 500": f"{COURSES} 500",
+}
+PUBLIC |= {f"{name}, hard": f"{words} --hard-budgets" for name, words in PUBLIC.items()}
+PUBLIC |= {name: f"bin-packing/{name}.csv --hard-budgets" for name in ("u120_00", "t60_00")}
+OPTIMA = {"Duke ds1": "399.56", "Duke ds2": "396.79", "Duke ds3": "2117.27"}
+OPTIMA |= {"u120_00": "7078", "t60_00": "2000"}
+# The widest gap that `--optimal` may leave, and the seconds within which it must end.
+PROOFS = {"Duke ds1": ("0.0002", None), "Duke ds2": ("0", 5), "Duke ds3": ("0.00005", None)}
+PROVED = "uniform 10x50", "lumpy 30x50", "gap S", "lumpy S", "uniform S"
 
 
 class Solved(NamedTuple):
@@ -27,67 +65,193 @@ class Solved(NamedTuple):
     lp_bound: Fraction
     seconds: float
 
-
-def solved(path: Path, *options: object) -> Solved:
-    proof = path.with_name("certificate.json")
-    result = run(*EXACT_MBA, "solve", path, "--json", "--certificate", proof, *options)
-    claims = json.loads(result.output)
-    return Solved(*(Fraction(claims[key]) for key in Solved._fields[:3]), result.seconds)
+    @property
+    def gap(self) -> Fraction:
+        return 1 - self.value / self.bound
 
 
-def peer_value(solver: str, path: Path) -> int:
-    return round(float(run(sys.executable, HERE / "peers.py", solver, path, PEER_SECONDS).output))
+class Bench:
+    def __init__(self, folder: Path, data: Path | None, seed: int) -> None:
+        self.folder, self.data, self.seed = folder, data, seed
+        self.certificate = folder / "certificate.json"
+        self.misses = 0
 
+    def public(self, names: object = PUBLIC) -> dict[str, list[object]]:
+        return {
+            name: [self.data / word if "/" in word else word for word in words.split()]
+            for name, words in PUBLIC.items()
+            if self.data and name in names
+        }
 
-def percent(part: Fraction | int, whole: Fraction | int, places: int = 3) -> str:
-    return f"{float(100 * part / whole):.{places}f}%" if part else "0%"
+    def made(self, name: str, later: int = 0) -> list[object]:
+        return [instance_file(self.folder, name, self.seed + later)]
 
+    def solved(self, *words: object) -> Solved:
+        result = run(*EXACT_MBA, "solve", *words, "--json", "--certificate", self.certificate)
+        # Warnings about the input come first.
+        claims = json.loads(result.output[result.output.index("{") :])
+        return Solved(*(Fraction(claims[key]) for key in Solved._fields[:3]), result.seconds)
 
-def compare_values(folder: Path, names: list[str], seeds: list[int]) -> None:
-    ours, peers = ("`--plain`", "default", "`--time-limit 10`"), ("HiGHS", "CP-SAT")
-    print_heading("instance", *ours, *peers, "of the better peer", "closed", "extra s")
-    for name in names:
-        for seed in seeds:
-            path = instance_file(folder, name, seed)
-            plain, default = solved(path, "--plain"), solved(path)
-            longer = solved(path, "--time-limit", 10)
-            theirs = [peer_value("mip", instance_file(folder, name, seed, "mip"))]
-            theirs.append(peer_value("cp-sat", path) if find_spec("ortools") else 0)
-            values = [plain.value, default.value, longer.value, *theirs]
+    def value_of_highs(self) -> Fraction | None:
+        """On the sale of the last certificate. None if it has no feasible allocation."""
+        model = self.folder / "model.mps"
+        run(*EXACT_MBA, "export", self.certificate, "-o", model)
+        highs = highspy.Highs()
+        for option in ("output_flag", False), ("mip_rel_gap", 0.0), ("time_limit", float(SECONDS)):
+            highs.setOptionValue(*option)
+        highs.readModel(str(model))
+        highs.run()
+        if not highs.getSolution().value_valid:
+            return None
+        copies = dict(zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True))
+        ledger = read_verified(str(self.certificate)).ledger
+        program, allocation = Program(ledger), defaultdict(Counter)
+        for offer in program.offers:
+            if count := round(copies[f"x{offer.name}"]):
+                allocation[program.agents[offer.agent]][program.items[offer.item]] += count
+        return None if violations(ledger, allocation) else appraise(ledger, allocation).value
+
+    def verdict(self, is_met: bool) -> str:
+        self.misses += not is_met
+        return "met" if is_met else "**MISS**"
+
+    def compare(self, sales: dict[str, list[object]]) -> None:
+        longer = f"`--time-limit {SECONDS}`"
+        print_heading("sale", "default", longer, "HiGHS", "LP bound", "default s", "at least HiGHS")
+        for name, words in sales.items():
+            default = ours = self.solved(*words)
+            if default.gap:
+                ours = self.solved(*words, "--time-limit", SECONDS)
+            theirs = self.value_of_highs() if ours.gap else None
+            is_met = ours.value >= (theirs or 0)
+            is_met &= name not in OPTIMA or round(ours.value, 2) == Fraction(OPTIMA[name])
             print_row(
-                f"{name}, seed {seed}",
-                *(percent(value, plain.lp_bound) if value else "" for value in values),
-                percent(longer.value, max(theirs)),
-                percent(default.value - plain.value, max(values) - plain.value, places=0),
-                default.seconds - plain.seconds,
+                name,
+                *(money(r.value) + ", optimal" * (not r.gap) for r in (default, ours)),
+                money(theirs) if theirs else "none feasible" if ours.gap else "",
+                money(ours.lp_bound),
+                default.seconds,
+                self.verdict(is_met),
             )
 
 
-def time_proofs(folder: Path, names: list[str], seeds: list[int]) -> None:
-    print_heading("instance", "proved optimal", "widest proved gap", "median s", "longest s")
-    for name in names:
-        paths = (instance_file(folder, name, seed) for seed in seeds)
-        runs = [solved(path, "--optimal", "--time-limit", 20) for path in paths]
-        gaps, seconds = [1 - r.value / r.bound for r in runs], [r.seconds for r in runs]
+def money(amount: Fraction) -> str:
+    return f"{float(amount):,.2f}".removesuffix(".00")
+
+
+def percent(share: Fraction | float, places: int = 4) -> str:
+    return f"{float(100 * share):.{places}f}%" if share else "0%"
+
+
+def small_sale(rng: random.Random, family: str) -> tuple[int, str]:
+    """A sale of 10 to 100 offers, and their number. One in three has hard budgets."""
+    while True:
+        shape = rng.randint(2, 20), rng.randint(2, 50), rng.randint(2, 6)
+        sale = make_instance.generate(family, *shape, rng.getrandbits(32))
+        offers = sum(len(make_instance.offers_of(bid)) for row in sale[1] for bid in row.values())
+        if 10 <= offers <= 100:
+            return offers, make_instance.as_json(*sale, hard=rng.random() < 1 / 3)
+
+
+def small(bench: Bench) -> None:
+    """How often the default proves the optimum, in this process."""
+    rng, path = random.Random(bench.seed), bench.folder / "small.json"
+    runs = defaultdict(list)
+
+    def record(path: Path, *groups: str) -> None:
+        instance, started = read_instance(path), time.perf_counter()
+        solution = solve(instance)
+        for group in groups:
+            runs[group].append((solution, time.perf_counter() - started))
+
+    for name in "ad-sale.csv", "spectrum.csv", "timber-sale.csv", "two-agents.json":
+        record(EXAMPLES / name, "the examples")
+    for family in RANDOM.split() * 20:
+        offers, text = small_sale(rng, family)
+        path.write_text(text)
+        record(path, "random, 10 to 100 offers", family, *["over 70 offers"] * (offers > 70))
+    aims = {"the examples": 1, "random, 10 to 100 offers": 0.95}
+    print_heading("sales", "proved optimal", "widest proved gap", "median s", "longest s", "aim")
+    for group, results in runs.items():
+        gaps = [1 - s.value / s.bound if s.bound else 0 for s, _ in results]
+        times, share = [seconds for _, seconds in results], gaps.count(0) / len(gaps)
+        aim = f"{aims[group]:.0%}: {bench.verdict(share >= aims[group])}" if group in aims else ""
         proved = f"{gaps.count(0)} of {len(gaps)}"
-        print_row(name, proved, percent(max(gaps), 1, places=4), median(seconds), max(seconds))
+        print_row(group, proved, percent(max(gaps)), median(times), max(times), aim)
+
+
+def public(bench: Bench) -> None:
+    bench.compare(bench.public())
+
+
+def families(bench: Bench) -> None:
+    names = [f"{family} S{terms}" for family in FAMILIES for terms in ("", " --hard")]
+    bench.compare({name: bench.made(name) for name in names})
+
+
+def crowds(bench: Bench) -> None:
+    """Within 0.2% by default, in three seconds or three times the time of `--plain`."""
+    sales = bench.public(["household", "household, hard"])
+    for terms, later in ("", 0), ("", 1), (" --hard", 2):
+        sales[f"crowd S{terms}, seed {bench.seed + later}"] = bench.made(f"crowd S{terms}", later)
+    print_heading("sale", "value", "bound", "proved gap", "s", "`--plain` s", "aim")
+    for name, words in sales.items():
+        plain, ours = bench.solved(*words, "--plain"), bench.solved(*words)
+        is_met = ours.gap <= Fraction(2, 1000) and ours.seconds <= max(3, 3 * plain.seconds)
+        figures = money(ours.value), money(ours.bound), percent(ours.gap)
+        print_row(name, *figures, ours.seconds, plain.seconds, bench.verdict(is_met))
+
+
+def proofs(bench: Bench) -> None:
+    """`--optimal` on the Duke data, and with 20 seconds on some families."""
+    print_heading("sale", "value", "bound", "proved gap", "s", "aim")
+    sales = bench.public(PROOFS)
+    sales |= {name: [*bench.made(name), "--time-limit", 20] for name in PROVED}
+    for name, words in sales.items():
+        ours, aim = bench.solved(*words, "--optimal"), ""
+        if name in PROOFS:
+            gap, seconds = Fraction(PROOFS[name][0]), PROOFS[name][1]
+            is_met = ours.gap <= gap and ours.seconds <= (seconds or ours.seconds)
+            aim = f"{percent(gap, 3)}{f' in {seconds} s' * bool(seconds)}: {bench.verdict(is_met)}"
+        print_row(name, money(ours.value), money(ours.bound), percent(ours.gap), ours.seconds, aim)
+
+
+def repeats(bench: Bench) -> None:
+    """The certificate's bytes, with the keys in another order and with one core."""
+    print_heading("sale", "effort", "same bytes")
+    rng = random.Random(bench.seed)
+
+    def shuffled(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        return dict(rng.sample(pairs, len(pairs)))
+
+    efforts = {"schedules S --hard": "", "crowd S": "", "lumpy 150x250": "--optimal"}
+    for name, effort in (efforts | {"uniform S": "--gap 0.02%"}).items():
+        (path,), cores = bench.made(name), os.sched_getaffinity(0)
+        bench.solved(path, *effort.split())
+        first = bench.certificate.read_bytes()
+        path.write_text(json.dumps(json.loads(path.read_text(), object_pairs_hook=shuffled)))
+        os.sched_setaffinity(0, [min(cores)])
+        bench.solved(path, *effort.split())
+        os.sched_setaffinity(0, cores)
+        is_same = bench.certificate.read_bytes() == first
+        print_row(name, f"`{effort}`" if effort else "default", bench.verdict(is_same))
+
+
+TABLES = {table.__name__: table for table in (small, crowds, repeats, proofs, public, families)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    sized = [f"{family} S" for family in FAMILIES]
-    parser.add_argument("--values", nargs="*", metavar="'FAMILY SIZE'", default=sized)
-    parser.add_argument("--proofs", nargs="*", metavar="'FAMILY SIZE'", default=PROVED)
-    # None of these seeds was used for tuning the part that it measures.
-    parser.add_argument("--value-seeds", nargs="+", type=int, default=[11, 12])
-    parser.add_argument("--proof-seeds", nargs="+", type=int, default=[*range(21, 27)])
+    parser.add_argument("--tables", nargs="+", choices=TABLES, default=TABLES)
+    parser.add_argument("--data", type=Path, metavar="FOLDER")
+    parser.add_argument("--seed", type=int, default=101, help="the search was not tuned on 101")
     args = parser.parse_args()
     sys.set_int_max_str_digits(0)
     with tempfile.TemporaryDirectory() as folder:
-        if args.values:
-            compare_values(Path(folder), args.values, args.value_seeds)
-        if args.proofs:
-            time_proofs(Path(folder), args.proofs, args.proof_seeds)
+        bench = Bench(Path(folder), args.data, args.seed)
+        for name in args.tables:
+            TABLES[name](bench)
+    print(f"\nAims missed: {bench.misses}")
 
 
 if __name__ == "__main__":
