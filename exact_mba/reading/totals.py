@@ -57,7 +57,7 @@ def drop_totals(draft: Draft, trusted: Mapping[str, Collection[str]], context: C
     }
     bids = _spread(draft)
     dropped: dict[str, list[str]] = {kind: [] for kind in NAMES}
-    for kind, name in ((kind, name) for kind in NAMES for name in suspects[kind]):
+    for kind, name in [(k, name) for k, names in suspects.items() for name in names]:
         own = _bid_entries(draft, bids, kind, name, labels)
         others = _property_entries(draft, kind, name, labels[kind])
         suspect = _Suspect(kind, name, name in labels[kind], name in margins, own, others)

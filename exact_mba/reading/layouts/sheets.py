@@ -30,8 +30,7 @@ def sheet_of_bids(book: "Workbook", context: Context) -> str:
         return _asked_for(book, context.options.sheet, context)
     sides = {title for role in OWNER for title in _named(book, role, context)}
     others = [title for title in _usable(book, context) if title not in sides]
-    if len(others) > 1:
-        others = [title for title in others if not _side_roles(book.table(title))] or others
+    others = _without_side_tables(book, others) if len(others) > 1 else others
     named = _named(book, "bid", context)
     return _chosen(book, named, others, has_numbers, "name the bids' with --sheet", context)
 
@@ -95,21 +94,24 @@ def _named(book: "Workbook", role: str, context: Context) -> list[str]:
 
 
 def _side_roles(table: Table) -> set[str]:
-    """The roles for which a sheet is a side table by its headers."""
+    """The roles for which a sheet has the headers of a side table."""
     heads = {role: find_header(table, (kind, role), {}) for role, kind in OWNER.items()}
     found = {role: roles_in(head.titles, {}) for role, head in heads.items() if head}
-    widths = {role: sum(map(bool, head.titles)) for role, head in heads.items() if head}
-    # A matrix has such headers too, beside items that have numbers.
-    return {
-        role
-        for role, roles in found.items()
-        if not roles & {"bid", *NAMES} - {OWNER[role]}
-        and (widths[role] <= len(roles) or _is_narrow(table, len(roles)))
-    }
+    return {role for role in found if found[role] & {"bid", *NAMES} == {OWNER[role]}}
 
 
-def _is_narrow(table: Table, roles: int) -> bool:
-    return max(sum(map(is_number, table.rows[r][1:])) for r in table.top_rows()) < roles
+def _without_side_tables(book: "Workbook", titles: list[str]) -> list[str]:
+    """A matrix has the headers of a side table too, but beside more numbers."""
+    tables = {title: book.table(title) for title in titles}
+    heads = filter(None, (find_header(t, (*NAMES, "bid"), {}) for t in tables.values()))
+    lacking = {role for head in heads for role in OWNER.keys() - roles_in(head.titles, {})}
+
+    def is_side(table: Table) -> bool:
+        roles = _side_roles(table)
+        numbers = (sum(map(is_number, table.rows[r][1:])) for r in table.top_rows())
+        return bool(roles) and (roles <= lacking or max(numbers) <= len(roles))
+
+    return [title for title, table in tables.items() if not is_side(table)] or titles
 
 
 def _chosen(

@@ -143,7 +143,8 @@ WITHDRAWN = _set(
 # These do if they are all that it says.
 INVALID = _set(
     "void invalid ineligible inactive rejected declined deleted removed expired paused suspended "
-    "draft lapsed disabled excluded replaced withdraw cancel ungultig abgelehnt inaktiv retire rejete rejetee "
+    "draft lapsed disabled excluded replaced withdraw cancel ungultig "
+    "abgelehnt inaktiv retire rejete rejetee "
     "rechazada rechazado ongeldig"
 )
 # Under such a header, a row that says no does not count.

@@ -149,6 +149,19 @@ def test_only_what_is_needed_is_imported(tmp_path):
     assert subprocess.check_output(command, text=True).split() == ["set()", "set()"]
 
 
+def test_a_clean_table_needs_no_other_library(tmp_path):
+    (tmp_path / "bids.csv").write_text(ROWS, encoding="utf-8")
+    heavy = {"openpyxl", "defusedxml", "narwhals", "pyarrow", "pandas", "numpy.ma", "zipfile"}
+    script = (
+        "import sys, exact_mba\n"
+        "before = set(sys.modules)\n"
+        "exact_mba.read_instance(sys.argv[1])\n"
+        f"print({heavy} & set(sys.modules) - before)"
+    )
+    command = [sys.executable, "-c", script, tmp_path / "bids.csv"]
+    assert subprocess.check_output(command, text=True).split() == ["set()"]
+
+
 def test_a_column_that_does_not_say_that_it_is_the_budget():
     sides = {"b.csv": "Advertiser,Spent\nZoë,2000\nbo,3.5\n"}
     instance, warned = read_warned(BARE_ROWS, sides=sides, budgets="b.csv")

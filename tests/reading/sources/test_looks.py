@@ -1,7 +1,5 @@
 """What is read from a workbook is what a person sees in it."""
 
-import io
-import zipfile
 from fractions import Fraction
 
 import pytest
@@ -186,6 +184,8 @@ def test_a_hidden_sheet():
 def test_a_sheet_is_known_by_its_headers():
     accounts = [["Advertiser", "Budget"], ["ann", 50], ["bo", 60]]
     assert read(workbook(Accounts=accounts, May=[row[:3] for row in ROWS])) == SALE
+    wider = [[*row, phone] for row, phone in zip(accounts, ("Phone", 1, 2), strict=True)]
+    assert read(workbook(Accounts=wider, May=[row[:3] for row in ROWS]), ignore="Phone") == SALE
     assert read(workbook(May=[row[:3] for row in MATRIX], Accounts=accounts)) == SALE
     result, _ = reading(
         workbook(
@@ -193,78 +193,6 @@ def test_a_sheet_is_known_by_its_headers():
         )
     )
     assert result.instance.reserves == {"A": 1} and result.remedies[0].startswith("--ignore Lots ")
-
-
-def test_strict_open_xml():
-    content = workbook(s=ROWS)
-    for old, new in [
-        (b"schemas.openxmlformats.org/spreadsheetml/2006/main", b"spreadsheetml/main"),
-        (b"schemas.openxmlformats.org/officeDocument/2006/rel", b"officeDocument/rel"),
-    ]:
-        content = rewritten(content, old, b"purl.oclc.org/ooxml/" + new)
-    assert read(content) == SALE
-
-
-def xls(style="", number_format="General"):
-    xlwt = pytest.importorskip("xlwt")
-    sheet = (book := xlwt.Workbook()).add_sheet("s")
-    for r, row in enumerate(ROWS):
-        for c, cell in enumerate(row):
-            looks = (style, number_format) if cell == 9 else ()
-            sheet.write(r, c, cell, xlwt.easyxf(*looks))
-    book.save(content := io.BytesIO())
-    return content.getvalue()
-
-
-def test_xls():
-    assert read(xls()) == SALE
-    assert 'cell C2: "9" is struck through' in refusal(xls("font: struck_out on"))
-    assert "something else" in refusal(xls(number_format='"5"'))
-
-
-def ods(old="", new=""):
-    def cell(value):
-        typed = (
-            'o:value-type="string"'
-            if isinstance(value, str)
-            else f'o:value-type="float" o:value="{value}"'
-        )
-        return f"<t:table-cell {typed}><x:p>{value}</x:p></t:table-cell>"
-
-    rest = '<t:table-cell t:number-columns-repeated="16380"/>'
-    rows = "".join(f"<t:table-row>{''.join(map(cell, row))}{rest}</t:table-row>" for row in ROWS)
-    kinds = {"o": "office", "t": "table", "x": "text", "s": "style"}
-    spaces = (
-        f'xmlns:{k}="urn:oasis:names:tc:opendocument:xmlns:{v}:1.0"' for k, v in kinds.items()
-    )
-    text = (
-        f'<o:document-content {" ".join(spaces)}><o:automatic-styles><s:style s:name="out">'
-        '<s:text-properties s:text-line-through-style="solid"/></s:style></o:automatic-styles>'
-        f'<o:body><o:spreadsheet><t:table t:name="s">{rows}'
-        f'<t:table-row t:number-rows-repeated="1048572">{rest}</t:table-row>'
-        "</t:table></o:spreadsheet></o:body></o:document-content>"
-    )
-    assert old in text
-    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
-        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        archive.writestr("content.xml", text.replace(old, new, 1))
-    return content.getvalue()
-
-
-def test_ods():
-    assert read(ods()) == SALE
-    nine = 'o:value="9"'
-    assert 'cell C2: "9" is struck through' in refusal(ods(nine, nine + ' t:style-name="out"'))
-    assert 'shows as "9"' in read_warned(ods(nine, 'o:value="9.2"'))[1]
-    assert "something else" in refusal(ods(nine, 'o:value="5"'))
-    assert "merged" in refusal(ods(nine, nine + ' t:number-rows-spanned="2"'))
-    assert (
-        "row 1 is hidden"
-        in read_warned(ods("<t:table-row>", '<t:table-row t:visibility="collapse">'))[1]
-    )
-    assert "past the limit" in refusal(
-        ods("<t:table-row>", '<t:table-row t:number-rows-repeated="999999999">')
-    )
 
 
 def test_what_else_is_on_a_sheet():

@@ -108,7 +108,9 @@ def _shown(stored: str, text: str) -> str | None:
 
     if seen == digits(len(stored)) or "/" in text:
         return None
-    return text if not seen or seen in map(digits, range(1, 18)) else DISGUISED
+    # With too few decimals, 0.6 shows as 1 and 0.4 as 0.
+    coarsest = "1" if number < 1 and digits(len(stored)) >= "5" else ""
+    return text if seen in ("", coarsest, *map(digits, range(1, 18))) else DISGUISED
 
 
 def _text(element: Any) -> str:

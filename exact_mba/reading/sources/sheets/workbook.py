@@ -1,6 +1,7 @@
 """A workbook of any format, and the sheet that its reader fills."""
 
 import io
+import posixpath
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -130,6 +131,20 @@ def elements(archive: zipfile.ZipFile, part: str) -> Iterator[Any]:
         for _, element in iterparse(stream):
             element.tag = local(element.tag)
             yield element
+
+
+def linked_parts(archive: zipfile.ZipFile, part: str) -> dict[str, tuple[str, str]]:
+    """The kind and the name of each part that this one refers to."""
+    folder, name = posixpath.split(part)
+    stored = {name.lower(): name for name in archive.namelist()}
+    links = {}
+    for element in elements(archive, posixpath.join(folder, "_rels", f"{name}.rels")):
+        if element.tag == "Relationship":
+            target = posixpath.normpath(posixpath.join(folder, element.get("Target"))).lstrip("/")
+            kind = element.get("Type").rpartition("/")[2]
+            if target.lower() in stored or kind not in ("styles", "sharedStrings"):
+                links[element.get("Id")] = kind, stored.get(target.lower(), target)
+    return links
 
 
 def local_attributes(element: Any) -> dict[str, str]:

@@ -5,7 +5,6 @@ or struck through, and which formulas have no value.
 """
 
 import datetime
-import posixpath
 import re
 import zipfile
 from functools import cache
@@ -23,6 +22,7 @@ from exact_mba.reading.sources.sheets.workbook import (
     Sheet,
     Workbook,
     elements,
+    linked_parts,
     local_attributes,
     spreadsheet_error,
     uncalculated,
@@ -57,7 +57,7 @@ class _Book:
         self.is_visible: dict[str, bool] = {}
         self.parts: dict[str, str] = {}
         self.is_1904 = self.is_uncalculated = False
-        links = _links(archive, main)
+        links = linked_parts(archive, main)
         for element in elements(archive, main):
             attributes = local_attributes(element)
             if element.tag == "sheet" and links[attributes["id"]][0] == "worksheet":
@@ -141,20 +141,6 @@ class _Book:
         if kind == "d" and "-" in value:
             return plain_text(datetime.datetime.fromisoformat(value.rstrip("Z"))), False, None
         return _unescaped(value), False, shown_text(style.number_format)
-
-
-def _links(archive: zipfile.ZipFile, part: str) -> dict[str, tuple[str, str]]:
-    """The kind and the name of each part that this one refers to."""
-    folder, name = posixpath.split(part)
-    stored = {name.lower(): name for name in archive.namelist()}
-    links = {}
-    for element in elements(archive, posixpath.join(folder, "_rels", f"{name}.rels")):
-        if element.tag == "Relationship":
-            target = posixpath.normpath(posixpath.join(folder, element.get("Target"))).lstrip("/")
-            kind = element.get("Type").rpartition("/")[2]
-            if target.lower() in stored or kind not in ("styles", "sharedStrings"):
-                links[element.get("Id")] = kind, stored.get(target.lower(), target)
-    return links
 
 
 def _styles(root: Any) -> list[_Style]:

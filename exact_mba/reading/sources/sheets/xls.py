@@ -1,10 +1,9 @@
-"""Excel's binary workbooks: .xls through xlrd, and .xlsb through calamine."""
+"""An .xls workbook, through xlrd."""
 
 import io
 from typing import Any
 
 from exact_mba.base.errors import InputError
-from exact_mba.reading.context import Context
 from exact_mba.reading.sources.sheets.number_formats import number_cell, plain_text, shown_text
 from exact_mba.reading.sources.sheets.workbook import Sheet, Workbook, spreadsheet_error
 from exact_mba.reading.sources.table import Cell, Range
@@ -48,29 +47,3 @@ def open_xls(data: bytes, label: str) -> Workbook:
                 sheet.put(r, c, value, any(book.font_list[f].struck_out for f in fonts), shown)
 
     return Workbook(label, {sheet.name: not sheet.visibility for sheet in book.sheets()}, fill)
-
-
-def open_xlsb(data: bytes, label: str, context: Context) -> Workbook:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    context.warn(
-        f"{label}: only the values of an .xlsb workbook can be read, so a hidden, merged or struck "
-        "cell would pass unseen, and an error as an empty cell; save it as .xlsx to have those "
-        "checked"
-    )
-
-    def fill(title: str, sheet: Sheet) -> None:
-        for r, row in enumerate(book.get_sheet_by_name(title).to_python(skip_empty_area=False)):
-            for c, value in enumerate(row):
-                if isinstance(value, int | float) and not isinstance(value, bool):
-                    sheet.put(r, c, number_cell(value, "General", False)[0])
-                else:
-                    sheet.put(r, c, plain_text(value))
-
-    is_visible = {
-        sheet.name: sheet.visible == SheetVisibleEnum.Visible
-        for sheet in book.sheets_metadata
-        if sheet.typ == SheetTypeEnum.WorkSheet
-    }
-    return Workbook(label, is_visible, fill)
