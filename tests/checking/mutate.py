@@ -4,7 +4,7 @@
 
 The checker is imported from a temporary copy. Each mutant replaces one function's code in a forked
 process, which runs the tests until one fails. The exit status is 1 unless the survivors are exactly
-those in HARMLESS.
+those in harmless.txt.
 """
 
 import ast
@@ -30,8 +30,7 @@ TESTS += [f"{HERE}/test_alterations.py::test_long_shifts_are_accepted"]
 BYTES = 4 * 2**30
 
 # The survivors, under the reason why each is harmless.
-HARMLESS = """
-"""  # noqa: E501
+HARMLESS = HERE / "harmless.txt"
 
 OPERATORS = {
     ast.Lt: [ast.LtE, ast.GtE],
@@ -215,7 +214,8 @@ def main():
         pytest.main([*options, "--assert=plain", f"--basetemp={folder}/tests", *TESTS], [mutation])
     if not mutation.count:
         sys.exit("the tests do not pass on the checker as it is")
-    known = {name for name in HARMLESS.splitlines() if name.split(".")[0] in modules}
+    listed = HARMLESS.read_text("utf-8").splitlines()
+    known = {name for name in listed if name.split(".")[0] in modules}
     print(f"{mutation.count} mutants, {len(mutation.survivors)} survivors")
     for name in sorted(known ^ set(mutation.survivors)):
         print("listed, but no survivor:" if name in known else "NEW SURVIVOR:", name)

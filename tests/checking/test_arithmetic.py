@@ -7,7 +7,8 @@ from fractions import Fraction
 
 import pytest
 
-from checker.arithmetic import SHORT, divide, divisor, floor, ratio
+from checker.arithmetic import SHORT, cost, divide, divisor, floor, ratio
+from checker.values import Amounts
 from checker.work import ACCOUNT
 from tests.checking.support import exact
 
@@ -71,7 +72,8 @@ def test_long_numbers_pay_by_the_product_of_their_lengths(operation):
 
 def test_a_floor_pays_too():
     long = ratio(5**27_000, 3**20_000)
-    assert work_of(floor, long) > 500**2 // 128
+    assert 500**2 // 128 < work_of(floor, long) < 600**2 // 128
+    assert work_of(floor, ratio(1, 3**20_000)) > 0
 
 
 def test_a_sum_over_one_long_denominator_is_cheap():
@@ -84,3 +86,17 @@ def test_a_short_factor_cancels_against_a_long_one():
     long = ratio(2 * 5**200, 7 * 3**300)
     for product in long * ratio(7, 2), ratio(7, 2) * long:
         assert (product.numerator, product.denominator) == (5**200, 3**300)
+
+
+def test_short_numbers_are_not_charged():
+    for x, y in (ratio(2, 7), ratio(SHORT - 1, 7)), (ratio(1, SHORT - 1), 3), (3, ratio(2, 7)):
+        for operation in operator.add, operator.sub, operator.mul, divide, divisor, *COMPARISONS:
+            assert work_of(operation, x, y) == 0
+        assert work_of(floor, x) == 0
+
+
+@pytest.mark.parametrize("text", ["7" * 3000, "1/" + "7" * 3000, "7" * 3000 + "/2"], ids=range(3))
+def test_either_part_makes_a_number_long(text):
+    amounts = Amounts()
+    assert work_of(amounts.one, text, ()) == cost(12_000, 12_000)
+    assert work_of(operator.mul, amounts[text], amounts[text]) > 200

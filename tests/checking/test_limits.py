@@ -9,6 +9,7 @@ from fractions import Fraction
 import pytest
 
 from checker import Malformed, certificate, check, reading, values
+from checker.arithmetic import ratio
 from checker.rules import knapsack
 from checker.values import show
 from tests.checking.support import audit, example, refusal, replaced, verified, with_tree
@@ -69,7 +70,7 @@ def test_numbers_past_pythons_limit_on_digits():
 
 def test_a_message_shows_the_ends_of_a_long_number():
     assert show(Fraction(-(10**80 - 1), 10)) == f"-{'9' * 80}/10"
-    assert show(0) == "0"
+    assert (show(0), show(ratio(-(2**201), 3 * 2**200))) == ("0", "-2/3")
     head, tail = show(12345 * 10**9000 + 678).split("...")
     assert (head.rstrip("0"), len(head) // 10, tail) == ("12345", 4, f"{678:020}")
 

@@ -1,13 +1,19 @@
 """The checker's quick ways to compute, against brute force and the formulas as written."""
 
+import contextlib
 import random
 from fractions import Fraction
 from itertools import product
 
+import networkx
+import pytest
+
 from checker import Rejected
+from checker.instance import Instance
 from checker.rules.allocation import value_of
 from checker.rules.bounds import components_of
 from checker.rules.dual import check_lp
+from checker.rules.forest import Forest
 from checker.rules.knapsack import Work, hard_knapsack, knapsack
 from tests import instances, oracles
 from tests.checking.support import exact, instance_of, ours
@@ -168,6 +174,96 @@ def test_the_knapsack_under_a_hard_budget():
         sums = [(sum(b for b, _ in c), sum(p for _, p in c)) for c in product(*choices)]
         best = max(won - cost for won, cost in sums if won <= room)
         assert hard_knapsack(room, bids, Work()) == best, (room, bids)
+
+
+def counted(room, bids, hard):
+    """The work of a knapsack, as the specification words it."""
+    work, best = 0, 0
+
+    def merge(states):
+        return {
+            s for s in states if not any(t != s and t[0] >= s[0] and t[1] >= s[1] for t in states)
+        }
+
+    def take(states, bid, price):
+        fit = {(r, profit) for r, profit in states if r >= bid or not hard}
+        return {(max(r - bid, 0), profit + min(r, bid) - price) for r, profit in fit}
+
+    def split(n):
+        nonlocal work
+        work += n.bit_length()
+        sizes = [2**k for k in range(n.bit_length() - 1)]
+        return [*sizes, n - sum(sizes)] if n else []
+
+    def offer(states, bid, price, rate):
+        nonlocal work, best
+        states = {(r, profit) for r, profit in states if profit + rate * r > best}
+        work += len(states)
+        states = merge(states | take(states, bid, price))
+        best = max([best, *(profit for _, profit in states)])
+        return states
+
+    states = {(room, 0)}
+    bids = [(p, kept) for p, row in bids if (kept := [(b, n) for b, n in row if p < b and n])]
+    if not hard:
+        most = [(b, p, min(n, -(-room // b))) for p, row in bids for b, n in row]
+        pieces = [(Fraction(p, b), b * k, p * k) for b, p, n in most for k in split(n)]
+        for share, bid, price in sorted(pieces):
+            states = offer(states, bid, price, 1 - share)
+        return work
+    for share, row, p in sorted((Fraction(p, row[0][0]), row, p) for p, row in bids):
+        full = states
+        for index, (b, n) in enumerate(row):
+            some = full
+            for k in split(min(n, room // b)):
+                some = offer(some, b * k, p * k, 1 - share)
+            work += len(states) if index else 0
+            states = merge(states | some) if index else some
+            work += len(full) if (b, n) != row[-1] else 0
+            full = take(full, b * n, p * n)
+    return work
+
+
+def test_the_work_of_a_knapsack_is_as_specified():
+    rng = random.Random(3)
+    for _ in range(200):
+        room, bids, ordinary, hard = rng.randint(0, 150), [], Work(), Work()
+        for _ in range(rng.randint(1, 5)):
+            prices = sorted(rng.sample(range(1, rng.choice([4, 40])), rng.randint(1, 3)))[::-1]
+            bids.append((rng.randint(0, prices[0]), [(b, rng.randint(0, 4)) for b in prices]))
+        knapsack(room, [(b, p, n) for p, row in bids for b, n in row], ordinary)
+        hard_knapsack(room, bids, hard)
+        assert (ordinary.done, hard.done) == (counted(room, bids, False), counted(room, bids, True))
+
+
+def test_cycles_and_slack_against_networkx():
+    rng, outcomes = random.Random(4), set()
+    for _ in range(200):
+        edges = rng.sample(list(product("abcd", "jklm")), rng.randint(1, 6))
+        graph, x = networkx.Graph(edges), {}
+        for agent, item in edges:
+            x.setdefault(agent, {})[item] = "1"
+        slack = {node for node in graph if rng.random() < 0.25}
+        room = {node: graph.degree(node) + (node in slack) for node in graph}
+        supply = {item: room[item] for _, item in edges}
+        instance, expected = instance_of({a: room[a] for a in x}, x, supply), None
+        if any(len(tree & slack) > 1 for tree in networkx.connected_components(graph)):
+            expected = "forest.slack"
+        if not networkx.is_forest(graph):
+            expected = "forest.cycle"
+        outcomes.add(expected)
+        with pytest.raises(Rejected, match=expected) if expected else contextlib.nullcontext():
+            Forest(instance, x).check_trees()
+    assert len(outcomes) == 3
+
+
+def test_cents_become_whole_numbers():
+    section = {"budgets": {"a": "999/100"}, "bids": {"a": {"j": "1/8", "k": "2"}}, "supply": {}}
+    instance = Instance(section, 1)
+    assert instance.bids == {"a": {"j": 75, "k": 1200}}
+    assert {type(instance.budgets["a"]), type(instance.bids["a"]["j"])} == {int}
+    section["bids"]["a"] = {str(k): f"1/{10**12 + k}" for k in range(40)}
+    assert Instance(section, 1).money.scale <= 10**18
 
 
 def test_copies_beyond_the_budget_cost_no_work():

@@ -153,3 +153,19 @@ def test_the_solver_pads_a_certificate_that_needs_more_work(name, tmp_path, monk
     with pytest.raises(InputError, match="--no-work-limit"):
         self_check(data)
     assert checked(data, work_limit=False) == (data, self_check(checked(data)[0]))
+
+
+def test_long_numbers_cost_at_every_node(work_of):
+    """A long price makes its own node costly, and a long budget all nodes."""
+
+    def cost_of_bids(price):
+        return work_of(hostile.long_prices(200, price)) - work_of(hostile.long_prices(100, price))
+
+    def cost_of_branches(budget):
+        document = hostile.audit({"a": budget}, {"a": {"j": "1"}}, supply={"j": 0})
+        branch = {"agent": "a", "item": "j", "at": 0}
+        few, many = (work_of(hostile.proved(document, [branch] * n)) for n in (100, 200))
+        return many - few
+
+    assert cost_of_bids(100) > cost_of_bids(10) + 200
+    assert cost_of_branches(str(2**256)) > cost_of_branches(str(2**256 - 1)) + 400
