@@ -1,1 +1,1 @@
-"""A table goes in; which cell has which role comes out."""
+"""A table or nested mappings go in; each cell gets a role, and a draft of the sale comes out."""

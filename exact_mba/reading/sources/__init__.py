@@ -1,1 +1,1 @@
-"""Bytes, text and sheets go in; a table of cells, or parsed JSON, comes out."""
+"""Bytes, text, sheets and frames go in; a table of cells, or parsed JSON, comes out."""

@@ -71,9 +71,8 @@ def _settled(
         for role in stated
     }
     problem = f"{marked.place}: {quoted(marked.title)} states a scale"
-    if any(number not in (1, 1000) for number in per.values()) or per["bid"] != per.get(
-        "reserve", per["bid"]
-    ):
+    is_unlike = per.get("reserve", per["bid"]) != per["bid"]
+    if is_unlike or {*per.values()} - {1, 1000}:
         same = stated | {"reserve": stated["bid"]} if "reserve" in stated else stated
         context.stop(
             f"{problem}, and it is unclear what the prices are for; give each factor, as in "

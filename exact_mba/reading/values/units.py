@@ -112,6 +112,9 @@ def unit_of(title: str, place: str) -> Unit:
             per = _AFTER_PER.get(word) or int(_MULTIPLE_OF.get(word, per)) or per
         elif multiple == 1:
             multiple = _MULTIPLE_OF.get(word, 1)
+    # A column may well be called k, or 1000.
+    if not re.search(r"[^\W\d_]{3}|[(\[$€£¥円元]|0s", title):
+        multiple = 1
     return Unit(title, place, multiple, per, multiple != 1 or bool(currency_in(title)))
 
 

@@ -62,6 +62,10 @@ def test_a_supply_is_whole_once_it_is_scaled():
     assert '"1.5" times 3 is not a whole number' in refusal(text, budgets=1, scale="supply=3")
 
 
+def test_a_header_that_is_only_a_letter():
+    assert numbers(read(headed("b", "M", "k"), columns="bid=b,budget=M,supply=k")) == (2, 3, 5)
+
+
 def test_m_may_be_metres():
     assert "--scale supply=1000000" in refusal(headed(supply="Supply (M)"))
     assert numbers(read_warned(headed(supply="Supply (m)"))[0]) == (2, 3, 5)

@@ -1,5 +1,6 @@
 """Rows of totals that lack a name, as in `Total,,17`. One that adds up needs no warning."""
 
+import re
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache
@@ -16,15 +17,15 @@ from exact_mba.reading.layouts.spellings import MARGIN, TOTAL
 from exact_mba.reading.options import OWNER
 from exact_mba.reading.sources.table import text_of
 from exact_mba.reading.values.numbers import Value
-from exact_mba.reading.values.units import words_of
 
 # A spreadsheet adds in floating point.
 _PRECISION = 10**9
+_TOTAL = rf"(?i)\b(?:{'|'.join(sorted(TOTAL))})\b"
 _MAX_ROWS = 100_000
 
 
 def mentions_total(text: str) -> bool:
-    return any(word in TOTAL for word in words_of(text))
+    return bool(re.search(_TOTAL, text))
 
 
 def is_near(total: Amount, exact: Amount) -> bool:

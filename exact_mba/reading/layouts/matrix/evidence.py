@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from functools import cache
 from itertools import pairwise
 
 from exact_mba.base.names import quoted
@@ -20,7 +21,7 @@ from exact_mba.reading.options import OWNER
 from exact_mba.reading.sources.table import Table, filled, text_of
 from exact_mba.reading.values.numbers import is_number
 from exact_mba.reading.values.scales import scale_option
-from exact_mba.reading.values.units import scale_in_note, without_units
+from exact_mba.reading.values.units import scale_in_note, unaccented, without_units, words_of
 
 NAME_THE_COLUMNS = "name its columns with --columns agent=X,item=Y,bid=Z"
 
@@ -63,19 +64,14 @@ def check_header(
     rest = {m.role: text for text in others if (m := meaning_of(text)).tier < 3}
     roles = {*rest, *(role for role in named if named[role] != "")}
     roles |= {corner.role} - {"item"} if corner.is_usual else set()
-    has_both = (
-        corner.role == "item" and "agent" in rest and not (named or context.options.transpose)
-    )
-    if has_both or (not context.options.transpose and roles & {"item", "bid"}):
-        context.stop(
-            f"{place}: {_missing_columns(head, named)}, and if it is a matrix, use --matrix"
-        )
+    is_turned = context.options.transpose
+    has_both = corner.role == "item" and "agent" in rest and not named
+    if not is_turned and (has_both or roles & {"item", "bid"}):
+        problem = _missing_columns(head, named)
+        context.stop(f"{place}: {problem}, and if it is a matrix, use --matrix")
     is_crossed = corner.role in NAMES and corner.role != down and down not in named
-    crossing = (
-        t
-        for t in rest.values()
-        if OWNER.get(role := property_of(t), down) != down and role not in named
-    )
+    given = {role: text for text in rest.values() if (role := property_of(text))}
+    crossing = (text for role, text in given.items() if OWNER[role] != down and role not in named)
     if culprit := title if is_crossed else next(crossing, ""):
         context.stop(
             f"{place}: the header {quoted(culprit)} suggests that the {down}s are across; if so, "
@@ -92,6 +88,13 @@ def check_header(
                 "as agent,item,bid, or give positions, as in --columns agent=1,item=2,bid=3, or "
                 "use --matrix if this row is the header of a matrix"
             )
+
+
+def notable(names: list[str]) -> list[int]:
+    """The names with a word that the layouts know. In a large matrix, few have."""
+    known = set(words_of("\n".join(names))) & _known_words()
+    texts = (unaccented(name).casefold() for name in names) if known else ()
+    return [k for k, text in enumerate(texts) if any(word in text for word in known)]
 
 
 def check_name(name: str, kind: str, place: str, is_across: bool, context: Context) -> None:
@@ -120,15 +123,21 @@ def check_name(name: str, kind: str, place: str, is_across: bool, context: Conte
                 )
 
 
+@cache
+def _known_words() -> set[str]:
+    spelt = [headers for tiers in spellings.HEADERS.values() for headers in tiers]
+    words = {*re.split("[, ]", ",".join(spelt)), *",".join(spelt).replace(" ", "").split(",")}
+    words |= {word + ending for word in words for ending in ("s", *spellings.NAME_ENDINGS)}
+    books = spellings.BOOKKEEPING | spellings.BOOKKEEPING_PARTS | spellings.SPENDING
+    return words | books | spellings.ATTRIBUTES | spellings.COUNT_WORDS
+
+
 def _keeps_books(words: set[str]) -> bool:
-    if words & spellings.REVISED and role_of(" ".join(words - spellings.REVISED)) in (
-        "bid",
-        *OWNER,
-    ):
+    subject = " ".join(sorted(words - spellings.REVISED))
+    if words & spellings.REVISED and role_of(subject) in ("bid", *OWNER):
         return True
-    rest = (
-        words - spellings.BOOKKEEPING - (spellings.BOOKKEEPING_PARTS if len(words) > 1 else set())
-    )
+    rest = words - spellings.BOOKKEEPING
+    rest -= spellings.BOOKKEEPING_PARTS if len(words) > 1 else set()
     is_account = rest != words and rest <= spellings.BOOKKEEPING_FILLERS
     return is_account or bool(words & spellings.SPENDING)
 

@@ -40,6 +40,7 @@ def header_names(table: Table, head: Head, parts: Parts, context: Context) -> li
     cells = Coded([table.cell(head.row, c) for c in parts.bids], np.arange(len(parts.bids)))
     names = names_of(cells, lambda k: table.place(head.row, parts.bids[k]), context).entries()
     column_of: dict[str, int] = {}
+    doubtful = {parts.bids[k] for k in evidence.notable(names)}
     for name, c in zip(names, parts.bids, strict=True):
         place = table.place(head.row, c)
         if not name:
@@ -49,7 +50,7 @@ def header_names(table: Table, head: Head, parts: Parts, context: Context) -> li
                 f"{place}: {parts.across} {quoted(name)} heads columns {column_of[name] + 1} and "
                 f"{c + 1}; keep one of them"
             )
-        elif not context.options.matrix:
+        elif c in doubtful and not context.options.matrix:
             evidence.check_name(name, parts.across, place, True, context)
         if unit := re.search(r"[(\[]([^()\[\]]*)[)\]]$", name):
             evidence.check_scale(unit[0], place, context)
@@ -69,8 +70,8 @@ def header_names(table: Table, head: Head, parts: Parts, context: Context) -> li
 def rows_of_properties(body: Body, names: Coded[str], parts: Parts, named: Named) -> dict[str, int]:
     """The row that gives each role for what runs across."""
     context, given = body.context, dict[str, int]()
-    for k, name in enumerate(names.entries()):
-        if not (role := evidence.property_of(name)) or named.get(role) == "":
+    for k in evidence.notable(names.entries()):
+        if not (role := evidence.property_of(name := names[k])) or named.get(role) == "":
             continue
         place, meaning = body.place(k, parts.down), meaning_of(name)
         if OWNER[role] == parts.down and not context.options.matrix and meaning.tier < 3:
@@ -107,6 +108,6 @@ def check_lines(body: Body, names: Coded[str], is_line: Mask, parts: Parts, name
         )
     context.stop_at_faults()
     if kind in parts.columns and not context.options.matrix:
-        for k in np.flatnonzero(is_line).tolist():
-            if named.get(evidence.property_of(names[k])) != "":
+        for k in evidence.notable(names.entries()):
+            if is_line[k] and named.get(evidence.property_of(names[k])) != "":
                 evidence.check_name(names[k], kind, body.place(k, kind), False, context)

@@ -66,16 +66,9 @@ def read_bid_rows(table: Table, head: Head, named: Named, context: Context) -> D
 
     draft = Draft(table.label, "rows", offers, place, partial(body.spot, role="bid"))
     for role in (role for role in OWNER if role in values):
-        rows = counts & stated_rows(body, role, values[role])
-        remedy = f", or leave the column out with {head.ignoring(columns[role])}"
-        if role == "supply" and "quantity" not in columns:
-            remedy += (
-                f", or make it the bid's own with {head.naming('quantity', columns[role], context)}"
-            )
-        owner = names[OWNER[role]]
-        draft.values[role] = by_name(
-            body, role, role, owner, values[role], factors[role], rows, remedy
-        )
+        owner, column = names[OWNER[role]], values[role]
+        rows, remedy = counts & stated_rows(body, role, column), _other_readings(body, role)
+        draft.values[role] = by_name(body, role, role, owner, column, factors[role], rows, remedy)
     if "quantity" in values:
         own = quantities(body, "quantity", values["quantity"], factors["quantity"], origin)
         draft.offers = offers._replace(quantity=own)
@@ -90,15 +83,13 @@ def _columns(
     meanings = [meaning_of(str(title)) for title in head.titles]
     has_item = "item" in named or [meaning.role for meaning in meanings].count("item") > 1
     for c, meaning in enumerate(meanings):
-        is_lots = head.title(c).casefold() == "lots" and (has_item or context.options.item)
         if c in ignored:
             meanings[c] = Meaning()
-        elif is_lots or (meaning.role not in ("", *NAMES, "bid") and not meaning.is_usual):
+        elif head.title(c).casefold() == "lots" and (has_item or context.options.item):
+            meanings[c] = Meaning("count", 3) if _has_numbers(table, head, c) else meaning
+        elif meaning.role not in ("", *NAMES, "bid") and not meaning.is_usual:
             # Under a rarer word, only numbers show that the column has the role.
-            cells = table.sample(c, head.row)
-            has_numbers = any(is_number(cell) or word_in(cell) for cell in cells)
-            is_count = Meaning("count", 3) if is_lots else meaning
-            meanings[c] = is_count if has_numbers else meaning if is_lots else Meaning()
+            meanings[c] = meaning if _has_numbers(table, head, c) else Meaning()
     columns = find_columns(table, head, (*ROLES, "count"), named, context, meanings)
     _place_count(columns, named)
     if context.options.item is not None and "item" in columns:
@@ -113,6 +104,10 @@ def _columns(
         if role not in (*NAMES, "bid", *named) and not meanings[c].is_usual:
             context.remedy(head.ignoring(c), f"leaves out the column {head.called(c)}")
     return columns
+
+
+def _has_numbers(table: Table, head: Head, c: int) -> bool:
+    return any(is_number(cell) or word_in(cell) for cell in table.sample(c, head.row))
 
 
 def _place_count(columns: dict[str, int], named: Named) -> None:
@@ -135,6 +130,15 @@ def _check_for_second_table(
                     f"{table.place(head.row, c)}: a second table seems to stand beside the first; "
                     "put it in a file, or on a sheet named budgets or supply"
                 )
+
+
+def _other_readings(body: Body, role: str) -> str:
+    """What to do about a column in which two rows of one name disagree."""
+    head, c = body.head, body.columns[role]
+    remedy = f", or leave the column out with {head.ignoring(c)}"
+    if role == "supply" and "quantity" not in body.columns:
+        remedy += f", or make it the bid's own with {head.naming('quantity', c, body.context)}"
+    return remedy
 
 
 def _names(body: Body, kind: str) -> Coded[str]:
@@ -170,17 +174,14 @@ def _sorted_rows(
     counts = ~totals_rows(body, names, values, ~is_whole & ~(is_none & (has_agent | has_item)))
     is_short = body.table.rows.widths[body.rows] <= body.columns["bid"]
     is_short &= is_whole & bool(body.table.delimiter)
-    for k in np.flatnonzero(counts & (is_short | ~(is_none | (is_whole & is_amount))))[
-        :20
-    ].tolist():
+    is_faulty = counts & (is_short | ~(is_none | (is_whole & is_amount)))
+    for k in np.flatnonzero(is_faulty)[:20].tolist():
         context.fault(_fault(body, k, names["agent"][k], names["item"][k], bid[k]))
     context.stop_at_faults()
 
     beside = (column for role, column in values.items() if role != "quantity")
-    says_more = [column.where(v is not None for v in column.distinct) for column in beside]
-    is_empty = counts & is_blank & (is_whole | ~np.logical_or.reduce(says_more))
-    if "item" not in body.columns:
-        is_empty &= ~np.logical_or.reduce(says_more)
+    says_more = np.logical_or.reduce([c.where(v is not None for v in c.distinct) for c in beside])
+    is_empty = counts & is_blank & (~says_more | (is_whole & ("item" in body.columns)))
     if is_empty.any() and not body.table.is_frame:
         context.warn(
             f"{body.place(int(is_empty.argmax()), 'bid')}: an empty bid is read as no bid "

@@ -52,10 +52,9 @@ def settle_count(
         col._replace(role=role) if col.role == "count" else col for col in context.columns
     ]
     factor = body.factor("count", role)
+    is_own = has_agent & bool(reason)
     # A row with no agent speaks of the item, whatever the others do.
-    stated = by_name(
-        body, "count", "supply", item, values, factor, rows & ~(has_agent & bool(reason))
-    )
+    stated = by_name(body, "count", "supply", item, values, factor, rows & ~is_own)
     supply |= {name: copies for name, copies in stated.items() if name not in supply}
     as_supply = head.naming("supply", c, context)
     if not reason:
