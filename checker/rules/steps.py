@@ -68,9 +68,7 @@ class Replay:
             told, due = self.money.show(stated), self.money.show(delta)
             self.fail("steps.phi", f"phi_delta is {told}, but the step gives {due}")
         if stated.numerator < 0:
-            self.fail(
-                "steps.monotone", f"Φ changes by {self.money.show(stated)}, but must not fall"
-            )
+            self.fail("steps.monotone", f"Φ falls by {self.money.show(0 - stated)}, but must not")
 
     def quasi_leaf(self) -> str | None:
         """Returns the agent's shared item, if it has one."""
@@ -138,11 +136,8 @@ class Replay:
         if not path or len(set(path[1::2])) < len(path) // 2:
             self.fail("steps.path", "a shift's path is empty, or has an agent twice")
         charge(PATH_WORK * len(path))
-        agent, item, copies = (
-            self.agent,
-            path[0],
-            self.shares.one(shift["amount"], (*place, "amount")),
-        )
+        agent, item = self.agent, path[0]
+        copies = self.shares.one(shift["amount"], (*place, "amount"))
         gain = copies * self.price(agent, item)
         self.set_x(agent, item, self.x[agent][item] + copies)
         self.set_slack(self.slack, "agent", agent, self.slack[agent] - gain)

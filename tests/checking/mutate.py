@@ -25,7 +25,7 @@ import pytest
 
 HERE = Path(__file__).resolve().parent
 # The alterations are slow, and add nothing here. Tests that start a process cannot see a mutant.
-TESTS = [str(path) for path in sorted(HERE.glob("test_*.py")) if path.stem != "test_alterations"]
+TESTS = [str(path) for path in sorted(HERE.rglob("test_*.py")) if path.stem != "test_alterations"]
 TESTS += [f"{HERE}/test_alterations.py::test_long_shifts_are_accepted"]
 BYTES = 4 * 2**30
 
