@@ -114,7 +114,7 @@ def verify(document: Any, ahead: Ahead | None = None) -> Claims:
 
 
 def check_sections(document: dict[str, Any], instance: Instance) -> Claims:
-    charge(ACCOUNT.get().done * instance.name_cost)
+    charge(ACCOUNT.get().values * instance.name_cost)
     stated, money = Amounts().each(document["claims"], ("claims",)), instance.money.show
     value, lp_bound, bound = (
         stated[key] * instance.money.scale for key in ("value", "lp_bound", "bound")

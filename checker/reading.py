@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import Any
 
 from checker.errors import Malformed, quote
-from checker.work import charge
+from checker.work import ACCOUNT, charge
 
 MAX_BYTES = 2 * 2**30
 # Past the free allowance, a compressed file may grow only so many times over.
@@ -62,6 +62,7 @@ def parse(data: bytes, known: tuple[str, Any] | None = None) -> Any:
 
 def _paid_for(content: bytes) -> bytes:
     marks = content.translate(None, _CHEAP)
+    ACCOUNT.get().values = len(marks)
     charge(len(content) // 8 + len(marks) + marks.count(b"[") + 2 * marks.count(b"{"))
     return content
 

@@ -16,6 +16,7 @@ LIFT = "--no-work-limit lifts this limit"
 class Account:
     def __init__(self, stored_bytes: int = 0, limited: bool = True) -> None:
         self.done, self.limited = 0, limited
+        self.values = 0  # at least as many as the file's JSON has
         self.allowance = FREE_WORK + WORK_PER_BYTE * stored_bytes
 
 

@@ -68,7 +68,7 @@ def test_reading_is_charged_as_documented(work_of):
         (hostile.long_paths, 5, 1),
         (hostile.growing_shifts, 300, 30),
         (hostile.growing_sum, 200, 30),
-        (hostile.long_name, 20, 50_000),
+        (hostile.long_name, 200, 50_000),
         (hostile.long_prices, 30, 5_000),
     ],
 )
@@ -98,7 +98,18 @@ def test_knapsacks_on_short_numbers_have_their_own_allowance(work_of):
 def test_a_long_name_costs_at_every_node(work_of):
     few, many = (work_of(hostile.long_name(count, 4096)) for count in (10, 20))
     short_few, short_many = (work_of(hostile.long_name(count, 4000)) for count in (10, 20))
-    assert many - few > 2 * (short_many - short_few) + 50
+    assert many - few > short_many - short_few + 200
+
+
+def test_a_long_name_costs_at_every_value_and_not_at_white_space(work_of):
+    def cost_of_name(items, spaces):
+        bids = {"a": dict.fromkeys(hostile.names(items), "1")}
+        texts = (json.dumps(hostile.audit({"a": "1", "n" * n: "1"}, bids)) for n in (4088, 4096))
+        short, long = (work_of(text.encode() + b" " * spaces) for text in texts)
+        return long - short
+
+    assert cost_of_name(20, 0) - cost_of_name(10, 0) == 20
+    assert cost_of_name(10, 8000) == cost_of_name(10, 0)
 
 
 def test_pieces_are_counted_before_they_are_made(monkeypatch):
