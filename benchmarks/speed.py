@@ -14,7 +14,7 @@ import sys
 import tempfile
 from fractions import Fraction
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 
 from running import EXACT_MBA, HERE, Run, instance_file, print_heading, print_row, run
 
@@ -77,9 +77,7 @@ class Benchmark:
             self.check_rows.append([name, first, second, second / first, third, third / second])
         if self.args.stages:
             stages = json.loads(run(sys.executable, HERE / "stages.py", nested).output)
-            load = sorted(float(run(sys.executable, "-c", LOAD, nested).output) for _ in range(3))[
-                1
-            ]
+            load = median(float(run(sys.executable, "-c", LOAD, nested).output) for _ in range(3))
             sizes = round(ours["json"].megabytes), f"{whole.stat().st_size / 1e6:.1f}"
             self.stage_rows.append([name, *map(stages.get, STAGES), load, *sizes])
 

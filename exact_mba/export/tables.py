@@ -19,7 +19,7 @@ from exact_mba.base.errors import InputError, InputWarning
 from exact_mba.base.limits import SHEET_ROWS
 from exact_mba.base.names import FORMULA, quoted
 
-_NEEDS_QUOTES = re.compile('[",;|\x00-\x1f]')
+_NEEDS_QUOTES = re.compile('[",;|\x00-\x1f\ufeff]')
 # What XML cannot hold or would alter, and text that looks like the escape for it.
 _NEEDS_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 _CELL_CHARACTERS, _CELL_DIGITS, _CELL_PLACES = 32_767, 15, 30

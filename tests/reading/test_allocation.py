@@ -31,6 +31,8 @@ NAMES = [
         "東京",
         "👩‍🎨",
         "\uffff",
+        "a\ufeffb",
+        "\ufeffa",
     ],
     *["agent", "item", "copies", "allocation", "sep=;", "{"],
 ]
