@@ -26,9 +26,9 @@ Rows = list[tuple[str, str]]
 def reading_lines(source: str, reading: "Reading") -> list[str]:
     ledger = ledger_of(reading.instance)
     total = Money.of(ledger).brief(Fraction(sum(ledger.budget.tolist()), ledger.scale))
-    budget = (
-        "no budgets" if len(ledger.agents) and ledger.unlimited.all() else f"total budget {total}"
-    )
+    budget = f"total budget {total}"
+    if ledger.unlimited.any():
+        budget = "no budgets" if ledger.unlimited.all() else f"{budget} of those who have one"
     copies = counted(sum(ledger.supply.tolist()), "copy", "copies")
     name = "standard input" if source == "-" else printable(source)
     heading = f"Read {name}: {dimensions(ledger)}, {copies}, {budget}"

@@ -49,9 +49,9 @@ def load_allocation(
     columns: Pairs = None,
     files: Mapping[str, bytes] | None = None,
 ) -> AllocationReading:
-    """`columns` is the text of --allocation-columns. The options for the bids play no part."""
-    kept = {name: getattr(options, name) for name in ("encoding", "ignore", "strict", "decimal")}
-    context = Context(Options(**kept), files)
+    """`columns` is the text of --allocation-columns. Few of the bids' options play a part."""
+    kept = "encoding", "ignore", "strict", "decimal", "columns"
+    context = Context(Options(**{name: getattr(options, name) for name in kept}), files)
     context.columns_option = "--allocation-columns"
     named = role_pairs(columns, context.columns_option, ROLES, "agent=X,item=Y,copies=Z")
     source = open_source(path, "the allocation", count_headers, context)

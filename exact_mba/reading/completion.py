@@ -19,7 +19,7 @@ from exact_mba.reading.sources.table import Table
 from exact_mba.reading.totals import drop_totals
 from exact_mba.reading.values.amounts import checked, without_ticks
 from exact_mba.reading.values.numbers import amount_in, option_amount
-from exact_mba.reading.values.scales import given_factor
+from exact_mba.reading.values.scales import given_factor, scale_option, see_header
 
 
 def complete(draft: Draft, sheets: Mapping[str, Table], context: Context) -> None:
@@ -55,6 +55,8 @@ def complete(draft: Draft, sheets: Mapping[str, Table], context: Context) -> Non
 
     for role in (role for role in given if role not in sides):
         _replace(draft, role, _for_each(draft, role, given[role], context), OPTION[role], context)
+    for role, value in given.items():
+        _see_name(value, role, context)
     if options.queries is not None:
         from exact_mba.reading.layouts.rows.queries import read_queries
 
@@ -67,6 +69,17 @@ def complete(draft: Draft, sheets: Mapping[str, Table], context: Context) -> Non
     for role, side in sides.items():
         _report_unmatched(draft, role, side, known[OWNER[role]], context)
     context.stop_at_faults()
+
+
+def _see_name(value: Any, role: str, context: Context) -> None:
+    """The name of a pandas or polars series is its header."""
+    if type(value).__name__ == "Series" and isinstance(value.name, str):
+        label = OPTION[role].removeprefix("--")
+        if (factor := see_header(role, value.name, label, context)) != given_factor(role, context):
+            context.stop(
+                f"{label}: the name {quoted(value.name)} states a scale; apply it with "
+                f"{scale_option({role: factor})}"
+            )
 
 
 def _is_same(one: object, other: object) -> bool:

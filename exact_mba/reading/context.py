@@ -65,6 +65,8 @@ class Context:
         self.decimal: tuple[str, str] | None = None
         # Where each currency was first seen.
         self.currencies: dict[str, str] = {}
+        # What first spoke of each measure, such as kg.
+        self.measures: dict[str, str] = {}
         # For each role of money that has a header.
         self.units: dict[str, Unit] = {}
 

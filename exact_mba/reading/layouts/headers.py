@@ -70,6 +70,8 @@ def meaning_of(header: str) -> Meaning:
     if len(header) > 100:
         return Meaning()
     words, bare = words_of(header), without_units(header)
+    if re.search(spellings.UNCOVERED_TERMS, " ".join(words)):
+        return Meaning()
     unbracketed = words_of(re.sub(r"[(\[].*", "", header))
     for some in (words, bare, unbracketed):
         if found := _meanings().get("".join(some)) or _whose_count(some):

@@ -41,7 +41,8 @@ HEADERS = {
         "budget,total budget,daily budget,max budget,budget amount,budget cap,budget limit,"
         "agent budget,advertiser budget,bidder budget,buyer budget,campaign budget",
         "spend limit,spending limit,spend cap,spending cap,max spend",
-        "presupuesto,orcamento,budzet,gesamtbudget,tagesbudget,бюджет,予算,预算",
+        "presupuesto,orcamento,budzet,gesamtbudget,tagesbudget,budjetti,rozpocet,butce,"
+        "бюджет,予算,预算",
         "",
     ),
     "supply": (
@@ -118,6 +119,7 @@ SCALE_HEADERS = _set("multiplier scale factor faktor multiplicateur multiplicado
 UNCOVERED_TERMS = (
     r"all or no(?:thing|ne)|\baon\b|\bmoq\b|mindestmenge"
     r"|\bmin(?:imum)? (?:quantity|qty|copies|units|lots|volume|award|order|fill)"
+    r"|\b(?:quantity|qty|copies|units|lots|volume) min(?:imum)?\b"
     r"|\bmax(?:imum)? (?:items|wins|awards)"
 )
 PAST = _set(
@@ -153,6 +155,7 @@ FLAG_FILLERS = _set("is has bid on at date flag")
 NO = _set("no n false 0 nein non nee falsch faux")
 # The same for an allocation.
 LOST = _set("lost lose loser losing outbid unsuccessful unsold verloren perdu")
+NEGATING = LOST | _set("not non un unawarded unallocated rejected requested wanted % percent")
 WINNER = _set("winner winners recipient awardee assignee")
 WON = _set("won win wins awarded accepted successful sold")
 
@@ -172,15 +175,31 @@ BOOKKEEPING_FILLERS = FILLERS | _set(
     "this year month quarter q bisher bereits deja a ce jour hasta la fecha ya"
 )
 # These may be an item or an agent, but more often are not.
-STATISTICS = _set("average avg mean median minimum maximum min count durchschnitt moyenne promedio")
+STATISTICS = _set(
+    "average avg mean median minimum maximum min count highest lowest winning durchschnitt moyenne "
+    "promedio"
+)
 ATTRIBUTES = STATISTICS | _set(
     "max rank priority weight score rating id zip postcode phone year age limit cap credit funds "
-    "discount fee deposit share used left"
+    "discount fee deposit share used left cash paddle plafond kreditlimit"
+)
+
+# An agent whose name has only such words is more likely a row of the items' terms.
+ITEM_TERMS = _set(
+    "capacity impressions clicks inventory stock hand size starting start opening asking upset "
+    "reserve floor minimum quota mise startpreis startgebot kapazitat capacite capacidad"
+)
+ITEM_TERM_FILLERS = FILLERS | _set("price prices bid bids lot item a prix")
+# In the place of a name.
+NO_NAME = _set(
+    "#n/a #nv #ref! #bezug! #value! #wert! #name? #div/0! #null! #num! #spill! n/a (blank) "
+    "- -- – — ? \" '' 〃 ditto dito idem"
 )
 
 TOTAL = _set(
     "total totals subtotal subtotals sub-total sub-totals sum summe gesamt gesamtsumme "
-    "gesamtergebnis totaal totale totalt suma somme razem итого всего 合计 合計 总计 합계"
+    "gesamtergebnis totaal totale totalt suma somme razem yhteensä összesen "
+    " итого всего 合计 合計 总计 합계"
 )
 # What a pivot table or a person may call a total, though it is an ordinary name too.
 MARGIN = _set(

@@ -136,6 +136,8 @@ class Table(NamedTuple):
     is_frame: bool = False
     # Whether its first column is a frame's index, which holds labels whatever it is called.
     has_index: bool = False
+    # A sheet's name.
+    title: str = ""
 
     def place(self, row: int, column: int = 0) -> str:
         return f"{self.label}, {self.spot(row, column)}"

@@ -1,8 +1,10 @@
 """Names in cells, and names that a person would take for the same."""
 
+import html
 import re
 import unicodedata
 from collections.abc import Callable, Collection
+from contextlib import suppress
 
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import counted, quoted, to_name
@@ -13,8 +15,9 @@ _ALIKE = str.maketrans(
     "’‘ʼ`´′“”„″–—‐−" + "аеорсухіјѕ" + "αοειν" + "øłđı",
     "''''''\"\"\"\"----" + "aeopcyxijs" + "aoeiv" + "oldi",
 )
-# Accents, and commas and full stops that end a word.
-_SLIGHT = "[\u0300-\u036f]|[.,]+(?= |$)"
+# Accents, commas and full stops that end a word, a footnote's mark, and the end of 1001.0.
+_SLIGHT = "[\u0300-\u036f]|[.,]+(?= |$)|(?<=.)[*†]+$|(?<=[0-9])[.]0$"
+_SIGNS = "  ", ". ", ", ", ".|", ",|", "`", "&", "*|", ".0|"
 
 
 def names_of(cells: Coded[object], place: Callable[[int], str], context: Context) -> Coded[str]:
@@ -37,6 +40,10 @@ def names_of(cells: Coded[object], place: Callable[[int], str], context: Context
 
 def likeness(name: str) -> str:
     """The same for names that differ only in case, spacing, accents or the form of a sign."""
+    # Damage that a name takes on its way through programs: another encoding, or markup.
+    with suppress(UnicodeError):
+        name = name.encode("cp1252").decode()
+    name = html.unescape(name)
     text = unicodedata.normalize("NFKD", name.casefold().translate(_ALIKE)).casefold()
     words = " ".join(re.sub(_SLIGHT, "", text).split())
     return words if words.isprintable() else "".join(filter(str.isprintable, words))
@@ -45,7 +52,7 @@ def likeness(name: str) -> str:
 def warn_of_lookalikes(names: Collection[str], kind: str, label: str, context: Context) -> None:
     joined = "|".join(names) + "|"
     is_plain = joined.isascii() and joined.isprintable()
-    if is_plain and not any(sign in joined for sign in ("  ", ". ", ", ", ".|", ",|", "`")):
+    if is_plain and not any(sign in joined for sign in _SIGNS):
         if joined.lower() == joined:
             return
         keys = list(map(str.lower, names))

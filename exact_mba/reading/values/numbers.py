@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exact_mba.base.amounts import Amount, parse_amount
-from exact_mba.base.arrays import Mask
+from exact_mba.base.arrays import Indices, Mask
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import quoted
 from exact_mba.reading.coded import Coded
@@ -88,7 +88,8 @@ def spelling_of(cell: Cell) -> Spelling | None:
         return None if is_dash else Spelling(None, None)
     if text[0] == "(" and text[-1] == ")":
         text = "-" + text[1:-1].strip()
-    match = re.fullmatch(_DRESSED, text)
+    # "12,-" and "12.–" are twelve and no cents.
+    match = re.fullmatch(_DRESSED, re.sub("(?<=[0-9][.,])[-–—]{1,2}(?![0-9])", "00", text))
     if not match or (match[1] and match[3]) or (match[2] and match[5]):
         return Spelling(None, None)
     sign, digits = match[1] + match[3], match[4].rstrip()
@@ -102,6 +103,14 @@ def spelling_of(cell: Cell) -> Spelling | None:
 def is_number(cell: Cell) -> bool:
     spelling = spelling_of(cell)
     return spelling is not None and bool(spelling.point or spelling.comma)
+
+
+def roughly(cells: Coded[Cell], rows: Indices | slice) -> list[float]:
+    """Doubles, to judge a column that has no role by. What is no decimal is infinite."""
+    spelt = list(map(spelling_of, cells.distinct))
+    has_comma = any(s and s.comma and not s.point for s in spelt)
+    texts = (s and (s.comma if has_comma else s.point) for s in spelt)
+    return cells.recoded(float(t if t and "/" not in t else "inf") for t in texts).entries(rows)
 
 
 def read_numbers(

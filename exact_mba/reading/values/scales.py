@@ -12,6 +12,7 @@ from exact_mba.base.amounts import Amount, exact_text
 from exact_mba.base.names import quoted
 from exact_mba.reading.context import Context, Unit
 from exact_mba.reading.options import MONEY
+from exact_mba.reading.values.qualifiers import check_qualifiers
 from exact_mba.reading.values.units import currency_in, see_currency, unit_of
 
 
@@ -22,6 +23,7 @@ def scale_option(factors: Mapping[str, Amount]) -> str:
 def see_header(role: str, title: str, place: str, context: Context) -> Amount:
     """Take in the unit of some numbers. Returns the factor to apply as they are read."""
     unit = unit_of(title, place)
+    check_qualifiers(role, title, place, context)
     if role not in MONEY:
         return _count_factor(role, unit, context)
     if mark := currency_in(title):

@@ -82,7 +82,8 @@ def words_of(text: str) -> list[str]:
     """The words of a header or a note, in lower case and without accents."""
     text = unaccented(text).replace("T€", "teur").replace("’", "'")
     text = re.sub("(?<=[a-z])(?=[A-Z][a-z]|CPM|USD|EUR|GBP)", " ", text).casefold()
-    text = re.sub(r"(?<![0-9])/ ?(?=1|k\b|thousand|mil)", " per ", text)
+    text = re.sub(r"\bm\^?([23])\b", lambda match: {"2": "sqm", "3": "cbm"}[match[1]], text)
+    text = re.sub(r"(?<![0-9])/ ?(?=1|[km]\b|thousand|mil)", " per ", text)
     text = re.sub(r"\ben miles\b", "thousands", text)
     return [re.sub("[,.' ]", "", word) if word[0] < "a" else word for word in _WORD.findall(text)]
 

@@ -6,8 +6,8 @@ import pytest
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 from openpyxl.comments import Comment
-from openpyxl.formatting.rule import FormulaRule
-from openpyxl.styles import Font
+from openpyxl.formatting.rule import DataBarRule, FormulaRule
+from openpyxl.styles import Font, PatternFill
 
 from exact_mba import Instance
 from tests.reading.support import read, read_warned, reading, refusal, rewritten, workbook
@@ -204,3 +204,67 @@ def test_what_else_is_on_a_sheet():
     assert instance == SALE and "its comments, its conditional formats" in warning
     content = workbook(bids=ROWS, **{"Revised bids": ROWS[:2]})
     assert 'the sheet "Revised bids" may withdraw or revise rows' in refusal(content)
+
+
+@pytest.mark.parametrize("style", ['0"k"', "0\\k", '0" lakh"', '0" ct"', '0"%"', '0" (withdrawn)"'])
+def test_a_format_with_words_that_change_the_number(style):
+    assert "cell C2: " in (message := refusal(styled(ROWS, "C2", number_format=style)))
+    assert "beside it" in message
+
+
+@pytest.mark.parametrize(
+    ("cell", "style"), [("C2", "(0)"), ("C2", "*90"), ("A2", '"Jo"@'), ("A2", '@"e"')]
+)
+def test_a_format_that_adds_to_what_is_stored(cell, style):
+    assert "is formatted to show something else" in refusal(styled(ROWS, cell, number_format=style))
+
+
+@pytest.mark.parametrize(
+    ("cell", "style"),
+    [("C2", '0" each"'), ("C2", '0" €/m³"'), ("A2", "@*."), ("A2", "_(0_);(0);_(@_)")],
+)
+def test_a_format_that_only_adorns(cell, style):
+    assert read(styled(ROWS, cell, number_format=style)) == SALE
+
+
+def test_all_money_shown_in_one_unit():
+    def edit(book):
+        for row in book["s"]["C2:D4"]:
+            for cell in row:
+                cell.number_format = '0" ct"'
+
+    assert read(workbook(edit, s=ROWS)) == SALE
+
+
+@pytest.mark.parametrize(
+    ("cell", "looks"),
+    [
+        ("C2", {"number_format": "[White]0"}),
+        ("C2", {"font": Font(color="FEFEFE")}),
+        ("C2", {"font": Font(size=1)}),
+        ("C2", {"fill": PatternFill("solid", fgColor="000000")}),
+        ("C2", {"font": Font(color="FF0000"), "fill": PatternFill("solid", fgColor="FA0505")}),
+        ("A2", {"number_format": '@" (withdrawn)"'}),
+    ],
+)
+def test_a_cell_that_cannot_be_read_as_it_is(cell, looks):
+    instance, warning = read_warned(styled(ROWS, cell, **looks))
+    assert instance == SALE
+    assert f"cell {cell}: " in warning
+
+
+def test_white_on_a_dark_fill_can_be_read():
+    looks = {"font": Font(color="FFFFFF"), "fill": PatternFill("solid", fgColor="203060")}
+    assert read(styled(ROWS, "C1", **looks)) == SALE
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        FormulaRule(["TRUE"], font=Font(color="FFFFFF")),
+        DataBarRule(start_type="min", end_type="max", color="638EC6", showValue=False),
+    ],
+)
+def test_a_conditional_format_that_hides(rule):
+    book = workbook(lambda book: book["s"].conditional_formatting.add("C2:C4", rule), s=ROWS)
+    assert "conditional formats" in read_warned(book)[1]

@@ -13,7 +13,7 @@ from exact_mba.reading.context import Column, Context
 from exact_mba.reading.layouts.accounting import looks, slips
 from exact_mba.reading.layouts.accounting.leftovers import Leftovers, Purpose
 from exact_mba.reading.layouts.accounting.lines import Lines
-from exact_mba.reading.layouts.accounting.notes import account_for_note
+from exact_mba.reading.layouts.accounting.notes import account_for_note, check_sheet_name
 from exact_mba.reading.layouts.accounting.other_columns import account_for_column
 from exact_mba.reading.layouts.headers import Head
 from exact_mba.reading.sources.table import Cell, Table
@@ -104,6 +104,7 @@ def take(
     }
     for r in lines.notes:
         account_for_note(rest, r)
+    check_sheet_name(rest)
     context.stop_at_faults()
     context.columns += [
         Column(table.label, c + 1, head.title(c), role_at.get(c, ""))

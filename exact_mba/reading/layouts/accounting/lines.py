@@ -68,7 +68,9 @@ def _footnotes(table: Table, head: Head, rows: Indices, context: Context) -> lis
 def _is_units(table: Table, head: Head, r: int, context: Context) -> bool:
     """Whether the row gives the columns' units. A scale there belongs in the header."""
     row = table.rows[r]
-    if not head.titles or table.is_frame or text_of(row[0]) or any(map(is_number, row)):
+    if not head.titles or table.is_frame or text_of(row[0]):
+        return False
+    if any(is_number(cell) and scale_in_note(text_of(cell)) == 1 for cell in row):
         return False
     texts = [text_of(cell) for cell in row]
     if any(text and role_of(head.title(c)) in NAMES for c, text in enumerate(texts)):

@@ -11,11 +11,11 @@ from exact_mba.reading.context import Context
 from exact_mba.reading.layouts.accounting.leftovers import Leftovers
 from exact_mba.reading.layouts.accounting.lines import is_ignored
 from exact_mba.reading.layouts.headers import NAMES, role_of
-from exact_mba.reading.layouts.spellings import HINTS
-from exact_mba.reading.options import OWNER
-from exact_mba.reading.sources.table import DISGUISED, Cell, Looks, Range, Table, text_of
+from exact_mba.reading.layouts.spellings import HINTS, WITHDRAWN
+from exact_mba.reading.options import MONEY, OWNER
+from exact_mba.reading.sources.table import DISGUISED, Cell, Looks, Range, Stored, Table, text_of
 from exact_mba.reading.values.numbers import is_number
-from exact_mba.reading.values.units import words_of
+from exact_mba.reading.values.units import unit_of, words_of
 
 # Without these a person would take some other column for the role.
 _NEEDED = (*NAMES, "bid", "copies")
@@ -26,6 +26,8 @@ def seen(
 ) -> Mapping[str, Coded[Cell]]:
     """The cells of each role, with a merged one standing for each of its rows."""
     table, head, rows, cells, _, context = rest
+    if table.title:
+        _check_formats(rest, role_at)
     if table.looks == Looks():
         return cells
     for extra in table.looks.extras:
@@ -55,9 +57,34 @@ def seen(
         context.warn(
             f"{table.place(r, c)}: {quoted(table.cell(r, c))} is read as it is stored, though it "
             f"shows as {quoted(table.looks.shown[r, c])} ({counted(len(shown), 'such cell')}); "
-            "round it, or show it in full"
+            "make the two agree"
         )
     return _unmerged(table, rows, role_at, cells, context) if table.looks.merged else cells
+
+
+def _check_formats(rest: Leftovers, role_at: Mapping[int, str]) -> None:
+    """A format may add words to a number, such as a currency, but none that change it."""
+    table, context = rest.table, rest.context
+    added = {cell.beside for cell in table.rows.distinct if isinstance(cell, Stored)}
+    scales = {text for text in added if unit_of(f"({text})", "").multiple != 1}
+    changing = scales | {text for text in added if "%" in text or WITHDRAWN & {*words_of(text)}}
+    if not (changing := {text for text in changing if not text.isdigit()}):
+        return
+    roles = {c: {"bids": "bid", "count": "supply"}.get(role, role) for c, role in role_at.items()}
+    columns = {c: table.column(c, rest.rows) for c in roles}
+    money = (cell for c in roles if roles[c] in MONEY for cell in columns[c].distinct)
+    units = {getattr(cell, "beside", "") for cell in money if is_number(cell)}
+    # With all money in one unit, the sale stays in that unit.
+    is_alike = len(units) == 1 and units <= scales and {"bid", "budget"} <= {*roles.values()}
+    settled = {*dict(context.options.scale), *MONEY * is_alike}
+    for c in (c for c in roles if roles[c] not in settled):
+        for code, cell in enumerate(columns[c].distinct):
+            if isinstance(cell, Stored) and cell.beside in changing:
+                context.stop(
+                    f"{rest.place(c, columns[c], code)}: the cell holds {quoted(cell)}, but its "
+                    f"format shows {quoted(cell.beside)} beside it; give it the format General, or "
+                    "state the column's factor with --scale ROLE=FACTOR"
+                )
 
 
 def _check_hidden_columns(

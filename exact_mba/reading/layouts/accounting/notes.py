@@ -39,6 +39,18 @@ def account_for_note(rest: Leftovers, r: int) -> None:
     rest.leave_out(what, "" if is_settled else line)
 
 
+def check_sheet_name(rest: Leftovers) -> None:
+    """A sheet's name is a title too."""
+    table, context = rest.table, rest.context
+    if rest.purpose.kind != "allocation" and (factors := _open_scales(rest, table.title)):
+        context.fault(
+            f"{table.label}: the sheet's name states a scale; apply it with "
+            f"{scale_option(factors)}, or not with {scale_option(dict.fromkeys(factors, 1))}"
+        )
+    if spellings.WITHDRAWN.intersection(words_of(table.title)):
+        context.warn(f"{table.label} is read, though its name says that it does not count")
+
+
 def _change(rest: Leftovers, text: str, r: int) -> str:
     """How a note plainly changes the sale, and the way to apply it. Else ""."""
     words, is_footnote = words_of(text), r > rest.head.row
@@ -49,11 +61,8 @@ def _change(rest: Leftovers, text: str, r: int) -> str:
             return "may withdraw or revise a row; change the table to what counts"
     if rest.purpose.kind == "allocation":
         return ""
-    given = dict(rest.context.options.scale)
     # A row of units under the header has been held against --scale already.
-    if not is_units and (
-        factors := {role: f for role, f in _scales(rest, text).items() if role not in given}
-    ):
+    if not is_units and (factors := _open_scales(rest, text)):
         return f"states a scale; apply it with {scale_option(factors)}"
     for term, pattern in spellings.NOTED_TERMS.items():
         if rest.lacks(term) and re.search(pattern, text):
@@ -69,8 +78,8 @@ def _names_someone(rest: Leftovers, words: list[str]) -> bool:
     return any(len(name) > 1 and f" {name} " in spaced for name in spelt)
 
 
-def _scales(rest: Leftovers, text: str) -> dict[str, Amount]:
-    """The roles that a note scales, but for those whose headers say so themselves."""
+def _open_scales(rest: Leftovers, text: str) -> dict[str, Amount]:
+    """The roles that a note scales, but for those that their headers or --scale settle."""
     factors: dict[str, Amount] = {}
     # A note may have a clause for each role, or name several roles in one.
     clauses = [clause for clause in re.split("[;,] ", text) if scale_in_note(clause) != 1]
@@ -80,7 +89,8 @@ def _scales(rest: Leftovers, text: str) -> dict[str, Amount]:
     if len({factors.get("bid", 1), factors.get("budget", 1)}) == 1:
         factors = {role: factor for role, factor in factors.items() if role not in MONEY}
     headed = {plain_role(t) for t in map(text_of, rest.head.titles) if scale_in_note(t) != 1}
-    return {role: factor for role, factor in factors.items() if role not in headed}
+    settled = headed | dict(rest.context.options.scale).keys()
+    return {role: factor for role, factor in factors.items() if role not in settled}
 
 
 def _scaled_roles(rest: Leftovers, text: str) -> set[str]:

@@ -2,6 +2,7 @@
 
 import re
 from itertools import islice
+from math import isclose, isfinite
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from exact_mba.reading.layouts import spellings
 from exact_mba.reading.layouts.accounting.leftovers import Leftovers
 from exact_mba.reading.layouts.headers import NAMES, plain_role, role_of
 from exact_mba.reading.sources.table import Cell, text_of
-from exact_mba.reading.values.numbers import is_number, spelling_of
+from exact_mba.reading.values.numbers import is_number, roughly, spelling_of
 from exact_mba.reading.values.scales import scale_option
 from exact_mba.reading.values.units import (
     scale_in_note,
@@ -131,6 +132,11 @@ def _term(rest: Leftovers, c: int, cells: Coded[Cell], words: set[str], is_numer
         return "may state a scale; apply it with --scale ROLE=FACTOR"
     if words & spellings.REVISED and (role := _revised(rest, cells, words)):
         return f"may revise the {role}; copy what counts into the {role}'s column"
+    if words & spellings.HINTS["bid"] and _is_unit_price(rest, cells):
+        naming = rest.head.naming("bid", c, rest.context)
+        return (
+            f"times the quantity gives the bid, which must be for one copy; read it with {naming}"
+        )
     role = role_of(title).replace("count", "quantity")
     terms = (
         term for term, telling in spellings.TERM_WORDS.items() if words & telling or role == term
@@ -138,6 +144,17 @@ def _term(rest: Leftovers, c: int, cells: Coded[Cell], words: set[str], is_numer
     term = next(filter(rest.lacks, terms), "")
     way = term and _way_to_apply(rest, c, term)
     return way and f"may state a {term}; {way}"
+
+
+def _is_unit_price(rest: Leftovers, cells: Coded[Cell]) -> bool:
+    """Whether the column taken for the bids holds the totals of the first rows."""
+    copies = rest.taken.get("quantity") or rest.taken.get("count") or rest.taken.get("supply")
+    if not copies or "bid" not in rest.taken or "bid" in rest.purpose.named:
+        return False
+    columns = (roughly(column, slice(_SAMPLE)) for column in (cells, copies, rest.taken["bid"]))
+    rows = [row for row in zip(*columns, strict=True) if all(map(isfinite, row))]
+    is_product = all(isclose(price * n, total, abs_tol=0.01) for price, n, total in rows)
+    return is_product and any(price and n > 1 for price, n, _ in rows)
 
 
 def _way_to_apply(rest: Leftovers, c: int, term: str) -> str:

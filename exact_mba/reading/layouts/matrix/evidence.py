@@ -112,6 +112,11 @@ def check_name(name: str, kind: str, place: str, is_across: bool, context: Conte
         )
     elif (meaning.role == "quantity" and meaning.is_outright) or _keeps_books(words):
         context.fault(f"{problem}; {remedy}")
+    elif kind == "agent" and _is_item_term(words):
+        # One such word may be a firm's name.
+        (context.fault if len(words) > 1 else context.warn)(
+            f'{problem}; name it "supply" or "reserve" if it gives that, or {remedy}'
+        )
     elif (is_across and meaning.role not in ("", kind)) or _describes(words, is_across):
         context.warn(f"{problem}, but is read as one; {remedy}")
     else:
@@ -129,7 +134,7 @@ def _known_words() -> set[str]:
     words = {*re.split("[, ]", ",".join(spelt)), *",".join(spelt).replace(" ", "").split(",")}
     words |= {word + ending for word in words for ending in ("s", *spellings.NAME_ENDINGS)}
     books = spellings.BOOKKEEPING | spellings.BOOKKEEPING_PARTS | spellings.SPENDING
-    return words | books | spellings.ATTRIBUTES | spellings.COUNT_WORDS
+    return words | books | spellings.ATTRIBUTES | spellings.COUNT_WORDS | spellings.ITEM_TERMS
 
 
 def _keeps_books(words: set[str]) -> bool:
@@ -140,6 +145,11 @@ def _keeps_books(words: set[str]) -> bool:
     rest -= spellings.BOOKKEEPING_PARTS if len(words) > 1 else set()
     is_account = rest != words and rest <= spellings.BOOKKEEPING_FILLERS
     return is_account or bool(words & spellings.SPENDING)
+
+
+def _is_item_term(words: set[str]) -> bool:
+    rest = words - spellings.ITEM_TERMS
+    return rest != words and rest <= spellings.ITEM_TERM_FILLERS
 
 
 def _describes(words: set[str], is_across: bool) -> bool:

@@ -1,6 +1,7 @@
 """A table with one award a row: an agent, an item, and perhaps its copies."""
 
 from collections.abc import Iterable
+from typing import cast
 
 import numpy as np
 
@@ -26,10 +27,12 @@ from exact_mba.reading.layouts.headers import (
     role_of,
 )
 from exact_mba.reading.layouts.properties import amounts_of
+from exact_mba.reading.layouts.rows.bid_book import check_against_offers, offer_columns
 from exact_mba.reading.options import Options
 from exact_mba.reading.sources.table import Table, filled
 from exact_mba.reading.values.amounts import Word
 from exact_mba.reading.values.numbers import Value, is_number
+from exact_mba.reading.values.qualifiers import unexplained
 from exact_mba.reading.values.units import unit_of, without_units, words_of
 
 ROLES = (*NAMES, "copies")
@@ -63,11 +66,23 @@ def read_awards(table: Table, pairs: Pairs, context: Context) -> Allocation:
     expected = range(int(table.rows.widths.max())) if len(named) == len(ROLES) else ()
     purpose = Purpose("allocation", named, ignored, expected)
     body = take(table, head, sorted_lines(table, head, context), columns, purpose, context)
-    if "copies" in columns and unit_of(title := head.title(columns["copies"]), "").multiple > 1:
-        context.stop(
-            f"{table.place(head.row)}: {quoted(title)} states a scale; write copies in full"
-        )
-    return _allocation(body)
+    for role, c in columns.items():
+        _check_title(table, head, role, c, role in named, context)
+    return _allocation(body, "copies" in named)
+
+
+def _check_title(
+    table: Table, head: Head, role: str, c: int, is_named: bool, context: Context
+) -> None:
+    title, remarks = head.title(c), unexplained("copies", head.title(c))
+    problem = f"{table.place(max(head.row, 0), c)}: {quoted(title)}"
+    confirm = f"use {head.naming(role, c, context)} if it does"
+    if role == "copies" and unit_of(title, "").multiple > 1:
+        context.stop(f"{problem} states a scale; write copies in full")
+    if not is_named and spellings.NEGATING.intersection(remarks):
+        context.stop(f"{problem} does not seem to say what was won; {confirm}")
+    if not is_named and remarks and role == "copies":
+        context.warn(f"{problem} is taken to count the copies won; {confirm}")
 
 
 def _header(table: Table, named: Named) -> Head | None:
@@ -141,7 +156,7 @@ def _is_money(title: str) -> bool:
     return bool(words) and words <= spellings.MONEY_WORDS
 
 
-def _allocation(body: Body) -> Allocation:
+def _allocation(body: Body, is_named: bool) -> Allocation:
     context, size = body.context, len(body.rows)
     names = {kind: body.names(kind) for kind in NAMES}
     has_agent, has_item = (names[kind].where(names[kind].distinct) for kind in NAMES)
@@ -155,7 +170,9 @@ def _allocation(body: Body) -> Allocation:
         for k in np.flatnonzero(rest & has_copies)[:20].tolist():
             kind = "item" if has_agent[k] else "agent"
             context.fault(f"{body.place(k, kind)}: the row has copies but no {kind}")
-        column = column.recoded(0 if v is Word.NOTHING else v for v in column.distinct)
+        # Beside the bids, those that lost may be left blank.
+        nothing = (Word.NOTHING, *[None] * (is_named and "bid" in offer_columns(body)))
+        column = column.recoded(0 if v in nothing else v for v in column.distinct)
         copies = amounts_of(
             body, "copies", "copies", column, 1, is_whole, lambda k: _whose(names, k)
         )
@@ -169,8 +186,10 @@ def _allocation(body: Body) -> Allocation:
         names = {kind: c.recoded(map(_unguarded, c.distinct)) for kind, c in names.items()}
     allocation: Allocation = {}
     rows = np.flatnonzero(is_whole)
-    entries = (column.entries(rows) for column in (names["agent"], names["item"], copies))
-    for k, agent, item, number in zip(rows.tolist(), *entries, strict=True):
+    numbers = cast(list[int], copies.entries(rows))
+    check_against_offers(body, names, numbers, rows)
+    entries = (names[kind].entries(rows) for kind in NAMES)
+    for k, number, agent, item in zip(rows.tolist(), numbers, *entries, strict=True):
         row = allocation.setdefault(agent, {})
         try:
             row[item] = to_count(row[item] + number) if item in row else number

@@ -28,6 +28,7 @@ from exact_mba.reading.layouts.headers import (
     role_of,
 )
 from exact_mba.reading.layouts.properties import by_name, stated_rows
+from exact_mba.reading.layouts.rows.odd_names import check_names
 from exact_mba.reading.layouts.rows.quantities import quantities, settle_count
 from exact_mba.reading.options import OWNER, ROLES
 from exact_mba.reading.sources.table import Table
@@ -51,6 +52,8 @@ def read_bid_rows(table: Table, head: Head, named: Named, context: Context) -> D
     values = body.numbers(_NUMERIC)
     counts, offered = _sorted_rows(body, names, values)
 
+    for kind in (kind for kind in NAMES if kind in columns and kind not in named):
+        check_names(body, kind, names[kind], counts)
     agent, item = (_listed(names[kind], counts, offered) for kind in NAMES)
     bids = values["bid"].only(offered)
     if context.options.repeats == "last":
@@ -124,8 +127,10 @@ def _check_for_second_table(
 ) -> None:
     left, right = min(columns.values()), max(columns.values())
     if head.titles and not all(head.title(c) or c in columns.values() for c in range(left, right)):
-        for c in range(left + 1, right + 2):
-            if c not in columns.values() and role_of(head.title(c)) in NAMES:
+        names = {n for k in NAMES if k in columns for n in table.sample(columns[k], head.row)}
+        for c in (c for c in range(left + 1, right + 2) if c not in columns.values()):
+            is_key = not head.title(c - 1) and c < right and names & {*table.sample(c, head.row)}
+            if is_key or role_of(head.title(c)) in NAMES:
                 context.stop(
                     f"{table.place(head.row, c)}: a second table seems to stand beside the first; "
                     "put it in a file, or on a sheet named budgets or supply"

@@ -32,6 +32,7 @@ class _Section(NamedTuple):
     is_date: bool
     has_digits: bool
     is_signed: bool
+    is_white: bool
 
 
 @lru_cache(maxsize=2**16, typed=True)
@@ -54,9 +55,18 @@ def number_cell(number: int | float, style: str, is_1904: bool) -> tuple[Cell, s
 @lru_cache(maxsize=256)
 def shown_text(style: str) -> str | None:
     """What a format shows in the place of any text, if it does."""
-    if len(sections := _sections(style or "General")) < 4 or "@" in sections[3].codes:
+    sections = _sections(style or "General")
+    section = sections[min(len(sections), 4) - 1]
+    if "@" in section.codes and "general" not in style.lower():
+        # "Jo"@ shows Joann for ann, but "Lot "@ only labels a name.
+        if section.has_digits or re.search(r'[^\W_]"?@|@["\\]?[^\W_]', style):
+            return DISGUISED
+        if any(map(str.isalpha, section.literals)):
+            return f"itself with {section.literals}"
+        return "" if section.is_white else None
+    if len(sections) < 4 or "@" in section.codes:
         return None
-    return DISGUISED if sections[3].literals else ""
+    return DISGUISED if section.literals else ""
 
 
 def plain_text(value: Any) -> str:
@@ -85,8 +95,13 @@ def _section(text: str) -> _Section:
     )
     literals = " ".join(re.sub("(?i)general|e[-+]", " ", literals).split())
     has_digits = bool(re.search("[0-9]", added) or re.search("[1-9]", codes.partition("/")[0]))
-    is_signed = bool(re.match(r'(?:\[[^\]]*\]|[_*].|[\\" $€£])*+[-−]', text))
-    return _Section(codes, literals, is_date, has_digits, is_signed)
+    has_digits |= bool(re.search(r"\*[0-9]", text))
+    is_signed = bool(re.match(r'(?:\[[^\]]*\]|[_*].|[\\" $€£])*+[-−(]', text))
+    is_white = bool(re.search(r"(?i)\[(?:white|colou?r ?2)\]", text))
+    # Where commas show the number in thousands, a word for that adds nothing.
+    if re.search("[0#?],(?![,0#?])|,,", codes):
+        literals = re.sub(r"(?i)(?<![a-z])(?:k|m|mn|mio|bn|tsd)\b", "", literals)
+    return _Section(codes, literals, is_date, has_digits, is_signed, is_white)
 
 
 def _shown(number: Decimal, section: _Section) -> str | None:
@@ -95,6 +110,8 @@ def _shown(number: Decimal, section: _Section) -> str | None:
         return DISGUISED
     if number <= 0:
         return None
+    if section.is_white:
+        return ""
     if not re.search("[0#?@]", digits):
         return DISGUISED if section.literals else ""
     if "/" in digits or ("@" in digits and number == number.to_integral_value()):

@@ -83,7 +83,7 @@ class Workbook:
             sheet = Sheet(f"{self.label}, sheet {quoted(title)}")
             with damage_reported(self.label):
                 self._fill(title, sheet)
-            self._tables[title] = sheet.table()
+            self._tables[title] = sheet.table()._replace(title=title)
         return self._tables[title]
 
     def holds_anything(self, title: str) -> bool:

@@ -32,12 +32,17 @@ from exact_mba.reading.sources.table import Cell, Range
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 _EXTRAS = {"legacyDrawing": "comments", "drawing": "drawings"}
 _TRUE = ("1", "true")
+_BLACK = Element("color", rgb="000000")
+_COLOURS = {
+    **{(pair,): "FFFFFF" for pair in (("theme", "0"), ("indexed", "1"), ("indexed", "9"))},
+    **{(pair,): "000000" for pair in (("theme", "1"), ("indexed", "0"), ("indexed", "8"))},
+}
 
 
 class _Style(NamedTuple):
     number_format: str = "General"
     is_struck: bool = False
-    # White on no fill.
+    # In the colour of its fill, or too small to read.
     is_invisible: bool = False
 
 
@@ -71,11 +76,13 @@ class _Book:
         part_of = dict(links.values())
         *_, styles = elements(archive, part_of["styles"]) if "styles" in part_of else [Element("")]
         self.styles = _styles(styles)
-        # The conditional formats that may strike a cell through, or show another number.
+        # The conditional formats that may strike a cell through, hide it, or show another number.
         self.altering = {
             str(k)
             for k, entry in enumerate(styles.iterfind("dxfs/dxf"))
-            if _is_struck(entry.find("font")) or entry.find("numFmt") is not None
+            if _is_struck(font := entry.find("font"))
+            or entry.find("numFmt") is not None
+            or (font is not None and _is_invisible(font, entry.find("fill/patternFill/bgColor")))
         }
         self.strings: list[_Text] = []
         for element in elements(archive, p) if (p := part_of.get("sharedStrings")) else ():
@@ -97,7 +104,10 @@ class _Book:
                 sheet.hidden_columns.update(range(max(int(element.get("min")), 1) - 1, last))
             elif element.tag in _EXTRAS:
                 sheet.extras.add(_EXTRAS[element.tag])
-            elif element.tag == "cfRule" and element.get("dxfId") in self.altering:
+            elif element.tag == "cfRule" and (
+                element.get("dxfId") in self.altering
+                or any(part.get("showValue") in ("0", "false") for part in element)
+            ):
                 sheet.extras.add("conditional formats")
             elif element.tag == "mergeCell":
                 first, _, last = element.get("ref").partition(":")
@@ -149,15 +159,31 @@ def _styles(root: Any) -> list[_Style]:
         for entry in root.iterfind("numFmts/numFmt")
     }
     fonts = root.findall("fonts//font")
+    fills = dict(enumerate(root.iterfind("fills//fill")))
     styles = []
     for entry in root.iterfind("cellXfs//xf"):
         number_format = formats.get(int(entry.get("numFmtId", 0)), "General")
         font = fonts[number] if (number := int(entry.get("fontId", 0))) < len(fonts) else entry
-        colour = {} if (found := font.find("color")) is None else found.attrib
-        is_white = colour.get("rgb", "")[-6:].upper() == "FFFFFF" or colour == {"theme": "0"}
-        is_invisible = is_white and entry.get("fillId", "0") == "0"
+        fill = fills.get(int(entry.get("fillId", 0)), entry)
+        solid = fill.find("patternFill[@patternType='solid']")
+        ground = None if solid is None else [*solid.iterfind("fgColor"), _BLACK][0]
+        is_invisible = fill.find("gradientFill") is None and _is_invisible(font, ground)
         styles.append(_Style(number_format, _is_struck(font), is_invisible))
     return styles
+
+
+def _is_invisible(font: Any, ground: Any) -> bool:
+    ink, paper = _rgb(font.find("color"), "000000"), _rgb(ground, "FFFFFF")
+    is_faint = ink and paper and all(abs(a - b) < 20 for a, b in zip(ink, paper, strict=True))
+    return bool(is_faint) or any(float(size.get("val", 9)) < 3 for size in font.iterfind("sz"))
+
+
+def _rgb(colour: Any, default: str) -> bytes:
+    """Empty for a colour of the theme or the palette, unless it is black or white."""
+    if colour is None:
+        return bytes.fromhex(default)
+    text = colour.get("rgb", "")[-6:] or _COLOURS.get(tuple(colour.attrib.items()), "")
+    return bytes.fromhex(text) if re.fullmatch("[0-9A-Fa-f]{6}", text) else b""
 
 
 def _is_struck(font: Any) -> bool:
