@@ -40,7 +40,7 @@ PATIENCE = 8
 SMALL, CROWD = 1_500_000, 10
 CROWD_GAP = Fraction(5, 10_000)
 # What the proofs may cost the checker unless a tight bound is asked for, and more for each offer.
-LIGHT_PROOFS = 800_000, 10
+LIGHT_PROOFS = 1_200_000, 10
 # Doubles hold counts up to this exactly, with room for their sums.
 MOST_COPIES = 2**45
 

@@ -13,7 +13,8 @@ import numpy as np
 from exact_mba.base.arrays import Floats, Integers
 from exact_mba.solver.problem import Problem
 from exact_mba.solver.search.bounding.choosing import Chooser
-from exact_mba.solver.search.bounding.columns import POOL, Columns, Estimate
+from exact_mba.solver.search.bounding.columns import Columns, Estimate
+from exact_mba.solver.search.bounding.combining import POOL, combined
 from exact_mba.solver.search.bounding.demand import TOP, market_of
 from exact_mba.solver.search.bounding.tree import Allowance, Node, ProofTree
 from exact_mba.solver.search.effort import Effort
@@ -28,6 +29,9 @@ FIRST_PAUSE = 500_000
 PROBING, COMBINING, COMBINING_START = 0.3, 0.25, 200_000
 # Each step of a dive fixes this share of the undecided agents, and takes up to this many rounds.
 DIVE_SHARE, DIVE_ROUNDS = 0.1, 8
+# Where the bound is stuck at the LP's, only an allocation can close the gap. So a node is solved
+# more closely there, and dives get this many times the work on nodes.
+STUCK_TAIL, STUCK_DIVES = 0.001, 2
 
 
 class Prover:
@@ -41,7 +45,7 @@ class Prover:
         self._chooser = Chooser(self._columns)
         # Each with the negative of its parent's estimate, and that one's prices.
         self._open: list[tuple[float, int, Node, Floats]] = []
-        self._serial = count()
+        self._serial, self._first_bound = count(), bound
         self._present: tuple[Node, Estimate] | None = None
         self._dives = self._node_work = self._dive_work = self._combining_work = 0
 
@@ -85,7 +89,7 @@ class Prover:
 
     def _bound(self, node: Node, estimate: Estimate) -> Iterator[None]:
         started, pause = self.effort.done, FIRST_PAUSE
-        for _ in self._columns.generate(estimate, self._target, TAIL):
+        for _ in self._generate(estimate):
             # In case the clock stops the search. This takes a bounded share of the node's work.
             if (work := self.effort.done - started) > pause:
                 self._round(estimate)
@@ -96,7 +100,7 @@ class Prover:
         if self.tree.is_growing and node.bound > self.value and not self._has_hope(estimate):
             # Doubles have missed a bundle, or are too coarse. Aim lower by what they were off.
             lower = estimate.bound - self._in_doubles(node.bound - self.value)
-            yield from self._columns.generate(estimate, lambda: lower * (1 - 1e-6), TAIL)
+            yield from self._columns.generate(estimate, lambda: lower * (1 - 1e-6), lambda: TAIL)
             self._prove(node, estimate, LEAST_GAIN)
 
     def _prove(self, node: Node, estimate: Estimate, gain: float, most: int | None = None) -> None:
@@ -114,13 +118,19 @@ class Prover:
         can_combine = self.effort.is_timed and self.problem.agents <= POOL
         if can_combine and self._has_hope(estimate) and self._combining_work <= earned:
             gap = estimate.bound - self._target()
-            self._try(self._columns.combined(estimate, self.copies.astype(float), gap))
+            self._try(combined(self._columns, estimate, self.copies.astype(float), gap))
             self._combining_work += self.effort.done - started
             yield
         started = self.effort.done
-        if self._has_hope(estimate) and self._dive_work * (1 + self._dives) <= self._node_work:
+        # Dives grow rarer, unless branching leaves the bound where it was.
+        is_stuck = self._is_stuck(estimate)
+        share = STUCK_DIVES if is_stuck else 1 / (1 + self._dives)
+        while self._has_hope(estimate) and self._dive_work <= share * self._node_work:
             yield from self._dive(estimate)
-            self._dive_work += self.effort.done - started
+            self._dive_work += self.effort.done - started + 2_000
+            started = self.effort.done
+            if not is_stuck:
+                break
 
     def _dive(self, estimate: Estimate) -> Iterator[None]:
         """Fix more and more agents to their bundles. Later dives leave more to chance."""
@@ -130,7 +140,7 @@ class Prover:
             if (deeper := self._columns.narrowed(estimate, DIVE_SHARE, noise)) is None:
                 return
             estimate = deeper
-            yield from islice(self._columns.generate(estimate, self._target, TAIL), DIVE_ROUNDS)
+            yield from islice(self._generate(estimate), DIVE_ROUNDS)
             self._round(estimate)
 
     def _round(self, estimate: Estimate) -> None:
@@ -164,6 +174,16 @@ class Prover:
     def _target(self) -> float:
         """A bound under this leaves no room for a better allocation, even if it is a little off."""
         return (20 * self.value + 19) * TOP / (20 * self.market.unit) * (1 - 1e-13)
+
+    def _is_stuck(self, estimate: Estimate) -> bool:
+        """Whether the estimate is the LP's bound, so that it may well be the optimum."""
+        return abs(estimate.bound / self._in_doubles(self._first_bound) - 1) < 1e-7
+
+    def _generate(self, estimate: Estimate) -> Iterator[None]:
+        def tail() -> float:
+            return STUCK_TAIL if self._is_stuck(estimate) else TAIL
+
+        return self._columns.generate(estimate, self._target, tail)
 
     def _has_hope(self, estimate: Estimate) -> bool:
         return estimate.bound > self._target()

@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from exact_mba.base.arrays import Floats, Indices, Mask, run_starts, sum_by
+from exact_mba.solver.problem import Problem
 
 
 class Bundles(NamedTuple):
@@ -20,6 +22,16 @@ class Bundles(NamedTuple):
         number = (np.cumsum(wanted) - 1)[self.bundle[entries]]
         return Bundles(self.agent[wanted], number, self.edge[entries], self.copies[entries])
 
+    def taken(self, numbers: Indices) -> "Bundles":
+        bundle, place = entries_of(numbers, self.bundle)
+        return Bundles(self.agent[numbers], bundle, self.edge[place], self.copies[place])
+
+    def keys(self, marks: NDArray[np.uint64]) -> NDArray[np.uint64]:
+        """A hash of each, from a random mark for every edge and agent. A clash only hides one."""
+        keys = marks[-1 - self.agent]
+        np.add.at(keys, self.bundle, marks[self.edge] * self.copies.astype(np.uint64))
+        return keys
+
     def followed_by(self, more: "Bundles") -> "Bundles":
         renumbered = more._replace(bundle=more.bundle + len(self.agent))
         return Bundles._make(map(np.concatenate, zip(self, renumbered, strict=True)))
@@ -31,6 +43,11 @@ class Bundles(NamedTuple):
     def mixed(self, shares: Floats, edges: int) -> Floats:
         """The copies on each edge, given a share of each bundle."""
         return sum_by(self.edge, shares[self.bundle] * self.copies, edges)
+
+
+def bundles_of(problem: Problem, copies: Floats) -> Bundles:
+    held = np.flatnonzero(copies)
+    return Bundles(np.arange(problem.agents), problem.agent[held], held, copies[held])
 
 
 def entries_of(wanted: Indices, group: Indices) -> tuple[Indices, Indices]:

@@ -20,8 +20,6 @@ WIDER, NARROWER, NARROWEST = 1.5, 0.8, 0.3
 LEEWAY = 0.02
 # A master that trades says less of how far the bound can fall, so it counts this many times.
 DISTRUST = 10
-# About how many bundles are combined into an allocation.
-POOL = 1_000
 PRECISION = 1e-9
 WHOLE = 1e-6
 
@@ -61,7 +59,7 @@ class Columns:
         return np.bincount(problem.item, low, problem.items) >= self.market.supply
 
     def generate(
-        self, estimate: Estimate, target: Callable[[], float], tail: float
+        self, estimate: Estimate, target: Callable[[], float], tail: Callable[[], float]
     ) -> Iterator[None]:
         """Lower the estimate's bound, and pause after each round.
 
@@ -89,7 +87,7 @@ class Columns:
                 return
             estimate.relaxed = relaxed
             promised, is_new = best - relaxed.value, False
-            enough = tail * (best - target()) / (DISTRUST if relaxed.trades else 1)
+            enough = tail() * (best - target()) / (DISTRUST if relaxed.trades else 1)
             if promised > max(enough, PRECISION * abs(best)):
                 bound, is_new = tried(relaxed.prices, relaxed.profits)
                 if best - bound > promised / 3:
@@ -107,13 +105,6 @@ class Columns:
         self.master.restrict(low, high)
         value = self.master.value(Box(estimate.prices, estimate.radius * self.top, 0))
         return max(estimate.bound - value, 0)
-
-    def combined(self, estimate: Estimate, copies: Floats, gap: float) -> Floats:
-        """An allocation from the bundles that lose the least at the estimate's prices."""
-        agents, ranges = self.market.problem.agents, (estimate.low, estimate.high)
-        wanted = Wanted(3 * POOL // agents + 2, slack=gap)
-        _, bundles = demand(self.market, estimate.prices, *ranges, wanted, self.effort)
-        return self.master.combined(copies, bundles, estimate.prices, gap, POOL + 2 * agents)
 
     def rounded(self, estimate: Estimate) -> Floats:
         """Copies within the supply, near the last solution."""

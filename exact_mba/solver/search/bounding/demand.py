@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from exact_mba.base.arrays import (
     Floats,
@@ -43,6 +44,10 @@ class Market:
     bid: Floats
     budget: Floats
     supply: Floats
+    marks: NDArray[np.uint64]
+
+    def earnings(self, bundles: Bundles) -> Floats:
+        return np.minimum(self.budget[bundles.agent], bundles.totals(self.bid))
 
 
 class Wanted(NamedTuple):
@@ -226,4 +231,7 @@ def market_of(problem: Problem) -> Market:
     if problem.hard:
         budget -= budget % grain
     bid = np.maximum(in_units(problem.bid, unit) * TOP, 1e-20)
-    return Market(problem, unit, bid, in_units(budget, unit) * TOP, problem.supply.astype(float))
+    marks = (scattered(len(bid) + problem.agents, 1) * 2**62).astype(np.uint64)
+    return Market(
+        problem, unit, bid, in_units(budget, unit) * TOP, problem.supply.astype(float), marks
+    )

@@ -6,19 +6,18 @@ so the LP's own prices stay in that box. A small part of a copy can be traded at
 so a price moves only where that gains something.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from exact_mba.base.arrays import Floats, Mask, max_by, scattered, sum_by
-from exact_mba.solver.search.bounding.bundles import Bundles, added_up, entries_of
+from exact_mba.base.arrays import Floats, Indices, Mask, sum_by
+from exact_mba.solver.search.bounding.bundles import Bundles, added_up, bundles_of
 from exact_mba.solver.search.bounding.demand import Market
 from exact_mba.solver.search.effort import Effort
-from exact_mba.solver.search.highs import add_columns, add_rows, make_whole, new_highs, run_briefly
+from exact_mba.solver.search.highs import add_columns, add_rows, new_highs
 
-# HiGHS cannot be interrupted, so it runs in stretches of this many pivots.
-STRETCH = 2_000
+# HiGHS cannot be interrupted, so it runs in stretches of pivots.
+OPTIONS = {"presolve": "off", "simplex_scale_strategy": 0, "simplex_iteration_limit": 2_000}
 TOLERANCE = 1e-7
 # Once there are this many bundles for each row, the half that was used longest ago is dropped.
 BUNDLES_PER_ROW, LEAST_BUNDLES = 6, 600
@@ -44,30 +43,49 @@ class Relaxed(NamedTuple):
     trades: bool
 
 
+class Configurations:
+    """A program in HiGHS in which agent `i` takes `takes[i]` bundles, within the supply."""
+
+    def __init__(self, market: Market, first: Bundles, takes: Indices, **options: object) -> None:
+        """Columns are changes to `first`, which has one bundle for each agent."""
+        problem = market.problem
+        self._market, self.first, self.earned = market, first, market.earnings(first)
+        sold = sum_by(problem.item[first.edge], first.copies * takes[first.bundle], problem.items)
+        self.highs = new_highs(**options)
+        add_rows(self.highs, (takes.astype(float), takes.astype(float)))
+        add_rows(self.highs, (np.full(problem.items, -np.inf), market.supply - sold))
+
+    def add(self, bundles: Bundles) -> Indices:
+        problem, count = self._market.problem, len(bundles.agent)
+        both = bundles.followed_by(self.first.taken(bundles.agent))
+        entries = added_up(
+            np.append(np.arange(count), both.bundle % count),
+            np.append(bundles.agent, problem.agents + problem.item[both.edge]),
+            np.append(np.ones(count), np.where(both.bundle < count, both.copies, -both.copies)),
+        )
+        gain = self._market.earnings(bundles) - self.earned[bundles.agent]
+        return add_columns(self.highs, gain, _from_zero(count), entries)
+
+
 class Master:
     def __init__(self, market: Market, copies: Floats, effort: Effort) -> None:
         problem, items = market.problem, market.problem.items
-        self._market, self._effort = market, effort
-        self._first = first = self._bundles_of(copies)
-        self._earned = self._earnings(first)
-        self._spare = market.supply - sum_by(problem.item, copies, items)
-        self._marks = (scattered(len(copies) + problem.agents, 1) * 2**62).astype(np.uint64)
+        self._market, self._effort, first = market, effort, bundles_of(problem, copies)
         self._bundles = first.selected(np.zeros(problem.agents, dtype=bool))
         self._keys, self._last_used = np.zeros(0, dtype=np.uint64), np.zeros(0, dtype=np.intp)
         self._allowed, self._solves, self._leeway = np.zeros(0, dtype=bool), 0, np.nan
 
-        self._highs = self._new_program(
-            presolve="off", simplex_scale_strategy=0, simplex_iteration_limit=STRETCH
-        )
+        self._program = Configurations(market, first, np.ones_like(first.agent), **OPTIONS)
+        self._highs = self._program.highs
         # The first columns buy, sell, and trade at the centre.
         self._trades = trades = np.arange(3 * items)
         entries = trades, problem.agents + trades % items, np.repeat([-1.0, 1.0, -1.0], items)
-        add_columns(self._highs, np.zeros(len(trades)), _from_zero(len(trades), np.inf), entries)
+        add_columns(self._highs, np.zeros(len(trades)), _from_zero(len(trades)), entries)
         self.add(first)
 
     def add(self, bundles: Bundles) -> bool:
         """Says whether any was new."""
-        keys, known = self._keys_of(bundles), set(self._keys.tolist())
+        keys, known = bundles.keys(self._market.marks), set(self._keys.tolist())
         fresh = {key: k for k, key in enumerate(keys.tolist()) if key not in known}
         self._effort.spend(40 + (len(known) + len(bundles.edge)) / 10)
         if not fresh:
@@ -75,13 +93,16 @@ class Master:
         new = np.zeros(len(keys), dtype=bool)
         new[list(fresh.values())] = True
         bundles = bundles.selected(new)
-        self._add_columns(self._highs, bundles, np.inf)
+        self._program.add(bundles)
         self._bundles = self._bundles.followed_by(bundles)
         self._keys = np.append(self._keys, keys[new])
         self._last_used = np.append(self._last_used, np.full(len(fresh), self._solves))
         self._allowed = np.append(self._allowed, np.ones(len(fresh), dtype=bool))
         self._effort.spend(200 + len(bundles.edge) / 5)
         return True
+
+    def allowed(self) -> Bundles:
+        return self._bundles.selected(self._allowed)
 
     def restrict(self, low: Floats, high: Floats) -> None:
         """Bar the bundles that leave the ranges, and add the least ones that keep to them."""
@@ -93,7 +114,7 @@ class Master:
         bounds = np.zeros(len(changed)), np.where(allowed[changed], np.inf, 0)
         self._highs.changeColsBounds(len(changed), changed + len(self._trades), *bounds)
         self._effort.spend(80 + len(edge) / 50)
-        self.add(self._bundles_of(low))
+        self.add(bundles_of(problem, low))
 
     def value(self, box: Box) -> float:
         """The optimum, or infinity if doubles are not enough for it."""
@@ -113,7 +134,7 @@ class Master:
         if status != "kOptimal":
             highs.clearSolver()
             return np.inf
-        return float(self._earned.sum() - highs.getObjectiveValue())
+        return float(self._program.earned.sum() - highs.getObjectiveValue())
 
     def solve(self, box: Box) -> Relaxed | None:
         if (value := self.value(box)) == np.inf:
@@ -122,7 +143,7 @@ class Master:
         cheapest = np.maximum(box.centre - box.reach, 0)
         gains, prices = np.split(-np.array(solution.row_dual), [problem.agents])
         prices = np.clip(prices, cheapest, box.centre + box.reach)
-        profits = self._earned - self._first.totals(prices[problem.item]) + gains
+        profits = self._program.earned - self._program.first.totals(prices[problem.item]) + gains
         traded, shares = np.split(np.array(solution.col_value), [len(self._trades)])
         bought, sold, shifted = traded.reshape(3, -1)
         trades = max((bought + shifted).max(), (cheapest * (sold - shifted)).max()) > TOLERANCE
@@ -131,32 +152,6 @@ class Master:
         self._forget(used | (np.abs(solution.col_dual[len(self._trades) :]) < TOLERANCE))
         x = bundles.mixed(shares, len(problem.bid))
         return Relaxed(value, prices, profits, bundles, shares, x, bool(trades))
-
-    def combined(
-        self, copies: Floats, more: Bundles, prices: Floats, gap: float, most: int
-    ) -> Floats:
-        """The best allocation that HiGHS finds among the bundles of this one and `most` others.
-
-        Those lose the least at the prices, and less than `gap`.
-        """
-        problem, present = self._market.problem, self._bundles_of(copies)
-        pool = self._bundles.selected(self._allowed).followed_by(more)
-        profit = self._earnings(pool) - pool.totals(prices[problem.item])
-        loss = max_by(pool.agent, profit, np.full(problem.agents, -np.inf))[pool.agent] - profit
-        keys, is_new = self._keys_of(pool), np.zeros(len(loss), dtype=bool)
-        is_new[np.unique(keys, return_index=True)[1]] = True
-        loss[~is_new | np.isin(keys, self._keys_of(present))] = np.inf
-        wanted = np.zeros(len(loss), dtype=bool)
-        wanted[np.argsort(loss, kind="stable")[:most]] = True
-        pool = present.followed_by(pool.selected(wanted & (loss < gap)))
-        highs, count = self._new_program(), len(pool.agent)
-        self._add_columns(highs, pool, 1)
-        make_whole(highs, np.arange(count))
-        highs.setSolution(count, np.arange(count), 1.0 * (np.arange(count) < problem.agents))
-        run_briefly(highs, self._effort)
-        solution = highs.getSolution()
-        shares = np.rint(solution.col_value)
-        return pool.mixed(shares, len(copies)) if solution.value_valid else copies
 
     def _forget(self, in_use: Mask) -> None:
         self._solves += 1
@@ -169,37 +164,6 @@ class Master:
             self._keys, self._last_used = self._keys[kept], self._last_used[kept]
             self._allowed = self._allowed[kept]
 
-    def _bundles_of(self, copies: Floats) -> Bundles:
-        problem, held = self._market.problem, np.flatnonzero(copies)
-        return Bundles(np.arange(problem.agents), problem.agent[held], held, copies[held])
 
-    def _earnings(self, bundles: Bundles) -> Floats:
-        return np.minimum(self._market.budget[bundles.agent], bundles.totals(self._market.bid))
-
-    def _keys_of(self, bundles: Bundles) -> NDArray[np.uint64]:
-        keys = self._marks[len(self._market.bid) + bundles.agent]
-        marks = self._marks[bundles.edge] * bundles.copies.astype(np.uint64)
-        np.add.at(keys, bundles.bundle, marks)
-        return keys
-
-    def _new_program(self, **options: object) -> Any:
-        highs, ones = new_highs(**options), np.ones(len(self._earned))
-        add_rows(highs, (ones, ones))
-        add_rows(highs, (np.full(len(self._spare), -np.inf), self._spare))
-        return highs
-
-    def _add_columns(self, highs: Any, bundles: Bundles, most: float) -> None:
-        problem, first, count = self._market.problem, self._first, len(bundles.agent)
-        owner, place = entries_of(bundles.agent, first.bundle)
-        items = problem.item[np.concatenate([bundles.edge, first.edge[place]])]
-        entries = added_up(
-            np.concatenate([np.arange(count), bundles.bundle, owner]),
-            np.concatenate([bundles.agent, problem.agents + items]),
-            np.concatenate([np.ones(count), bundles.copies, -first.copies[place]]),
-        )
-        gain = self._earnings(bundles) - self._earned[bundles.agent]
-        add_columns(highs, gain, _from_zero(count, most), entries)
-
-
-def _from_zero(count: int, most: float) -> tuple[Floats, Floats]:
-    return np.zeros(count), np.full(count, float(most))
+def _from_zero(count: int) -> tuple[Floats, Floats]:
+    return np.zeros(count), np.full(count, np.inf)

@@ -24,6 +24,8 @@ from exact_mba.solver.search.tidy import merged, tidied
 # those programs within a share of its time.
 FIRST_EDGES, GROWTH, MOST_EDGES = 200, 3, 20_000
 CORE_TIME = 0.3
+# The share of the time that it runs for if there is only one core.
+SHARED_TIME = 0.6
 
 
 @contextlib.contextmanager
@@ -32,7 +34,8 @@ def rival(costs: Costs, copies: Integers, seconds: float, found: list[Integers])
     if (process := _start()) is None:
         yield
         return
-    task = costs, copies.copy(), seconds
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    task = costs, copies.copy(), seconds if (cores or 1) > 1 else seconds * SHARED_TIME
     listener = threading.Thread(target=_listen, args=(process, task, found), daemon=True)
     try:
         listener.start()
@@ -43,8 +46,7 @@ def rival(costs: Costs, copies: Integers, seconds: float, found: list[Integers])
 
 
 def _start() -> "subprocess.Popen[bytes] | None":
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    if (cores or 1) < 2 or not sys.executable or getattr(sys, "frozen", False):
+    if not sys.executable or getattr(sys, "frozen", False):
         return None
     try:
         return subprocess.Popen(
