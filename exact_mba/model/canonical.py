@@ -6,6 +6,7 @@ The text is the `instance` section of a certificate. Joining text beats building
 import hashlib
 import json
 from json.encoder import encode_basestring_ascii as quote
+from math import gcd
 from typing import NamedTuple
 
 import attrs
@@ -56,7 +57,14 @@ def _text(ledger: Ledger) -> str:
 
 
 def _amount(amount: int, scale: int) -> str:
-    return str(amount if scale == 1 and amount < 10**100 else fmpq(amount, scale))
+    if max(amount, scale) >= 10**100:
+        return str(fmpq(amount, scale))
+    common = gcd(amount, scale)
+    return str(amount // scale) if common == scale else f"{amount // common}/{scale // common}"
+
+
+def _limit(quantity: int, _: int) -> str:
+    return "" if quantity == NO_LIMIT else f',"copies":{quantity}'
 
 
 def _bids(ledger: Ledger) -> str:
@@ -68,11 +76,14 @@ def _bids(ledger: Ledger) -> str:
     first = ledger.bid_starts()
     last = np.roll(first, -1)
     listed = np.flatnonzero((ledger.quantity != NO_LIMIT) | ~(first & last))
-    columns = (column[listed].tolist() for column in (ledger.quantity, first, last))
-    for row, quantity, opens, closes in zip(listed.tolist(), *columns, strict=True):
-        copies = "" if quantity == NO_LIMIT else f',"copies":{quantity}'
-        tokens[2 * row] = tokens[2 * row] + "[" if opens else ""
-        tokens[2 * row + 1] = f'{{"bid":{tokens[2 * row + 1][:-1]}{copies}}}{"]" * closes},'
+    if len(listed):
+        starts, ends = (np.array(tokens[k::2], dtype=object) for k in (0, 1))
+        starts[listed] = np.where(first[listed], starts[listed] + "[", "")
+        prices = ledger.converted(ledger.bid[listed], lambda *bid: f'{{"bid":"{_amount(*bid)}"')
+        limits = ledger.converted(ledger.quantity[listed], _limit)
+        closing = np.array(["},", "}],"], dtype=object)[last[listed].astype(np.intp)]
+        ends[listed] = np.array(prices, dtype=object) + np.array(limits, dtype=object) + closing
+        tokens[::2], tokens[1::2] = starts.tolist(), ends.tolist()
     rows = ",".join(
         f"{quote(agent)}:{{{''.join(tokens[2 * run.start : 2 * run.stop])[:-1]}}}"
         for agent, run in zip(ledger.agents, runs(ledger.agent, len(ledger.agents)), strict=True)
