@@ -105,7 +105,7 @@ def test_paths(tmp_path):
         (b"", "is empty"),
         (b",,\n,,\n", "is empty"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "an .xls or password-protected workbook"),
-        (gzip.compress(ROWS.encode())[:-9], "cut-off gzip"),
+        (gzip.compress(ROWS.encode(), mtime=0)[:-9], "cut-off gzip"),
         (ROWS.encode() + b"caf\xe9,pen,1,1\n", "line 6: the file is UTF-8, but"),
         (ROWS.encode("utf-16")[:-1], "not valid UTF-16"),
     ],
