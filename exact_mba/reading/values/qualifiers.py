@@ -18,13 +18,17 @@ _MEASURE_OF = {word: some.split()[0] for some in _MEASURES.split(",") for word i
 _PLAIN = (
     "a an the of no nr number amount max maximum net gross netto brutto excl incl ex vat tax ht "
     "ttc optional required currency local dollar hour day daily week weekly month monthly quarter "
-    "year annual campaign"
+    "year annual campaign agent bidder advertiser buyer"
 )
-_OF_COPIES = "unit each ea copy copie item piece pc lot seat slot share stuck stk unite unidad"
+_OF_COPIES = (
+    "unit each ea copy copie item piece pc lot seat slot share stuck stk unite unidad unidade ud "
+    "pz nos 個 个"
+)
+_OF_MONEY = "point credit token pound sterling franc fr franken rs rupee yen yuan peso krona"
 _HARMLESS = {
-    "bid": f"{_OF_COPIES} bid price point",
-    "reserve": f"{_OF_COPIES} bid price point reserve floor min minimum",
-    "budget": "total overall available remaining cap limit hard soft point agent bidder",
+    "bid": f"{_OF_COPIES} {_OF_MONEY} bid price sealed",
+    "reserve": f"{_OF_COPIES} {_OF_MONEY} bid price reserve floor min minimum",
+    "budget": f"{_OF_MONEY} total overall available remaining cap limit spend hard soft",
     "supply": f"{_OF_COPIES} total count quantity qty available remaining offered sale for supply",
     "quantity": f"{_OF_COPIES} total count quantity qty wanted requested bid up to limit",
     "copies": f"{_OF_COPIES} total count quantity qty won awarded allocated sold assigned",

@@ -37,6 +37,8 @@ def test_a_remark_that_cannot_be_applied(role, header):
         ("Bid (€/m³)", "Budget (€)", "Supply (m3)"),
         ("Price ($/m²)", "Budget", "Supply"),
         ("Bid (per crate)", "Budget (optional)", "Supply (crates)"),
+        ("Bid (pounds)", "Budget (pounds per advertiser)", "Supply (kg)"),
+        ("Bid (Fr.)", "Budget (max. spend)", "Supply (uds)"),
         ("Bid (CPC)", "Budget (daily)", "Supply (clicks)"),
     ],
 )
