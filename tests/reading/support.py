@@ -85,6 +85,10 @@ def table(text):
     return text.replace(" / ", "\n") + "\n"
 
 
+def headed(bid="bid", budget="budget", supply="supply"):
+    return table(f"agent,item,{bid},{budget},{supply} / a,x,2,3,5")
+
+
 def optimum(instance):
     solution = solve(instance)
     assert solution.optimal

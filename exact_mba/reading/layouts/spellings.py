@@ -1,7 +1,7 @@
 """Every word that the layouts know. A new spelling of a header goes into `HEADERS`.
 
 Spellings are in lower case and without accents. Spacing, a plural s and a unit do not matter.
-Those of scales and currencies are in values/units.py.
+Those of scales and currencies are in values/units.py, and of measures in values/qualifiers.py.
 """
 
 
@@ -199,7 +199,7 @@ NO_NAME = _set(
 TOTAL = _set(
     "total totals subtotal subtotals sub-total sub-totals sum summe gesamt gesamtsumme "
     "gesamtergebnis totaal totale totalt suma somme razem yhteensä összesen "
-    " итого всего 合计 合計 总计 합계"
+    "итого всего 合计 合計 总计 합계"
 )
 # What a pivot table or a person may call a total, though it is an ordinary name too.
 MARGIN = _set(

@@ -1,6 +1,5 @@
 """Names in cells, and names that a person would take for the same."""
 
-import html
 import re
 import unicodedata
 from collections.abc import Callable, Collection
@@ -43,7 +42,10 @@ def likeness(name: str) -> str:
     # Damage that a name takes on its way through programs: another encoding, or markup.
     with suppress(UnicodeError):
         name = name.encode("cp1252").decode()
-    name = html.unescape(name)
+    if "&" in name:
+        from html import unescape
+
+        name = unescape(name)
     text = unicodedata.normalize("NFKD", name.casefold().translate(_ALIKE)).casefold()
     words = " ".join(re.sub(_SLIGHT, "", text).split())
     return words if words.isprintable() else "".join(filter(str.isprintable, words))

@@ -4,12 +4,7 @@ import pandas as pd
 import pytest
 
 from exact_mba import InputError, read_instance
-from tests.reading.support import read, read_warned, refusal, table, workbook
-
-
-def headed(bid="bid", budget="budget", supply="supply"):
-    return table(f"agent,item,{bid},{budget},{supply} / a,x,2,3,5")
-
+from tests.reading.support import headed, read, read_warned, refusal, table, workbook
 
 PLAIN = read(headed())
 

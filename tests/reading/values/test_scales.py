@@ -3,15 +3,11 @@ from fractions import Fraction
 import pytest
 
 from exact_mba import Instance
-from tests.reading.support import optimum, read, read_warned, reading, refusal, table
+from tests.reading.support import headed, optimum, read, read_warned, reading, refusal, table
 
 
 def numbers(instance):
     return instance.bids["a"]["x"], instance.budgets["a"], instance.supply["x"]
-
-
-def headed(bid="bid", budget="budget", supply="supply"):
-    return table(f"agent,item,{bid},{budget},{supply} / a,x,2,3,5")
 
 
 def test_the_value_of_a_scaled_sale():

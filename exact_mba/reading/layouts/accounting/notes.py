@@ -85,6 +85,8 @@ def _open_scales(rest: Leftovers, text: str) -> dict[str, Amount]:
     clauses = [clause for clause in re.split("[;,] ", text) if scale_in_note(clause) != 1]
     for clause in clauses if len(clauses) > 1 else [text] * len(clauses):
         factors |= dict.fromkeys(sorted(_scaled_roles(rest, clause)), scale_in_note(clause))
+    if not factors:
+        return {}
     # With all money in one unit, the sale stays in that unit.
     if len({factors.get("bid", 1), factors.get("budget", 1)}) == 1:
         factors = {role: factor for role, factor in factors.items() if role not in MONEY}

@@ -112,7 +112,7 @@ def check_name(name: str, kind: str, place: str, is_across: bool, context: Conte
         )
     elif (meaning.role == "quantity" and meaning.is_outright) or _keeps_books(words):
         context.fault(f"{problem}; {remedy}")
-    elif kind == "agent" and _is_item_term(words):
+    elif kind == "agent" and _says_only(words, spellings.ITEM_TERMS, spellings.ITEM_TERM_FILLERS):
         # One such word may be a firm's name.
         (context.fault if len(words) > 1 else context.warn)(
             f'{problem}; name it "supply" or "reserve" if it gives that, or {remedy}'
@@ -141,20 +141,19 @@ def _keeps_books(words: set[str]) -> bool:
     subject = " ".join(sorted(words - spellings.REVISED))
     if words & spellings.REVISED and role_of(subject) in ("bid", *OWNER):
         return True
-    rest = words - spellings.BOOKKEEPING
-    rest -= spellings.BOOKKEEPING_PARTS if len(words) > 1 else set()
-    is_account = rest != words and rest <= spellings.BOOKKEEPING_FILLERS
+    telling = spellings.BOOKKEEPING | (spellings.BOOKKEEPING_PARTS if len(words) > 1 else set())
+    is_account = _says_only(words, telling, spellings.BOOKKEEPING_FILLERS)
     return is_account or bool(words & spellings.SPENDING)
 
 
-def _is_item_term(words: set[str]) -> bool:
-    rest = words - spellings.ITEM_TERMS
-    return rest != words and rest <= spellings.ITEM_TERM_FILLERS
-
-
 def _describes(words: set[str], is_across: bool) -> bool:
-    rest = words - (spellings.ATTRIBUTES if is_across else spellings.STATISTICS)
-    return rest != words and rest <= spellings.FILLERS | {"bid", "price"}
+    telling = spellings.ATTRIBUTES if is_across else spellings.STATISTICS
+    return _says_only(words, telling, spellings.FILLERS | {"bid", "price"})
+
+
+def _says_only(words: set[str], telling: frozenset[str], fillers: frozenset[str]) -> bool:
+    """Whether some of the words are telling, and all the others fillers."""
+    return bool(words & telling) and words - telling <= fillers
 
 
 def check_scale(text: str, place: str, context: Context) -> None:

@@ -171,7 +171,8 @@ def _allocation(body: Body, is_named: bool) -> Allocation:
             kind = "item" if has_agent[k] else "agent"
             context.fault(f"{body.place(k, kind)}: the row has copies but no {kind}")
         # Beside the bids, those that lost may be left blank.
-        nothing = (Word.NOTHING, *[None] * (is_named and "bid" in offer_columns(body)))
+        is_bid_book = is_named and "bid" in offer_columns(body)
+        nothing = (Word.NOTHING, None) if is_bid_book else (Word.NOTHING,)
         column = column.recoded(0 if v in nothing else v for v in column.distinct)
         copies = amounts_of(
             body, "copies", "copies", column, 1, is_whole, lambda k: _whose(names, k)

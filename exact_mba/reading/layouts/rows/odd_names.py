@@ -21,11 +21,9 @@ def check_names(body: Body, kind: str, names: Coded[str], counts: Mask) -> None:
     lines = unaccented("\n".join(["", *names.distinct, ""])).casefold()
     if not (signs := [s for s in _SIGNS if (f"\n{s}\n" if s in spellings.NO_NAME else s) in lines]):
         return
-    odd = [
-        code
-        for code, name in enumerate(names.distinct)
-        if any(sign in unaccented(name).casefold() for sign in signs) and _is_odd(name, kind)
-    ]
+    texts = (unaccented(name).casefold() for name in names.distinct)
+    suspects = (code for code, text in enumerate(texts) if any(sign in text for sign in signs))
+    odd = [code for code in suspects if _is_odd(names.distinct[code], kind)]
     for code in odd[:5]:
         if (rows := counts & (names.codes == code)).any():
             name = names.distinct[code]

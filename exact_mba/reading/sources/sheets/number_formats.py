@@ -18,6 +18,8 @@ BUILT_IN = {
     **{9: "0%", 10: "0.00%", 11: "0.00E+00", 12: "# ?/?", 13: "# ??/??", 46: "[h]:mm:ss"},
 }
 _LITERAL = r'"[^"]*"|[\\_*].|\[[^\]]*\]'
+# Each comma after the digits shows the number in thousands.
+_THOUSANDS = "(?<=[0#?]),+(?![,0#?])"
 # The general format shows no more digits than this, however wide the column.
 _GENERAL_DIGITS = 11
 _WIDE = Context(prec=1000, rounding=ROUND_HALF_UP)
@@ -99,7 +101,7 @@ def _section(text: str) -> _Section:
     is_signed = bool(re.match(r'(?:\[[^\]]*\]|[_*].|[\\" $€£])*+[-−(]', text))
     is_white = bool(re.search(r"(?i)\[(?:white|colou?r ?2)\]", text))
     # Where commas show the number in thousands, a word for that adds nothing.
-    if re.search("[0#?],(?![,0#?])|,,", codes):
+    if re.search(_THOUSANDS, codes):
         literals = re.sub(r"(?i)(?<![a-z])(?:k|m|mn|mio|bn|tsd)\b", "", literals)
     return _Section(codes, literals, is_date, has_digits, is_signed, is_white)
 
@@ -121,8 +123,7 @@ def _shown(number: Decimal, section: _Section) -> str | None:
         decimals = _GENERAL_DIGITS - 1 - number.adjusted()
     elif "e" in digits:
         decimals -= number.adjusted()
-    # Each comma after the digits shows the number in thousands.
-    thousands = sum(map(len, re.findall("(?<=[0#?]),+(?![,0#?])", digits)))
+    thousands = sum(map(len, re.findall(_THOUSANDS, digits)))
     scaled = number.scaleb(-3 * thousands, _WIDE)
     rounded = scaled.quantize(Decimal(1).scaleb(-decimals - 2 * digits.count("%")), context=_WIDE)
     return None if rounded == number else f"{rounded.normalize(_WIDE):f}"

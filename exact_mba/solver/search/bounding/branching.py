@@ -32,6 +32,8 @@ DIVE_SHARE, DIVE_ROUNDS = 0.1, 8
 # Where the bound is stuck at the LP's, only an allocation can close the gap. So a node is solved
 # more closely there, and dives get this many times the work on nodes.
 STUCK_TAIL, STUCK_DIVES = 0.001, 2
+# Counted for each dive besides its work, so that a run of dives that do nothing ends.
+DIVE_WORK = 2_000
 
 
 class Prover:
@@ -127,7 +129,7 @@ class Prover:
         share = STUCK_DIVES if is_stuck else 1 / (1 + self._dives)
         while self._has_hope(estimate) and self._dive_work <= share * self._node_work:
             yield from self._dive(estimate)
-            self._dive_work += self.effort.done - started + 2_000
+            self._dive_work += self.effort.done - started + DIVE_WORK
             started = self.effort.done
             if not is_stuck:
                 break

@@ -44,6 +44,7 @@ class Market:
     bid: Floats
     budget: Floats
     supply: Floats
+    # A random number for each edge and each agent, to hash bundles by.
     marks: NDArray[np.uint64]
 
     def earnings(self, bundles: Bundles) -> Floats:
