@@ -65,14 +65,16 @@ class Head(NamedTuple):
         return f"--ignore {typed(self.reference(column))}"
 
 
-@lru_cache(maxsize=4096)
+# A matrix's header is gone through several times, so all of a wide one must fit.
+@lru_cache(maxsize=2**18)
 def meaning_of(header: str) -> Meaning:
     if len(header) > 100:
         return Meaning()
     words, bare = words_of(header), without_units(header)
     if re.search(spellings.UNCOVERED_TERMS, " ".join(words)):
         return Meaning()
-    unbracketed = words_of(re.sub(r"[(\[].*", "", header))
+    start = re.sub(r"[(\[].*", "", header)
+    unbracketed = words if start == header else words_of(start)
     for some in (words, bare, unbracketed):
         if found := _meanings().get("".join(some)) or _whose_count(some):
             return found
