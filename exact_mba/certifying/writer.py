@@ -77,7 +77,7 @@ class _Writer:
     def common(self, kind: str, claims: dict[str, str], allocation: str) -> Sections:
         outcome, optimum = self.outcome, self.outcome.optimum
         places = np.argsort(outcome.numbering.agents).tolist()
-        first, second = optimum.weights, optimum.reserve_weights
+        first, second = optimum.weights, optimum.floor_weights
         agents = list(zip(self.agents.tolist(), places, strict=True))
         dual = _object(f'{name}:"{text(1 - first[i])}"' for name, i in agents if first[i] != 1)
         changed = _object(f'{name}:"{text(1 - second[i])}"' for name, i in agents if not first[i])
@@ -85,7 +85,7 @@ class _Writer:
         x = self._table(
             agent, item, [f'"{n if type(n) is int else text(n)}"' for n in shares.tolist()]
         )
-        epsilon = optimum.reserve / self.scale
+        epsilon = optimum.floor / self.scale
         return {
             "format": '"exact-mba-certificate"',
             "version": "2" if outcome.ledger.has_terms else "1",

@@ -33,10 +33,10 @@ class Optimum:
     value: fmpq
     # What x leaves of each budget that it does not use up.
     slack: dict[int, fmpq]
-    # Each agent's 1 − α in phase 1, and in phase 2 at the reserve price ε.
+    # Each agent's 1 − α in phase 1, and in phase 2 at the floor ε under all prices.
     weights: list[fmpq]
-    reserve_weights: list[fmpq]
-    reserve: fmpq
+    floor_weights: list[fmpq]
+    floor: fmpq
     # For each item, an edge whose w·b is its price in phase 1, or NONE if that is 0.
     marginal: Indices
 
@@ -70,7 +70,7 @@ def solve_lp(
         shrink *= shrink
 
 
-def _unguided_basis(market: Problem, reserve: fmpq, progress: Progress) -> Basis:
+def _unguided_basis(market: Problem, floor: fmpq, progress: Progress) -> Basis:
     """The exact optimum for slightly nudged bids, which have no ties to stall on.
 
     It starts with every weight at 1 and every item at its highest bidder.
@@ -86,35 +86,35 @@ def _unguided_basis(market: Problem, reserve: fmpq, progress: Progress) -> Basis
         full=np.zeros(len(bid), dtype=bool),
     )
     everything = np.ones(len(bid), dtype=bool)
-    part, forest = _optimise(nudged, cold, everything, reserve * NUDGE_SCALE, progress)
+    part, forest = _optimise(nudged, cold, everything, floor * NUDGE_SCALE, progress)
     return part.basis(forest, nudged)
 
 
 def _optimise(
-    market: Problem, basis: Basis, active: Mask, reserve: fmpq, progress: Progress
+    market: Problem, basis: Basis, active: Mask, floor: fmpq, progress: Progress
 ) -> tuple[WorkingSet, Forest[fmpq]]:
-    """The optimum for one reserve price. Each round activates more edges, so the rounds end."""
+    """The optimum for one floor ε. Each round activates more edges, so the rounds end."""
     agents = len(market.budget)
     weights = [ONE] * agents
-    part, forest = _evaluate(market, basis, active, weights, reserve)
+    part, forest = _evaluate(market, basis, active, weights, floor)
     wanted = agents + 100
     while True:
         progress("LP", "exact pricing")
         basis, weights = part.basis(forest, market), forest.level[:agents]
-        closeness, wrong = price_exactly(market, basis, weights, reserve)
+        closeness, wrong = price_exactly(market, basis, weights, floor)
         if not wrong.any() and not forest.suspects and not forest.floating():
             return part, forest
         active |= wrong | nearest(~basis.edges, closeness, wanted)
         wanted *= 2
         roots = attrs.evolve(basis, root_agents=basis.root_agents & [w == 1 for w in weights])
-        part, forest = _evaluate(market, roots, active, weights, reserve)
+        part, forest = _evaluate(market, roots, active, weights, floor)
         for pivots, _ in enumerate(Simplex(forest).pivots()):
             if pivots % 64 == 0:
                 progress("LP", f"exact pivot {pivots:,}")
 
 
 def _evaluate(
-    market: Problem, basis: Basis, active: Mask, weights: list[fmpq], reserve: fmpq
+    market: Problem, basis: Basis, active: Mask, weights: list[fmpq], floor: fmpq
 ) -> tuple[WorkingSet, Forest[fmpq]]:
     part = working_set(market, basis, active)
     network = Network(
@@ -125,7 +125,7 @@ def _evaluate(
         bid=list(map(fmpq, market.bid[part.edges].tolist())),
         most={link: fmpq(copies) for link, copies in part.most.items()},
         one=ONE,
-        reserve=reserve,
+        floor=floor,
         least_rest=[ZERO] * len(part.capacity),
         tie=ONE,
     )
@@ -183,7 +183,7 @@ def _optimum(
         value=int(problem.budget.sum()) - sum(slack.values(), ZERO),
         slack=slack,
         weights=[ZERO if gone else w for w, gone in zip(weights, vanishing.tolist(), strict=True)],
-        reserve_weights=weights,
-        reserve=net.reserve,
+        floor_weights=weights,
+        floor=net.floor,
         marginal=marginal,
     )

@@ -34,7 +34,7 @@ class Network(Generic[Number]):
     # The most copies of each link that has a limit.
     most: dict[int, Number]
     one: Number
-    reserve: Number
+    floor: Number
     # In fmpq these are all 0 and exactly 1. In doubles they allow for rounding.
     least_rest: list[Number]
     tie: Number
@@ -56,7 +56,7 @@ class Forest(Generic[Number]):
         """
         nodes = len(network.capacity)
         self.network: Network[Number] = network
-        self.level: list[Number] = weights + [network.reserve] * (nodes - network.agents)
+        self.level: list[Number] = weights + [network.floor] * (nodes - network.agents)
         self.parent = [NONE] * nodes
         self.uplink = [NONE] * nodes
         self.children: list[dict[int, None]] = [{} for _ in range(nodes)]
@@ -89,7 +89,7 @@ class Forest(Generic[Number]):
         return links
 
     def limit(self, node: int) -> Number:
-        return self.network.one if node < self.network.agents else self.network.reserve
+        return self.network.one if node < self.network.agents else self.network.floor
 
     def breach(self, node: int) -> Number | None:
         """How far a rest is under 0 or over what its link can carry, as a negative number."""
@@ -218,7 +218,7 @@ class Forest(Generic[Number]):
     def _repair(self) -> None:
         """Lower weights to 1, and raise prices to ε and to every offer without a limit."""
         net, level, uplink = self.network, self.level, self.uplink
-        highest, lowest = net.one * net.tie, net.reserve / net.tie
+        highest, lowest = net.one * net.tie, net.floor / net.tie
         for node, own in enumerate(level):
             if own > highest if node < net.agents else own < lowest:
                 self._isolate(node, self.limit(node))

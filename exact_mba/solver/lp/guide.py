@@ -31,25 +31,25 @@ ROUNDS = 40
 PIVOTS_PER_NODE = 50
 
 
-def propose_basis(exact: Problem, reserve_share: float, progress: Progress) -> Basis:
-    """`reserve_share` is the reserve price as a share of the largest bid."""
+def propose_basis(exact: Problem, floor_share: float, progress: Progress) -> Basis:
+    """`floor_share` is the floor ε as a share of the largest bid."""
     problem = _in_doubles(exact)
-    reserve = max(reserve_share, SMALLEST * 1e-6)
+    floor = max(floor_share, SMALLEST * 1e-6)
     progress("LP", "smoothing")
     with np.errstate(all="ignore"):
-        weights = np.clip(np.nan_to_num(smoothed_weights(problem, reserve), nan=1.0), reserve, 1)
-    basis, weights = _first_basis(problem, weights, reserve)
+        weights = np.clip(np.nan_to_num(smoothed_weights(problem, floor), nan=1.0), floor, 1)
+    basis, weights = _first_basis(problem, weights, floor)
 
     active = np.zeros(len(problem.bid), dtype=bool)
     wanted = 2 * min(problem.agents, math.isqrt(problem.agents * problem.items)) + 100
-    closeness, wrong = _price(problem, basis, weights, reserve)
+    closeness, wrong = _price(problem, basis, weights, floor)
     for attempt in range(ROUNDS):
         progress("LP", f"guide, round {attempt + 1}")
         active |= wrong | nearest(~basis.edges, closeness, wanted)
-        active |= basis.edges & (weights[problem.agent] * problem.bid < reserve * 1.1)
+        active |= basis.edges & (weights[problem.agent] * problem.bid < floor * 1.1)
         wanted += wanted // 2
-        found, its_weights, finished = _optimise(problem, basis, active, weights, reserve)
-        its_closeness, wrong = _price(problem, found, its_weights, reserve)
+        found, its_weights, finished = _optimise(problem, basis, active, weights, floor)
+        its_closeness, wrong = _price(problem, found, its_weights, floor)
         if not (finished and wrong.any()):
             return found
         if np.count_nonzero(wrong) > wanted:
@@ -72,13 +72,13 @@ def _in_doubles(exact: Problem) -> Problem:
     )
 
 
-def _first_basis(problem: Problem, weights: Floats, reserve: float) -> tuple[Basis, Floats]:
+def _first_basis(problem: Problem, weights: Floats, floor: float) -> tuple[Basis, Floats]:
     """Each item at its clearing offer, and then the easiest pivots, for all agents at once."""
     agent, item, agents = problem.agent, problem.item, problem.agents
     offer = weights[agent] * problem.bid
-    price = clearing_prices(problem, offer, reserve)
+    price = clearing_prices(problem, offer, floor)
     edges, full = first_of(item, offer == price[item]), (offer > price[item]) & limited(problem)
-    root_items = price == reserve
+    root_items = price == floor
 
     # An agent that overspends lowers its weight, until a rival that does not ties for an item.
     # The last place of `falls` and `factor` stands for the holder of an unsold item.
@@ -88,7 +88,7 @@ def _first_basis(problem: Problem, weights: Floats, reserve: float) -> tuple[Bas
     holder[item[edges]] = agent[edges]
     rivals = np.flatnonzero(falls[holder[item]] & ~edges & ~full)
     losing, closeness = holder[item[rivals]], offer[rivals] / price[item[rivals]]
-    nearest_tie = max_by(losing, closeness, max_by(holder, reserve / price, np.zeros(agents + 1)))
+    nearest_tie = max_by(losing, closeness, max_by(holder, floor / price, np.zeros(agents + 1)))
     ties = first_of(losing, (closeness == nearest_tie[losing]) & ~falls[agent[rivals]])
     edges[rivals[ties]] = True
     factor = np.ones(agents + 1)
@@ -104,18 +104,18 @@ def _first_basis(problem: Problem, weights: Floats, reserve: float) -> tuple[Bas
     return Basis(edges, (weights == 1) & (factor[:-1] == 1), root_items, full), weights
 
 
-def _price(problem: Problem, basis: Basis, weights: Floats, reserve: float) -> tuple[Floats, Mask]:
+def _price(problem: Problem, basis: Basis, weights: Floats, floor: float) -> tuple[Floats, Mask]:
     """Each offer over its price, or the inverse if it is full, and which are not dual feasible."""
     offer = weights[problem.agent] * problem.bid
-    price = np.full(len(problem.supply), reserve)
+    price = np.full(len(problem.supply), floor)
     price[problem.item[basis.edges]] = offer[basis.edges]
     closeness = offer / price[problem.item]
     closeness[basis.full] = 1 / closeness[basis.full]
-    return closeness, np.where(basis.edges, offer * TIE < reserve, closeness > TIE)
+    return closeness, np.where(basis.edges, offer * TIE < floor, closeness > TIE)
 
 
 def _optimise(
-    problem: Problem, basis: Basis, active: Mask, weights: Floats, reserve: float
+    problem: Problem, basis: Basis, active: Mask, weights: Floats, floor: float
 ) -> tuple[Basis, Floats, bool]:
     """Run the simplex on the active edges. Says whether it reached their optimum."""
     part = working_set(problem, basis, active)
@@ -128,7 +128,7 @@ def _optimise(
         bid=problem.bid[part.edges].tolist(),
         most=part.most,
         one=1.0,
-        reserve=reserve,
+        floor=floor,
         least_rest=(-FEASIBILITY * size).tolist(),
         tie=TIE,
     )

@@ -26,7 +26,7 @@ def approximate(number: fmpq) -> float:
 
 
 def price_exactly(
-    problem: Problem, basis: Basis, weights: list[fmpq], reserve: fmpq
+    problem: Problem, basis: Basis, weights: list[fmpq], floor: fmpq
 ) -> tuple[Floats, Mask]:
     """Roughly how close each offer is to its item's price, and exactly which are infeasible.
 
@@ -34,16 +34,16 @@ def price_exactly(
     """
     unit, items = int(problem.bid.max()), len(problem.supply)
     rough_weights = np.array([approximate(weight) for weight in weights])
-    rough_reserve = approximate(reserve / unit)
+    rough_floor = approximate(floor / unit)
     offer = rough_weights[problem.agent] * in_units(problem.bid, unit)
     basic = np.flatnonzero(basis.edges)
     holder = np.full(items, -1)
     holder[problem.item[basic]] = basic
-    price = np.where(holder < 0, rough_reserve, offer[holder])[problem.item]
+    price = np.where(holder < 0, rough_floor, offer[holder])[problem.item]
 
     wrong = np.zeros(len(offer), dtype=bool)
-    low = basic[(offer[basic] * MARGIN <= rough_reserve) | (offer[basic] < SAFE_PRICE)]
-    wrong[low] = _offers(problem, weights, low) < reserve
+    low = basic[(offer[basic] * MARGIN <= rough_floor) | (offer[basic] < SAFE_PRICE)]
+    wrong[low] = _offers(problem, weights, low) < floor
 
     full = basis.full
     lower, higher = np.where(full, price, offer), np.where(full, offer, price)
@@ -53,7 +53,7 @@ def price_exactly(
         wrong[edges] = np.where(full[edges], own < paid, own > paid)
 
     unsold = close[holder[problem.item[close]] < 0]
-    decide(unsold, _offers(problem, weights, unsold), reserve)
+    decide(unsold, _offers(problem, weights, unsold), floor)
 
     close = close[holder[problem.item[close]] >= 0]
     held = holder[problem.item[close]]

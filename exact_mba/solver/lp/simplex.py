@@ -157,7 +157,7 @@ class Simplex(Generic[Number]):
             own, is_agent = level[node], node < agents
             if is_agent == up:
                 # Offers on its empty links rise to their prices, or their prices fall to them.
-                ties.append((1 / own if up else own / net.reserve, ~node, node, NONE))
+                ties.append((1 / own if up else own / net.floor, ~node, node, NONE))
                 for other, bid, link in links[node]:
                     if mark[other] != stamp and link not in full:
                         stretch = level[other] / (own * bid) if up else own / (level[other] * bid)

@@ -1,6 +1,6 @@
 """Weights near the optimum, from a smoothed LP, in doubles.
 
-Share each item among its bidders and the reserve in proportion to (w·b)^(1/τ). Spending is then
+Share each item among its bidders and the floor ε in proportion to (w·b)^(1/τ). Spending is then
 smooth in u = log w, and its Jacobian is nearly a graph Laplacian, so Newton's method with
 conjugate gradients balances every budget at once. As τ falls, fewer items are contested and each
 step is cheaper. An offer with a limit takes a share that levels off there, and then an item's
@@ -33,15 +33,15 @@ TOLERANCE = 0.005
 LOST, REHEATINGS = 0.5, 6
 
 
-def smoothed_weights(problem: Problem, reserve: float) -> Floats:
+def smoothed_weights(problem: Problem, floor: float) -> Floats:
     agents = len(problem.budget)
-    log_bid, log_reserve = np.log(problem.bid), math.log(reserve)
+    log_bid, log_floor = np.log(problem.bid), math.log(floor)
     enough = SURPLUS * min(agents, problem.items) + 50
     u = previous = np.zeros(agents)
     surplus, temperature = _surplus(problem.agent, problem.item), FIRST_TEMPERATURE
     reheatings, is_cooling = 0, False
     while surplus > enough and temperature > LAST_TEMPERATURE:
-        contest = _Contest(problem, log_bid, log_reserve, u, temperature)
+        contest = _Contest(problem, log_bid, log_floor, u, temperature)
         balanced = contest.balance(u)
         if contest.is_lost and reheatings < REHEATINGS:
             previous = u = balanced
@@ -98,10 +98,10 @@ class _Contest:
     """The items that are contested at one temperature, and the edges within reach of them."""
 
     def __init__(
-        self, problem: Problem, log_bid: Floats, log_reserve: float, u: Floats, temperature: float
+        self, problem: Problem, log_bid: Floats, log_floor: float, u: Floats, temperature: float
     ) -> None:
         self.problem, self.temperature = problem, temperature
-        self.all_log_bids, self.log_reserve = log_bid, log_reserve
+        self.all_log_bids, self.log_floor = log_bid, log_floor
         self.has_limits = bool(problem.limit.min() < math.inf)
         self.has_leapt = self.is_lost = False
         self._select(u)
@@ -110,7 +110,7 @@ class _Contest:
         problem, reach = self.problem, REACH * self.temperature
         self.selected_at = u
         offer = u[problem.agent] + self.all_log_bids
-        price = clearing_prices(problem, offer, self.log_reserve)
+        price = clearing_prices(problem, offer, self.log_floor)
         below = price[problem.item] - offer
         near = np.flatnonzero(np.abs(below) < reach)
         full = np.flatnonzero(below <= -reach)
@@ -118,7 +118,7 @@ class _Contest:
         supply = np.maximum(supply, 1e-9 * problem.supply)
         item = problem.item[near]
         bidders = np.bincount(item, minlength=len(price))
-        contested = (bidders > 1) | ((bidders == 1) & (price < self.log_reserve + reach))
+        contested = (bidders > 1) | ((bidders == 1) & (price < self.log_floor + reach))
         is_live = contested[item]
         edges, settled = near[is_live], np.concatenate([near[~is_live], full])
         copies = np.concatenate([supply[item[~is_live]], problem.limit[full]])
@@ -132,7 +132,7 @@ class _Contest:
         # The supply over each offer's limit, which is 0 without one. Empty if no offer has one.
         self.crowding = supply / problem.limit[edges] if self.has_limits else supply[:0]
         # Each item's price over ε, in temperatures.
-        self.level = (price[contested] - self.log_reserve) / self.temperature
+        self.level = (price[contested] - self.log_floor) / self.temperature
         self.log_price = price
 
     def _by_agent(self, agent: Indices, values: Floats) -> Floats:
@@ -165,7 +165,7 @@ class _Contest:
     def _shares(self, u: Floats) -> tuple[Floats, Floats, Floats]:
         """Each offer's share of its item, how fast that grows with the offer while the price
         stands, and how much of the offer's rise the price follows."""
-        offer = (u[self.agent] + self.log_bid - self.log_reserve) / self.temperature
+        offer = (u[self.agent] + self.log_bid - self.log_floor) / self.temperature
         item, items = self.item, self.items
         top = max_by(item, offer, np.zeros(items))
         if not self.has_limits:
@@ -179,13 +179,13 @@ class _Contest:
     def _leap(self, free: Mask, imbalance: float) -> float:
         """If every contested budget binds, lower those weights until the excess goes elsewhere.
 
-        An item goes to the reserve, or to an agent with budget to spare.
+        An item stays unsold at the floor ε, or goes to an agent with budget to spare.
         """
         if imbalance <= 0 or not free[self.agent].all():
             return 0.0
         problem, spare = self.problem, np.flatnonzero(~free[self.problem.agent])
         spare = spare[self.all_log_bids[spare] <= self.log_price[problem.item[spare]]]
-        floor = np.full(len(problem.supply), self.log_reserve)
+        floor = np.full(len(problem.supply), self.log_floor)
         margin = self.log_price - max_by(problem.item[spare], self.all_log_bids[spare], floor)
         sold = np.flatnonzero(margin > 0)
         if not len(sold) or margin[sold].min() < self.temperature:

@@ -68,7 +68,7 @@ def costs_of(problem: Problem, optimum: Optimum) -> Costs:
     price = np.where(optimum.marginal < 0, 0, offer[optimum.marginal])
     reduced = np.where(problem.supply[problem.item] > 0, price[problem.item] - offer, 1)
 
-    pairs = list(zip(optimum.weights, optimum.reserve_weights, strict=True))
+    pairs = list(zip(optimum.weights, optimum.floor_weights, strict=True))
     top = max((second for first, second in pairs if not first), default=1)
     tied = np.array([0 if first else approximate(second / top) for first, second in pairs])
     offer = tied[problem.agent] * bid
