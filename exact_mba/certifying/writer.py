@@ -20,7 +20,7 @@ from exact_mba.base.arrays import Indices, runs
 from exact_mba.base.errors import InputError
 from exact_mba.certifying.outcome import Outcome
 from exact_mba.model.allocation import Allocation
-from exact_mba.solver.search.proofs import Branch, Leaf, Node, Overspent
+from exact_mba.solver.search.proofs import Branch, Empty, Leaf, Node, Overspent
 
 # The JSON text of each key's value, in the order of the file.
 Sections = dict[str, str]
@@ -149,6 +149,7 @@ class _Writer:
             return {"prices": {self._item(j): text(p / self.scale) for j, p in node.prices.items()}}
         if isinstance(node, Overspent):
             return {"overspent": self._agent(node.agent)}
+        assert isinstance(node, Empty)
         return {"empty": self._item(node.item)}
 
     def _agent(self, number: int) -> str:

@@ -6,7 +6,10 @@ from flint import fmpq
 
 @attrs.frozen
 class Branch:
-    """Either the bid of this edge has at most `at` copies, or it has more."""
+    """Either the bid of this edge has at most `at` copies, or it has more.
+
+    In a sale with rules, it is this one offer's copies that count.
+    """
 
     edge: int
     at: int
@@ -17,30 +20,40 @@ class Leaf:
     """Prices of items, whose knapsacks bound every allocation that reaches this node."""
 
     prices: dict[int, fmpq]
+    # In a sale with rules, the price of each unit of a limit's size.
+    limit_prices: dict[int, fmpq] = attrs.field(factory=dict)
 
 
 @attrs.frozen
 class Empty:
-    """The limits on this item cannot be met."""
+    """The ranges on this item cannot be met."""
 
     item: int
 
 
 @attrs.frozen
 class Overspent:
-    """The least copies that the limits give this agent cost more than its hard budget."""
+    """The least copies that the ranges give this agent cost more than its hard budget."""
 
     agent: int
 
 
-Node = Branch | Leaf | Empty | Overspent
+@attrs.frozen
+class OverLimit:
+    """The least copies that the ranges give break this limit."""
+
+    limit: int
+
+
+Node = Branch | Leaf | Empty | Overspent | OverLimit
 
 
 @attrs.frozen
 class Tree:
-    """A bound on the component of `agent`, with the nodes that prove it in preorder."""
+    """A bound on the component of `agent` and `item`, with the nodes that prove it in preorder."""
 
     agent: int
+    item: int
     bound: int
     nodes: list[Node]
 

@@ -85,7 +85,7 @@ class Tightening:
             if proved and proved[0] * part.unit < bounds[component]:
                 bounds[component] = proved[0] * part.unit
                 nodes = [_renumbered(part, tree.lagrangian.scale, step) for step in proved[1]]
-                trees.append(Tree(component, bounds[component], nodes))
+                trees.append(Tree(component, int(part.items[0]), bounds[component], nodes))
         return Proof(sum(bounds), trees)
 
     def _collect(self, component: int, found: Integers, copies: Integers) -> None:
