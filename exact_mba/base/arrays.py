@@ -1,6 +1,7 @@
 """NumPy helpers that keep integers exact."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -51,7 +52,9 @@ def runs(group: Indices, groups: int) -> list[slice]:
 
 
 def wide_enough(values: Integers, largest: int) -> Integers:
-    """`values`, in a type that holds numbers up to `largest`."""
+    """`values`, in a type that holds numbers up to `largest`. Fractions stay as they are."""
+    if values.dtype == object and Fraction in set(map(type, values.flat)):
+        return values
     return values.astype(np.int64 if largest < 2**62 else object, copy=False)
 
 

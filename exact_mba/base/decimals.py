@@ -33,7 +33,8 @@ class Money:
 
     def __init__(self, *denominators: int) -> None:
         places = max((_decimal_part(denominator)[0] for denominator in denominators), default=0)
-        self.places = places and max(places, 2)
+        # One very fine amount does not give all others its zeros.
+        self.places = max(places, 2) if 0 < places <= _POSITIONS else 0
 
     @classmethod
     def of(cls, sale: Sale) -> "Money":
@@ -42,7 +43,7 @@ class Money:
         amounts = {n for column in (sale.budget, sale.reserve, sale.bid) for n in column.tolist()}
         if set(map(type, amounts)) == {int}:
             amounts = {math.gcd(*amounts)}
-        return cls(*(Fraction(amount, sale.scale).denominator for amount in amounts))
+        return cls(*{Fraction(amount, sale.scale).denominator for amount in amounts})
 
     def __call__(self, amount: Amount) -> str:
         """Exact at any length: `6,272.50`, or `20/3` if it has no finite decimal."""
@@ -50,7 +51,7 @@ class Money:
         if rest > 1:
             return exact_text(amount)
         if places <= _POSITIONS and abs(amount) < 10**_POSITIONS:
-            places = max(places, self.places) if self.places <= _POSITIONS else places
+            places = max(places, self.places)
             return _fixed(int(amount * 10**places), places, least=places)
         digits = exact_text(abs(amount) * 10**places)
         mantissa = f"{digits[0]}.{digits[1:]}".rstrip("0").removesuffix(".")
@@ -86,7 +87,7 @@ class Money:
         return f"{sign}{text[:-places]}.{text[-places:]}" if places else f"{sign}{text}"
 
     def _rounded(self, amount: Amount, up: bool, mark: str) -> str:
-        least = self.places if self.places <= _POSITIONS else 0
+        least = self.places
         if 10**least % amount.denominator == 0 and len(self(amount)) <= _BRIEF_CHARACTERS:
             return self(amount)
         decimal = _decimal(amount, up, least)

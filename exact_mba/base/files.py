@@ -1,6 +1,7 @@
 """Outputs that are written whole, all of them or none, and the names of inputs."""
 
 import contextlib
+import hashlib
 import os
 import stat
 from collections.abc import Iterable, Iterator, Mapping
@@ -79,7 +80,7 @@ def _write_draft(draft: Path, data: bytes, path: Path) -> None:
         file.flush()
         os.fsync(file.fileno())
         file.seek(0)
-        if file.read() != data:
+        if hashlib.file_digest(file, "sha256").digest() != hashlib.sha256(data).digest():
             raise OSError("it does not read back as it was written; the disk may be failing")
 
 

@@ -4,7 +4,6 @@ Nothing is validated or tidied here. The checker has done the first, and a name 
 no input may have must still be shown as it was certified.
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
@@ -19,7 +18,9 @@ from checker import CheckError, Claims
 from checker.certificate import load, verify_bytes
 from exact_mba.base.amounts import Amount, to_fraction
 from exact_mba.base.arrays import Indices, Integers, integers
+from exact_mba.base.errors import InputError
 from exact_mba.base.names import printable
+from exact_mba.certifying.proportion import name_lengths, repeated_digits, require_proportion
 from exact_mba.model.allocation import Allocation
 from exact_mba.model.assembly import merged
 from exact_mba.model.ledger import NO_LIMIT, Ledger
@@ -31,16 +32,30 @@ _SCALE_BITS = 2**24
 class Verified:
     """The ledger is in the order of its names. `allocation` has no entry that is 0."""
 
-    def __init__(self, document: dict[str, Any], claims: Claims) -> None:
-        self.document, self.claims = document, claims
+    def __init__(self, document: dict[str, Any], claims: Claims, work_limit: bool = True) -> None:
+        self.document, self.claims, self._work_limit = document, claims, work_limit
         self.audit = claims.kind == "audit"
         self.ledger = _ledger(document["instance"])
+        self.require_room(repeated_digits(self.ledger), "the figures of its offers")
         self.steps: list[dict[str, Any]] = document.get("steps", [])
         self.allocation: Allocation = {
             agent: bundle if all(bundle.values()) else {j: n for j, n in bundle.items() if n}
             for agent, bundle in document["allocation"].items()
             if any(bundle.values())
         }
+
+    def require_room(self, characters: float, what: str) -> None:
+        """Refuse to make a text that is out of all proportion to the certificate."""
+        if self._work_limit:
+            require_proportion(characters, len(self.ledger.bid) + len(self.ledger.agents), what)
+
+    def repeated_names(self) -> float:
+        """The characters of the names in a table with a row for each offer and each award."""
+        ledger = self.ledger
+        agents, items = name_lengths(ledger.agents), name_lengths(ledger.items)
+        awards = [len(self.allocation.get(agent, ())) for agent in ledger.agents]
+        rows = np.maximum(np.bincount(ledger.agent, minlength=len(agents)), awards)
+        return float((agents * rows).sum() + items[ledger.item].sum())
 
     @cached_property
     def alpha(self) -> dict[str, Amount]:
@@ -67,14 +82,16 @@ def amount(text: str) -> Amount:
 
 
 def verified_from(data: bytes, work_limit: bool = True) -> Verified:
-    return Verified(*verify_bytes(data, work_limit))
+    return Verified(*verify_bytes(data, work_limit), work_limit)
 
 
 def read_verified(path: str, work_limit: bool = True) -> Verified:
     try:
-        return Verified(*load(path, work_limit))
+        return Verified(*load(path, work_limit), work_limit)
     except CheckError as error:
         raise type(error)(error.rule, f"{printable(path)}: {error.message}") from None
+    except InputError as error:
+        raise InputError(f"{printable(path)}: {error}") from None
 
 
 def _ledger(sale: Mapping[str, Any]) -> Ledger:
@@ -127,26 +144,18 @@ def _numbered(texts: Iterable[str]) -> tuple[list[str], Indices]:
 
 
 def _on_one_scale(texts: list[str], rows: int) -> tuple[int, Integers]:
-    """Amounts that are not positive become 0."""
+    """Amounts that are not positive become 0. A long common denominator would make every amount
+    long, so then the scale is 1 and the columns hold fractions."""
     parts = [("0", "", "") if text[0] == "-" else text.partition("/") for text in texts]
     above = [_integer(part[0]) for part in parts]
     below = [_integer(part[2] or "1") for part in parts]
     scale = fmpz(1)
     for denominator in (distinct := set(below)):
         scale = scale.lcm(denominator)
-        if len(distinct) > 2 and (scale.bit_length() - 1024) * rows > _SCALE_BITS:
-            return _as_fractions(list(map(Fraction, above, below)))
+        if (scale.bit_length() - 1024) * rows > _SCALE_BITS:
+            return 1, np.array(list(map(Fraction, above, below)), dtype=object)
     factor = {denominator: int(scale // denominator) for denominator in distinct}
     return int(scale), integers([n * factor[d] for n, d in zip(above, below, strict=True)])
-
-
-def _as_fractions(amounts: list[Amount]) -> tuple[int, Integers]:
-    """Many denominators have a multiple that fits no memory, so the columns hold fractions.
-
-    The scale puts them all past 64 bits, where the model never converts them to machine integers.
-    """
-    scale = math.ceil(1 / Fraction(min(filter(None, amounts)))) << 64
-    return scale, np.array([amount * scale for amount in amounts], dtype=object)
 
 
 def _integer(digits: str) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 from exact_mba.base.arrays import integers
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import quoted
-from exact_mba.export.tables import Column, csv_text, numbers, workbook_bytes
+from exact_mba.export.tables import Column, csv_bytes, numbers, workbook_bytes
 
 ALLOCATION_SUFFIXES = (".csv", ".json", ".xlsx")
 
@@ -22,7 +22,7 @@ def allocation_bytes(allocation: Allocation, suffix: str) -> bytes:
             return _json(allocation)
         case ".csv":
             # Scripts rely on these bytes, so there is no byte-order mark.
-            return csv_text(_columns(allocation)).encode()
+            return csv_bytes(_columns(allocation))
         case ".xlsx":
             return workbook_bytes({"allocation": _columns(allocation)})
     raise InputError(f"an allocation is written as .csv, .json or .xlsx, not {quoted(suffix)}")

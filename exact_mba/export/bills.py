@@ -1,5 +1,6 @@
 """Bills: a row for each offer that won copies, and one for what an agent's budget takes off."""
 
+import codecs
 from decimal import Decimal
 from fractions import Fraction
 from typing import TypedDict
@@ -10,7 +11,7 @@ from exact_mba.base.arrays import Integers, Mask
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import quoted
 from exact_mba.export.accounts import Accounts
-from exact_mba.export.tables import Column, csv_text, numbers, workbook_bytes
+from exact_mba.export.tables import Column, csv_bytes, numbers, workbook_bytes
 from exact_mba.model.allocation import Allocation
 from exact_mba.model.ledger import Ledger
 
@@ -36,7 +37,8 @@ def bill_rows(ledger: Ledger, allocation: Allocation) -> list[BillRow]:
     bids, amounts = lines.bid.tolist(), lines.amount.tolist()
     texts = {n: money.plain(n, ledger.scale) for n in {*bids, *amounts}}
     total = Fraction(sum(accounts.charges.tolist()), ledger.scale)
-    fit = total * 10**money.places < 10**_DECIMAL_DIGITS and "/" not in "".join(texts.values())
+    places = max((len(text.partition(".")[2]) for text in texts.values()), default=0)
+    fit = total * 10**places < 10**_DECIMAL_DIGITS and "/" not in "".join(texts.values())
     exact = {n: Decimal(text) if fit else Fraction(n, ledger.scale) for n, text in texts.items()}
     rows = zip(lines.agent.tolist(), lines.item.tolist(), lines.copies.tolist(), strict=True)
     return [
@@ -58,7 +60,7 @@ def bills_bytes(ledger: Ledger, allocation: Allocation, suffix: str) -> bytes:
     accounts = Accounts(ledger, allocation)
     if suffix.lower() == ".csv":
         # Without the byte-order mark, Excel garbles names outside ASCII.
-        return csv_text(_bills(accounts)).encode("utf-8-sig", "backslashreplace")
+        return csv_bytes(_bills(accounts), codecs.BOM_UTF8)
     return workbook_bytes(
         {"bills": _bills(accounts), "by agent": _by_agent(accounts), "by item": _by_item(accounts)}
     )
@@ -119,7 +121,8 @@ def _by_item(accounts: Accounts) -> list[Column]:
 def _amounts(header: str, accounts: Accounts, amounts: Integers) -> Column:
     money, scale = accounts.money, accounts.ledger.scale
     column = numbers(header, amounts, lambda amount: money.plain(amount, scale))
-    return column._replace(places=money.places, summed=True)
+    places = max((len(text.partition(".")[2]) for text in column.texts), default=0)
+    return column._replace(places=places)
 
 
 def _without(blank: Mask, column: Column) -> Column:

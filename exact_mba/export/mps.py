@@ -10,10 +10,10 @@ from flint import fmpz
 
 from exact_mba.base.amounts import Amount, exact_text
 from exact_mba.base.decimals import has_finite_decimal, rounded_down
-from exact_mba.base.errors import InputError, InputWarning
+from exact_mba.base.errors import InputWarning
 from exact_mba.base.names import counted, shortened
+from exact_mba.certifying.verified import Verified
 from exact_mba.export.program import Program, encoded
-from exact_mba.model.ledger import Ledger
 
 # Some readers cut a long line, and would take the rest of a comment for data.
 COMMENT_WIDTH = 76
@@ -21,20 +21,19 @@ COMMENT_WIDTH = 76
 TOO_SMALL, TOO_LARGE = Fraction(1, 10**9), 10**15
 # Amounts are made whole only if they stay under this.
 LARGEST_WHOLE = 10**9
-MAX_AMOUNT_BYTES = 2**29
 
 
-def mps(ledger: Ledger, fingerprint: str) -> tuple[bytes, str]:
+def mps(verified: Verified) -> tuple[bytes, str]:
     """The file, and what to tell the user of it."""
-    program = Program(ledger)
+    program = Program(verified.ledger)
     amounts = {*filter(None, program.budgets), *(offer.price for offer in program.offers), 0}
-    factor = _factor(amounts, len(program.offers))
+    factor = _factor(amounts, len(program.offers) + len(program.agents), verified)
     scaled = {amount: amount * factor for amount in amounts}
     _warn_of_range([*scaled.values(), *program.supply])
 
     comments = [
         "Maximum budgeted allocation, written by exact_mba. The instance's SHA-256:",
-        fingerprint,
+        verified.claims.fingerprint,
         "xI_J is the copies of item J that agent I wins, and yI is what it pays.",
     ]
     if not program.live.bid_starts().all():
@@ -51,18 +50,14 @@ def mps(ledger: Ledger, fingerprint: str) -> tuple[bytes, str]:
     return encoded(_lines(program, text, comments)), description
 
 
-def _factor(amounts: set[Amount], offers: int) -> Amount:
+def _factor(amounts: set[Amount], rows: int, verified: Verified) -> Amount:
     """What gives every amount a finite decimal, and keeps it near the input's own size."""
-    common = fmpz(1)
-    for denominator in {amount.denominator for amount in amounts}:
-        common = common.lcm(denominator)
-        if common.bit_length() * offers * 3 // 10 > MAX_AMOUNT_BYTES:
-            raise InputError(
-                f"as exact decimals the amounts would take more than {MAX_AMOUNT_BYTES:,} bytes, "
-                "the limit for an .mps file. A .vipr file holds fractions."
-            )
-    if has_finite_decimal(int(common)):
+    denominators, common = {amount.denominator for amount in amounts}, fmpz(1)
+    if all(map(has_finite_decimal, denominators)):
         return 1
+    for denominator in denominators:
+        common = common.lcm(denominator)
+        verified.require_room(0.3 * common.bit_length() * rows, "the amounts as exact decimals")
     if max(amounts) * int(common) < LARGEST_WHOLE:
         return int(common)
     return Fraction(int(common), 10 ** (len(str(common)) - 1))

@@ -9,7 +9,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import chain
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,7 +22,8 @@ from exact_mba.base.names import FORMULA, quoted
 _NEEDS_QUOTES = re.compile('[",;|\x00-\x1f\ufeff]')
 # What XML cannot hold or would alter, and text that looks like the escape for it.
 _NEEDS_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
-_CELL_CHARACTERS, _CELL_DIGITS, _CELL_PLACES = 32_767, 15, 30
+# Excel counts the length of a text in UTF-16, where a character takes one unit or two.
+_CELL_UNITS, _CELL_DIGITS, _CELL_PLACES = 32_767, 15, 30
 # Places in the workbook's list of styles.
 _TEXT, _QUOTED, _HEADER, _NUMBER_HEADER, _COUNT, _MONEY = range(6)
 _PLAIN_TEXT = ' t="inlineStr"><is><t xml:space="preserve">{}</t></is></c>'
@@ -40,8 +41,6 @@ class Column(NamedTuple):
     codes: Indices
     # The decimals that a column of numbers shows, or None for names.
     places: int | None = None
-    # If one number must be text, then all are, since a sum that skipped a few would look right.
-    summed: bool = False
 
     def cells(self, converted: Iterable[str], empty: str) -> list[str]:
         return list(np.array([*converted, empty], dtype=object)[self.codes].tolist())
@@ -52,25 +51,39 @@ def numbers(header: str, values: Integers, write: Callable[[Any], str] = str) ->
     return Column(header, list(map(write, distinct.tolist())), codes, places=0)
 
 
-def csv_text(columns: Sequence[Column]) -> str:
+def csv_bytes(columns: Sequence[Column], mark: bytes = b"") -> bytes:
+    """In UTF-8, after the byte-order `mark`."""
     cells = [c.cells(map(_csv_name, c.texts) if _needs_care(c) else c.texts, "") for c in columns]
     rows = chain([[column.header for column in columns]], zip(*cells, strict=True))
-    return "\n".join(map(",".join, rows)) + "\n"
+    content = io.BytesIO()
+    content.write(mark)
+    content.writelines(_encoded(map(",".join, rows), "\n"))
+    return content.getvalue()
 
 
 def workbook_bytes(sheets: Mapping[str, Sequence[Column]]) -> bytes:
     places = max(column.places or 0 for columns in sheets.values() for column in columns)
-    parts = _frame(list(sheets), min(places, _CELL_PLACES))
+    frame = _frame(list(sheets), min(places, _CELL_PLACES))
+    parts: dict[str, Iterable[str]] = {name: [xml] for name, xml in frame.items()}
     for k, (title, columns) in enumerate(sheets.items(), 1):
-        parts[f"xl/worksheets/sheet{k}.xml"] = "".join(_sheet(title, columns))
+        parts[f"xl/worksheets/sheet{k}.xml"] = _sheet(title, columns)
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
         for name, xml in parts.items():
             entry = zipfile.ZipInfo(name)
             entry.create_system = 0
-            text = f'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n{xml}'
-            archive.writestr(entry, text, zipfile.ZIP_DEFLATED, compresslevel=1)
+            entry.compress_type = zipfile.ZIP_DEFLATED
+            entry._compresslevel = 1  # type: ignore[attr-defined]
+            with archive.open(entry, "w") as part:
+                part.write(b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n')
+                part.writelines(_encoded(iter(xml)))
     return content.getvalue()
+
+
+def _encoded(texts: Iterator[str], end: str = "") -> Iterator[bytes]:
+    """Some rows at a time, since all rows as text take several times the file's size."""
+    while rows := list(islice(texts, 100)):
+        yield (end.join(rows) + end).encode("utf-8", "backslashreplace")
 
 
 def _needs_care(column: Column) -> bool:
@@ -111,12 +124,13 @@ def _cells(title: str, column: Column) -> list[str]:
     """What follows each cell's address, the header's first."""
     converted: Iterable[str]
     if column.places is None:
-        plain = not _needs_care(column) and _longest(column) <= _CELL_CHARACTERS
+        plain = not _needs_care(column) and _longest(column) <= _CELL_UNITS // 2
         converted = map(_PLAIN_TEXT.format if plain else _text, column.texts)
-    elif not column.summed or all(map(_fits_a_cell, column.texts)):
-        number = f' s="{_MONEY if column.places else _COUNT}"><v>{{}}</v></c>'.format
-        converted = (number(text) if _fits_a_cell(text) else _text(text) for text in column.texts)
+    elif all(map(_fits_a_cell, column.texts)):
+        number = f' s="{_MONEY if column.places else _COUNT}"><v>{{}}</v></c>'
+        converted = map(number.format, column.texts)
     else:
+        # If one number must be text, then all are, since a sum that skipped a few would look right.
         converted = map(_text, column.texts)
         message = (
             f'column "{column.header}" of sheet "{title}" is written as text, to stay exact: a '
@@ -141,7 +155,7 @@ def _fits_a_cell(number: str) -> bool:
 
 def _text(name: str, style: int = _TEXT) -> str:
     text = _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", name)
-    if len(text) > _CELL_CHARACTERS:
+    if len(text.encode("utf-16-le")) > 2 * _CELL_UNITS:
         raise InputError(f"{quoted(name)} is too long for a cell; write .csv")
     text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return f' s="{_QUOTED if FORMULA.match(name) else style}"{_PLAIN_TEXT.format(text)}'

@@ -14,13 +14,10 @@ from flint import fmpq
 
 from exact_mba.base.amounts import exact_text, to_fmpq
 from exact_mba.base.decimals import Money
-from exact_mba.base.errors import InputError
 from exact_mba.certifying.verified import Verified, item_price
 from exact_mba.export.program import Offer, Program, encoded
 from exact_mba.model.allocation import appraise
 
-# Every offer has a multiplier, as long as the duals are: that may be thousands of digits.
-MAX_MULTIPLIER_BYTES = 2**29
 # viprchk refuses a problem without variables, so an instance without agents gets one y ≤ 0.
 NO_AGENTS = ["VAR 1", "y0", "INT 0", "OBJ max", "1 0 1", "CON 1 1", "budget0 L 0 1 0 1"]
 
@@ -123,7 +120,7 @@ def _multipliers(program: Program, verified: Verified) -> Iterator[Number]:
         item_price([(weighted(offer), offer.most) for offer in offers], supply)
         for offers, supply in zip(of_item, program.supply, strict=True)
     ]
-    _require_room(program, weights, prices)
+    verified.require_room(_length(program, weights, prices), "a long fraction for every offer")
     limited = (offer for offer in program.offers if _is_limited(program, offer))
     no_gates = [0] * len(program.gates)
     return chain(
@@ -138,16 +135,11 @@ def _multipliers(program: Program, verified: Verified) -> Iterator[Number]:
     )
 
 
-def _require_room(program: Program, weights: list[fmpq], prices: list[fmpq]) -> None:
-    """Two numbers of n bits make a fraction of about 0.6 n characters."""
+def _length(program: Program, weights: list[fmpq], prices: list[fmpq]) -> float:
+    """Every offer has a multiplier, as long as the duals are: that may be thousands of digits.
+    Two numbers of n bits make a fraction of about 0.6 n characters."""
     of_agent, of_item = ([n.q.bit_length() for n in numbers] for numbers in (weights, prices))
-    size = sum(max(of_agent[o.agent], of_item[o.item]) for o in program.offers) * 6 // 10
-    if size > MAX_MULTIPLIER_BYTES:
-        raise InputError(
-            f"the VIPR proof would take about {size:,} bytes or more, past the limit of "
-            f"{MAX_MULTIPLIER_BYTES:,}: it needs a long fraction for every bid. "
-            "An .mps file does not."
-        )
+    return 0.6 * sum(max(of_agent[o.agent], of_item[o.item]) for o in program.offers)
 
 
 def _sparse(terms: Iterable[tuple[int, Number]]) -> str:

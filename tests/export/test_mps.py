@@ -8,10 +8,8 @@ import highspy
 import pytest
 
 import checker
-from exact_mba import Instance
 from exact_mba.cli.main import main
 from exact_mba.export.mps import mps
-from exact_mba.model.instance import ledger_of
 from tests.oracles import optimum_with_terms
 from tests.report import support
 from tests.report.support import TWO_AGENTS, certify
@@ -118,7 +116,7 @@ def test_scaling_keeps_amounts_within_a_solvers_range(tmp_path, capsys):
 def test_highs_agrees_with_enumeration_under_every_mix_of_terms(tmp_path):
     path = tmp_path / "model.mps"
     for sale, verified in support.samples()[::2]:
-        path.write_bytes(mps(verified.ledger, "")[0])
+        path.write_bytes(mps(verified)[0])
         assert solved(path) == pytest.approx(float(optimum_with_terms(sale)), abs=1e-5)
         assert solved(path, relaxed=True) == pytest.approx(float(verified.claims.lp_bound))
 
@@ -131,5 +129,5 @@ def test_a_hard_budget_cannot_skip_a_higher_offer(tmp_path, offers, best):
     bid = [{"bid": price, "copies": copies} for price, copies in offers]
     sale = {"budgets": {"ann": 10}, "bids": {"ann": {"pen": bid}}, "supply": {"pen": 9}}
     path = tmp_path / "model.mps"
-    path.write_bytes(mps(ledger_of(Instance(**sale, hard_budgets=True)), "")[0])
+    path.write_bytes(mps(support.verified(sale | {"hard_budgets": True}))[0])
     assert solved(path) == pytest.approx(best)

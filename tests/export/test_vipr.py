@@ -74,7 +74,9 @@ def test_the_reader_refuses_an_altered_proof(tmp_path, old, new):
 
 
 def test_a_proof_that_is_too_long_is_refused(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("exact_mba.export.vipr.MAX_MULTIPLIER_BYTES", 1000)
+    monkeypatch.setattr("exact_mba.certifying.proportion.FREE_CHARACTERS", 1000)
+    monkeypatch.setattr("exact_mba.certifying.proportion.CHARACTERS_PER_ROW", 0)
+    monkeypatch.setattr("exact_mba.certifying.verified.repeated_digits", lambda ledger: 0)
     path, output = certify(tmp_path, support.scaled("e-400")), tmp_path / "proof.vipr"
     assert main(["export", str(path), "-o", str(output)]) == 2
     assert "past the limit of 1,000" in capsys.readouterr().err

@@ -6,7 +6,9 @@ from fractions import Fraction
 import pytest
 
 from exact_mba.base.amounts import exact_text
+from exact_mba.base.errors import InputError
 from exact_mba.certifying.verified import verified_from
+from exact_mba.cli.main import main
 from exact_mba.export.bills import bill_rows, bills_bytes
 from exact_mba.export.vipr import vipr
 from exact_mba.model.canonical import fingerprint_of
@@ -15,6 +17,8 @@ from exact_mba.report.notice import notice
 from exact_mba.report.page import page
 from tests.export.vipr_reader import verified_range
 from tests.report import support
+
+FINE = "1/1" + "0" * 20_000
 
 
 def sold_alone(bids, /, **terms):
@@ -81,6 +85,32 @@ def test_denominators_with_no_short_common_multiple():
     verified = sold_alone({"ann": Fraction(1, 7)}, bids=bids, supply=supply)
     assert verified.ledger.scale < 10**100
     use_in_every_way(verified, "ann")
+
+
+def test_one_long_denominator_makes_no_other_amount_long():
+    budgets = {f"b{k}": str(k) for k in range(1000)}
+    verified = sold_alone({"ann": Fraction(3, 2)}, budgets=budgets, reserves={"r": FINE})
+    assert verified.ledger.scale == 1
+    assert bills_bytes(verified.ledger, verified.allocation, ".csv").endswith(b",1,1.5,1.5\n")
+    use_in_every_way(verified, "ann")
+
+
+def test_a_long_amount_beside_many_offers_is_refused():
+    bids = {f"b{k}": {"unsold": "1"} for k in range(3000)} | {"b0": {"unsold": FINE}}
+    with pytest.raises(InputError, match=r"figures of its offers.*--no-work-limit lifts"):
+        sold_alone({"ann": 1}, budgets=dict.fromkeys(bids), bids=bids, supply={"unsold": 0})
+
+
+@pytest.mark.parametrize("line", ["export c.json -o bills.csv", "diff c.json c.json --json"])
+def test_a_long_name_on_many_rows_is_refused(tmp_path, monkeypatch, capsys, line):
+    name, items = "n" * 100_000, [f"i{k}" for k in range(1500)]
+    more = {"budgets": {name: None}, "bids": {name: dict.fromkeys(items, "1")}}
+    verified = sold_alone({"ann": 1}, **more, supply=dict.fromkeys(items, 0))
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "c.json").write_text(json.dumps(verified.document))
+    assert main(line.split()) == 2
+    assert "--no-work-limit lifts this limit" in capsys.readouterr().err
+    assert main([*line.split(), "--no-work-limit"]) == 0
 
 
 @pytest.mark.parametrize(

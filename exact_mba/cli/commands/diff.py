@@ -2,6 +2,8 @@
 
 import argparse
 import json
+import sys
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from exact_mba.base.names import counted, printable, quoted
@@ -40,10 +42,10 @@ def run(args: argparse.Namespace) -> int:
             sale = comparing.instance_changes(old.document["instance"], new.document["instance"])
         awards = comparing.allocation_changes(old.allocation, new.allocation)
     if args.json:
-        changes = {"instance": sale, "allocation": awards}
-        lists = {key: list(map(Change.as_json, found)) for key, found in changes.items()}
+        for verified in old, new:
+            verified.require_room(verified.repeated_names(), "the names in a list of all changes")
         claims = {"before": claims_json(old.claims), "after": claims_json(new.claims)}
-        print(json.dumps(lists | claims))
+        sys.stdout.writelines(_json_parts({"instance": sale, "allocation": awards}, claims))
         return 0
     money = max(Money.of(old.ledger), Money.of(new.ledger), key=lambda money: money.places)
     parts = [
@@ -54,6 +56,17 @@ def run(args: argparse.Namespace) -> int:
     ]
     print("\n\n".join(map("\n  ".join, parts)))
     return 0
+
+
+def _json_parts(changes: dict[str, list[Change]], rest: Mapping[str, object]) -> Iterator[str]:
+    """One JSON object, a hundred changes at a time, since each change repeats its names."""
+    yield "{"
+    for key, found in changes.items():
+        yield f'"{key}": ['
+        for k in range(0, len(found), 100):
+            yield ", " * (k > 0) + json.dumps(list(map(Change.as_json, found[k : k + 100])))[1:-1]
+        yield "], "
+    yield json.dumps(rest)[1:] + "\n"
 
 
 def _sale_lines(changes: list[Change], money: "Money") -> list[str]:

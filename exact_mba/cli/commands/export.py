@@ -55,9 +55,10 @@ def _content(verified: "Verified", suffix: str) -> tuple[bytes, str]:
     from exact_mba.export.vipr import vipr
 
     if suffix == ".mps":
-        return mps(verified.ledger, verified.claims.fingerprint)
+        return mps(verified)
     if suffix == ".vipr":
         return vipr(verified)
+    verified.require_room(verified.repeated_names(), "the names in the bills")
     agents = counted(len(verified.allocation), "agent")
     total = Money.of(verified.ledger).brief(verified.claims.value)
     data = bills_bytes(verified.ledger, verified.allocation, suffix)
