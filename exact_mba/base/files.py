@@ -3,12 +3,19 @@
 import contextlib
 import hashlib
 import os
+import re
+import shutil
 import stat
+import sys
+import time
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import printable
+
+# How long to wait for another command that is moving its outputs into the same folder.
+_LOCK_SECONDS = 30
 
 
 def expanded(names: Iterable[str]) -> list[str]:
@@ -40,6 +47,7 @@ def require_writable(outputs: Iterable[Path], inputs: Iterable[Path] = ()) -> No
                 probe = _beside(path)
                 probe.touch(exist_ok=False)
                 probe.unlink()
+                _require_free(path)
 
 
 def write_whole(contents: Mapping[Path, bytes]) -> None:
@@ -56,8 +64,12 @@ def write_whole(contents: Mapping[Path, bytes]) -> None:
                     _write_draft(drafts[path], data, path)
         for path in [path for path in contents if path not in drafts]:
             with writing(path):
-                path.write_bytes(contents[path])
-        _move_in(drafts)
+                _write_stream(path, contents[path])
+        with contextlib.ExitStack() as locks:
+            # Two commands that moved their files in turns would leave some of each.
+            for folder in sorted({d.parent for d in drafts.values()}) if len(drafts) > 1 else ():
+                _lock(folder, locks)
+            _move_in(drafts)
     finally:
         _discard(drafts.values())
 
@@ -70,6 +82,48 @@ def writing(path: Path) -> Iterator[None]:
     except OSError as error:
         cause = error.strerror or str(error)
         raise InputError(f"{printable(str(path))}: cannot be written: {cause}") from None
+
+
+def _require_free(path: Path) -> None:
+    """Windows neither writes nor renames a file that another program holds open."""
+    if os.path.isfile(real := os.path.realpath(path)):
+        try:
+            open(real, "ab").close()
+            os.rename(real, real)
+        except PermissionError:
+            raise OSError("it is open in another program, such as Excel, or protected") from None
+        except FileExistsError:
+            pass
+
+
+def _write_stream(path: Path, data: bytes) -> None:
+    """To open /dev/stdout anew would empty the file that the shell has sent it to."""
+    descriptor = _descriptor(path)
+    with open(path if descriptor is None else os.dup(descriptor), "wb") as stream:
+        stream.write(data)
+
+
+def _lock(folder: Path, held: contextlib.ExitStack) -> None:
+    """Take the folder until `held` closes, if its file system can lock. The system gives it back
+    when a process is killed."""
+    for _ in range(100 * _LOCK_SECONDS):
+        try:
+            if sys.platform == "win32":
+                flags = os.O_CREAT | os.O_EXCL | os.O_TEMPORARY
+                held.callback(os.close, os.open(folder / ".exact_mba-lock.tmp", flags))
+            else:
+                import fcntl
+
+                with contextlib.ExitStack() as attempt:
+                    attempt.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
+                    fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    held.push(attempt.pop_all())
+        except (BlockingIOError, FileExistsError):
+            time.sleep(0.01)
+            continue
+        except OSError:
+            pass
+        return
 
 
 def _write_draft(draft: Path, data: bytes, path: Path) -> None:
@@ -85,14 +139,15 @@ def _write_draft(draft: Path, data: bytes, path: Path) -> None:
 
 
 def _move_in(drafts: Mapping[Path, Path]) -> None:
-    # A second name for each earlier file, or None where there was none. One move needs none.
+    # A copy of each earlier file, or None where there was none. One move needs none.
     earlier: dict[Path, Path | None] = {}
     try:
         for path in drafts if len(drafts) > 1 else ():
             with writing(path):
                 earlier[path] = kept = _beside(path) if path.exists() else None
                 if kept:
-                    _duplicate(os.path.realpath(path), kept)
+                    # No hard link, which Windows could not delete while the file is open.
+                    shutil.copy2(path, kept)
         for path, draft in drafts.items():
             with writing(path):
                 draft.replace(os.path.realpath(path))
@@ -105,15 +160,6 @@ def _move_in(drafts: Mapping[Path, Path]) -> None:
         raise
     finally:
         _discard(filter(None, earlier.values()))
-
-
-def _duplicate(source: str, target: Path) -> None:
-    try:
-        os.link(source, target)
-    except OSError:
-        import shutil
-
-        shutil.copy2(source, target)
 
 
 def _put_back(path: Path, kept: Path | None) -> list[str]:
@@ -142,14 +188,29 @@ def _beside(path: Path) -> Path:
 
 
 def _is_stream(path: Path) -> bool:
-    """A device or a pipe must be written to, not replaced."""
-    return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+    """A device, a pipe or an open descriptor must be written to, not replaced."""
+    is_device = os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+    return is_device or _descriptor(path) is not None
+
+
+def _descriptor(path: Path) -> int | None:
+    """The number of the open file that a name such as /dev/stdout or /dev/fd/3 stands for."""
+    name = os.path.abspath(path)
+    for _ in range(40):
+        folder, last = os.path.split(name)
+        name = os.path.join(folder := os.path.realpath(folder), last)
+        if match := re.fullmatch(rf"/(?:dev|proc/{os.getpid()})/fd/([0-9]{{1,9}})", name):
+            return int(match[1])
+        if not os.path.islink(name):
+            break
+        name = os.path.join(folder, os.readlink(name))
+    return None
 
 
 def _identity(path: Path) -> object:
-    """The same for two names of one file, through links too."""
-    try:
-        status = path.stat()
-    except OSError:
-        return os.path.realpath(path)
-    return status.st_dev, status.st_ino
+    """The same for two names of one file, through links too. Some drives, such as WebDAV, give
+    every file the number 0."""
+    with contextlib.suppress(OSError):
+        if (status := path.stat()).st_ino:
+            return status.st_dev, status.st_ino
+    return os.path.normcase(os.path.realpath(path))

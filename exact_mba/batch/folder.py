@@ -14,6 +14,7 @@ from exact_mba.batch.task import Result
 
 SUMMARY = "summary.csv"
 SUFFIX = ".certificate.json"
+_NAME_BYTES = 255
 COLUMNS = (
     *("input", "status", "certificate", "value", "bound", "lp_bound", "guarantee"),
     *("proved_share", "optimal", "fingerprint", "effort", "message"),
@@ -23,16 +24,26 @@ Row = dict[str, str]
 
 
 def certificate_names(sources: list[str]) -> list[str]:
-    """NAME.certificate.json. Inputs that share a name each add a hash of their path to it."""
+    """NAME.certificate.json. Inputs that share a name each add a hash of their path to it, and so
+    does one whose name must be cut to fit a file system's 255 bytes."""
     stems = [Path(Path(source).name.removesuffix(".gz")).stem for source in sources]
     # Some file systems ignore case and Unicode form.
     keys = [unicodedata.normalize("NFC", stem).casefold() for stem in stems]
     uses = Counter(keys)
     tags = (hashlib.sha256(os.fsencode(os.path.normpath(s))).hexdigest()[:8] for s in sources)
     return [
-        f"{stem}-{tag}{SUFFIX}" if uses[key] > 1 else stem + SUFFIX
+        stem + SUFFIX
+        if uses[key] == 1 and _cut(stem, _NAME_BYTES - len(SUFFIX)) == stem
+        else f"{_cut(stem, _NAME_BYTES - len(SUFFIX) - len(tag) - 1)}-{tag}{SUFFIX}"
         for stem, key, tag in zip(stems, keys, tags, strict=True)
     ]
+
+
+def _cut(stem: str, size: int) -> str:
+    stem = stem[:size]
+    while len(os.fsencode(stem)) > size:
+        stem = stem[:-1]
+    return stem
 
 
 def summary_row(source: str, name: str, result: Result, effort: str) -> Row:

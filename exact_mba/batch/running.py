@@ -1,5 +1,6 @@
 """A batch's inputs on their way: read here, certified by a worker, and written here."""
 
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -21,7 +22,7 @@ def results_of(
     def job(source: str) -> Result:
         path = folder / name_of[source]
         try:
-            earlier = read_raw(path) if path.is_file() else b""
+            earlier = read_raw(path) if os.path.isfile(path) else b""
             if earlier and not journal.vouches_for(path.name, earlier):
                 earlier = b""
             result = workers.call(certify, source, read_raw(source), earlier, orders)

@@ -13,6 +13,8 @@ from multiprocessing import active_children, get_context, parent_process
 from queue import LifoQueue
 from typing import Any, Protocol, TypeVar
 
+from exact_mba.base.errors import InputError
+
 T = TypeVar("T")
 
 
@@ -72,7 +74,11 @@ class LocalWorkers:
 
     @staticmethod
     def _start() -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(1, get_context("spawn"), _prepare_worker)
+        try:
+            return ProcessPoolExecutor(1, get_context("spawn"), _prepare_worker)
+        except OSError as error:
+            place = "the locks between processes (on Linux, files in /dev/shm)"
+            raise InputError(f"{place} cannot be written: {error.strerror or error}") from None
 
 
 def _prepare_worker() -> None:

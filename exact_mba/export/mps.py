@@ -21,10 +21,13 @@ COMMENT_WIDTH = 76
 TOO_SMALL, TOO_LARGE = Fraction(1, 10**9), 10**15
 # Amounts are made whole only if they stay under this.
 LARGEST_WHOLE = 10**9
+MAXIMISED = "It maximises. For CBC or GLPK, which cannot, export it with --minimise."
+NEGATED = "It minimises the negated value: change the sign of a solver's objective."
 
 
-def mps(verified: Verified) -> tuple[bytes, str]:
-    """The file, and what to tell the user of it."""
+def mps(verified: Verified, minimise: bool = False) -> tuple[bytes, str]:
+    """The file, and what to tell the user of it. To `minimise` is to negate the objective, for
+    solvers that do not know OBJSENSE."""
     program = Program(verified.ledger)
     amounts = {*filter(None, program.budgets), *(offer.price for offer in program.offers), 0}
     factor = _factor(amounts, len(program.offers) + len(program.agents), verified)
@@ -44,10 +47,12 @@ def mps(verified: Verified) -> tuple[bytes, str]:
         note, by = "Some amounts have no finite decimal, so all are multiplied by", _decimal(factor)
         comments += [note, by, "Divide the objective by that."]
         description += f"\n{note} {shortened(by)}. Divide the objective by that."
+    comments.append(sense := NEGATED if minimise else MAXIMISED)
+    description += f"\n{sense}"
     rows, names = program.agent_rows + program.item_rows, program.agents + program.items
     comments += [f"{row} {json.dumps(name)}" for row, name in zip(rows, names, strict=True)]
     text = {amount: _decimal(product) for amount, product in scaled.items()}
-    return encoded(_lines(program, text, comments)), description
+    return encoded(_lines(program, text, comments, minimise)), description
 
 
 def _factor(amounts: set[Amount], rows: int, verified: Verified) -> Amount:
@@ -74,11 +79,14 @@ def _warn_of_range(numbers: list[Amount]) -> None:
         warnings.warn(message, InputWarning, stacklevel=1)
 
 
-def _lines(program: Program, text: dict[Amount, str], comments: list[str]) -> Iterator[str]:
+def _lines(
+    program: Program, text: dict[Amount, str], comments: list[str], minimise: bool
+) -> Iterator[str]:
     for comment in comments:
         for start in range(0, len(comment), COMMENT_WIDTH):
             yield ("*+" if start else "* ") + comment[start : start + COMMENT_WIDTH]
-    yield from ("NAME exact_mba", "OBJSENSE", "    MAX", "ROWS", " N  value")
+    yield from ["NAME exact_mba FREE"] if minimise else ["NAME exact_mba", "OBJSENSE", "    MAX"]
+    yield from ("ROWS", " N  value")
     for row, hard in zip(program.agent_rows, program.hard, strict=True):
         yield f" {'E' if hard else 'L'}  {row}"
     for row in program.item_rows:
@@ -86,7 +94,7 @@ def _lines(program: Program, text: dict[Amount, str], comments: list[str]) -> It
     for _, offer in program.gates:
         yield from (f" L  full{offer.name}", f" L  open{offer.name}")
     yield "COLUMNS"
-    yield from _columns(program, text)
+    yield from _columns(program, text, -1 if minimise else 1)
     yield "RHS"
     for row, supply in zip(program.item_rows, program.supply, strict=True):
         yield f"    RHS {row} {supply}"
@@ -102,9 +110,9 @@ def _lines(program: Program, text: dict[Amount, str], comments: list[str]) -> It
     yield "ENDATA"
 
 
-def _columns(program: Program, text: dict[Amount, str]) -> Iterator[str]:
+def _columns(program: Program, text: dict[Amount, str], sign: int) -> Iterator[str]:
     for y, row in zip(program.y, program.agent_rows, strict=True):
-        yield f"    {y} value 1 {row} 1"
+        yield f"    {y} value {sign} {row} 1"
     yield "    MARKER 'MARKER' 'INTORG'"
     below = {above.name: offer.name for above, offer in program.gates}
     for name, i, j, price, _, gated in program.offers:

@@ -1,8 +1,10 @@
 import csv
+import errno
 import json
 import os
 import shutil
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -186,3 +188,24 @@ def test_a_killed_worker_is_replaced():
         pool.call(os._exit, 9)
     assert pool.call(abs, -1) == 1
     pool.close()
+
+
+def test_a_long_name_is_cut_and_stays_distinct(cli, in_process):
+    sources = ["n" * 240 + "1.csv", "n" * 240 + "2.csv", "表" * 83 + ".csv"]
+    for source in sources:
+        Path(source).write_text(SALE)
+    assert cli(f"batch {' '.join(sources)} --out out").status == 0
+    assert len(list(Path("out").glob("*.certificate.json"))) == 3
+    assert "3 skipped" in cli(f"batch {' '.join(sources)} --out out").out
+
+
+def test_a_write_error_names_its_file(cli, monkeypatch):
+    full = Mock(side_effect=OSError(errno.ENOSPC, "No space left on device"))
+    with monkeypatch.context() as patch:
+        patch.setattr(workers, "ProcessPoolExecutor", full)
+        assert "/dev/shm) cannot be written: No space left" in cli("batch two.json --out out").err
+    monkeypatch.setattr(workers, "LocalWorkers", lambda _: InProcess())
+    monkeypatch.setattr(os, "fsync", full)
+    err = cli("batch two.json --out out").err
+    assert "two.certificate.json: cannot be written: No space left" in err
+    assert "summary.csv: cannot be written: No space left" in err

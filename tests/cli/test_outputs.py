@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 from unittest.mock import Mock
@@ -143,15 +144,12 @@ def refuse_moves(monkeypatch, is_refused, error=None):
     monkeypatch.setattr(os, "replace", move)
 
 
-@pytest.mark.parametrize("has_links", [True, False])
 @pytest.mark.parametrize("existing", ["", "a", "bc", "abc"])
 @pytest.mark.parametrize("held_open", "abc")
-def test_outputs_move_in_together_or_not_at_all(monkeypatch, held_open, existing, has_links):
+def test_outputs_move_in_together_or_not_at_all(monkeypatch, held_open, existing):
     for name in existing:
         Path(name).write_text(f"old {name}")
     before, contents = files(), {Path(name): b"new" for name in "abc"}
-    if not has_links:
-        monkeypatch.setattr(os, "link", Mock(side_effect=OSError(errno.EPERM, "Not permitted")))
     with monkeypatch.context() as patch:
         refuse_moves(patch, held_open.__eq__)
         with pytest.raises(InputError, match=f"^{held_open}: cannot be written: Access is denied"):
@@ -213,3 +211,47 @@ def test_a_bad_output_is_refused_before_the_solve(cli, earlier, monkeypatch, lin
     assert status == 2
     assert f"cannot be written: {cause}" in err
     assert files() == before
+
+
+def test_an_output_that_is_held_open_is_refused_before_the_solve(cli, earlier, monkeypatch):
+    monkeypatch.setattr(os, "rename", Mock(side_effect=PermissionError(errno.EACCES, "In use")))
+    monkeypatch.setattr(pipeline, "run", lambda *_: pytest.fail("the solve has started"))
+    status, _, err = cli("solve bids.csv -o won.csv")
+    assert status == 2
+    assert "won.csv: cannot be written: it is open in another program" in err
+    assert files() == earlier
+
+
+def test_a_drive_that_numbers_no_files(cli, earlier, monkeypatch):
+    def unnumbered(path, stat=os.stat, **options):
+        mode, _, *rest = stat(path, **options)
+        return os.stat_result((mode, 0, *rest))
+
+    monkeypatch.setattr(Path, "stat", unnumbered)
+    assert cli(SOLVE).status == 0
+    assert "it is an input" in cli("solve bids.csv -o ./bids.csv").err
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/fd"), reason="no such device")
+def test_an_open_file_is_added_to_and_not_replaced():
+    Path("log").write_text("earlier\n")
+    with open("log", "ab") as log:
+        os.symlink(f"/dev/fd/{log.fileno()}", "stdout")
+        write_whole({Path("stdout"): b"certificate\n"})
+        log.write(b"summary\n")
+    assert Path("log").read_text() == "earlier\ncertificate\nsummary\n"
+
+
+def test_two_commands_in_one_folder_do_not_mix_their_files(monkeypatch):
+    contents = [dict.fromkeys(map(Path, "ab"), sale) for sale in (b"first", b"second")]
+    second = threading.Thread(target=write_whole, args=[contents[1]])
+
+    def start_second_between_the_moves(name):
+        if name == "b" and not second.ident:
+            second.start()
+            second.join(0.2)
+
+    refuse_moves(monkeypatch, start_second_between_the_moves)
+    write_whole(contents[0])
+    second.join()
+    assert Path("a").read_bytes() == Path("b").read_bytes() == b"second"

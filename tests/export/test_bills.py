@@ -6,13 +6,15 @@ from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pytest
 
-from exact_mba import InputWarning, Instance
+from exact_mba import InputError, InputWarning, Instance
 from exact_mba.cli.main import main
 from exact_mba.export.allocation import allocation_bytes
 from exact_mba.export.bills import bill_rows, bills_bytes
+from exact_mba.export.tables import Column, numbers, workbook_bytes
 from exact_mba.model.instance import ledger_of
 from tests.oracles import value_with_terms
 from tests.report import support
@@ -156,3 +158,16 @@ def test_the_manuals_example(tmp_path):
     )
     shown = (root / "docs" / "export.md").read_text("utf-8").split("```csv\n")[1].split("...")[0]
     assert path.read_text("utf-8-sig").startswith(shown)
+
+
+def test_a_cell_is_measured_as_excel_measures_it():
+    workbook_bytes({"names": [Column("agent", ["\U0001f600" * 16_383], np.arange(1))]})
+    with pytest.raises(InputError, match="too long for a cell"):
+        workbook_bytes({"names": [Column("agent", ["\U0001f600" * 16_384], np.arange(1))]})
+
+
+def test_long_counts_make_their_whole_column_text():
+    with pytest.warns(InputWarning, match='column "copies" of sheet "won" is written as text'):
+        data = workbook_bytes({"won": [numbers("copies", np.array([7, 10**15 + 1]))]})
+    cells = openpyxl.load_workbook(io.BytesIO(data))["won"]["A"]
+    assert [cell.value for cell in cells] == ["copies", "7", "1000000000000001"]

@@ -1,5 +1,7 @@
 import json
 import re
+import shutil
+import subprocess
 from decimal import Decimal
 from fractions import Fraction
 from itertools import product
@@ -96,7 +98,7 @@ def test_other_amounts_are_scaled_and_the_user_is_told(tmp_path, capsys):
 def test_names_are_only_in_short_comments_and_can_be_read_back(tmp_path):
     path = export(certify(tmp_path, support.hostile()))
     assert all(len(line) < 80 and line.isprintable() for line in path.read_text().split("\n"))
-    names = dict(text.split(" ", 1) for text in comments(path)[3:])
+    names = dict(text.split(" ", 1) for text in comments(path)[4:])
     for k, name in enumerate(sorted(support.HOSTILE), 1):
         assert json.loads(names[f"agent{k}"]) == json.loads(names[f"item{k}"]) == name
     assert solved(path) == pytest.approx(15)
@@ -131,3 +133,26 @@ def test_a_hard_budget_cannot_skip_a_higher_offer(tmp_path, offers, best):
     path = tmp_path / "model.mps"
     path.write_bytes(mps(support.verified(sale | {"hard_budgets": True}))[0])
     assert solved(path) == pytest.approx(best)
+
+
+@pytest.mark.parametrize(
+    ("command", "objective"),
+    [
+        (["cbc", "model.mps", "solve"], r"Objective value: +(\S+)"),
+        (["glpsol", "--freemps", "model.mps", "-o", "/dev/stdout"], r"value = (\S+)"),
+        ([], ""),
+    ],
+    ids=["cbc", "glpk", "highs"],
+)
+def test_the_form_that_minimises(tmp_path, capsys, command, objective):
+    if command and not shutil.which(command[0]):
+        pytest.skip(f"no {command[0]}")
+    path = export(certificate := certify(tmp_path, TWO_AGENTS))
+    assert "with --minimise" in capsys.readouterr().out
+    assert "with --minimise" in path.read_text()
+    assert main(["export", str(certificate), "-o", str(path), "--minimise"]) == 0
+    assert "OBJSENSE" not in path.read_text()
+    if command:
+        output = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
+    found = float(re.search(objective, output)[1]) if command else solved(path)
+    assert found == -optimum(TWO_AGENTS)

@@ -27,6 +27,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="FILE.csv or FILE.xlsx for the bills, FILE.mps for a solver, or FILE.vipr for a VIPR "
         "checker",
     )
+    parser.add_argument(
+        "--minimise",
+        action="store_true",
+        help="write the .mps with its objective negated, as CBC and GLPK need",
+    )
     add_work_limit_option(parser)
 
 
@@ -37,25 +42,27 @@ def run(args: argparse.Namespace) -> int:
     name, suffix = printable(str(args.output)), args.output.suffix.lower()
     if suffix not in (".mps", ".vipr", *BILL_SUFFIXES):
         raise InputError(f"-o {name}: the name must end in .mps, .vipr, .csv or .xlsx")
+    if args.minimise and suffix != ".mps":
+        raise InputError(f"--minimise is for an .mps file, and -o is {name}")
     require_writable([args.output], [Path(args.certificate)])
     with progress_line() as progress:
         progress("checking the certificate", "")
         verified = read_verified(args.certificate, args.work_limit)
         progress("writing", name)
-        data, description = _content(verified, suffix)
+        data, description = _content(verified, suffix, args.minimise)
         write_whole({args.output: data})
     print(f"Wrote {name}: {description}")
     return 0
 
 
-def _content(verified: "Verified", suffix: str) -> tuple[bytes, str]:
+def _content(verified: "Verified", suffix: str, minimise: bool) -> tuple[bytes, str]:
     from exact_mba.base.decimals import Money
     from exact_mba.export.bills import bills_bytes
     from exact_mba.export.mps import mps
     from exact_mba.export.vipr import vipr
 
     if suffix == ".mps":
-        return mps(verified)
+        return mps(verified, minimise)
     if suffix == ".vipr":
         return vipr(verified)
     verified.require_room(verified.repeated_names(), "the names in the bills")
