@@ -1,13 +1,14 @@
 # `make -C proofs` checks the proofs and builds build/proved-checker. It needs the Debian packages of
 # packages.txt, and writes only into build/.
 
-# Each list is in the order of its imports.
-THEORIES := Statement Faults Lists Sums Market Allocation Dual Frontier Knapsack Units Tree \
-            Components Check Examples
+# Each list is in the order of its imports. No other file of coq/ is read.
+PROOFS := Faults Lists Sums Market Allocation Dual Frontier Knapsack Surplus Units Tree \
+          Components Check
 DRIVER := problem source json names certificate fingerprint verdict main
-COQ_FILES := $(wildcard *.v coq/*.v driver/*.v)
+PROOF_FILES := $(PROOFS:%=coq/%.v)
+COQ_FILES := Statement.v $(PROOF_FILES) Examples.v driver/Extract.v
 
-COQC := coqc -q -noglob -Q . MBA
+COQC := coqc -q -noglob -w -deprecated-native-compiler-option -native-compiler no -Q . MBA
 OCAMLC := ocamlfind ocamlopt -package zarith,zip,sha,unix -inline 100
 
 .DELETE_ON_ERROR:
@@ -17,12 +18,14 @@ build/proved-checker: build/proved.ml $(DRIVER:%=driver/%.ml)
 	cd build && $(OCAMLC) -w -a -c proved.mli proved.ml
 	cd build && $(OCAMLC) -w +a-4-40-41-42-44-45-70 -linkpkg proved.cmx $(DRIVER:%=%.ml) -o $(@F)
 
-build/proved.ml: $(COQ_FILES) Makefile
+# The last line refuses casts, so that OCaml checks the types of all the extracted code.
+build/proved.ml: $(COQ_FILES) driver/vet.ml Makefile
 	rm -rf build && mkdir build && cp $(COQ_FILES) build/
-	! grep -nwE 'Admitted|admit|Axioms?|Parameters?|Conjectures?' $(COQ_FILES)
-	cd build && for theory in $(THEORIES) Extract; do $(COQC) $$theory.v || exit; done
-	test "$$(cat build/assumptions.out)" = "Closed under the global context" \
-	  || { cat build/assumptions.out; false; }
+	ocaml str.cma driver/vet.ml $(PROOF_FILES)
+	cd build && for file in $(notdir $(COQ_FILES)); do $(COQC) $$file || exit; done
+	cat build/assumptions.out
+	test "$$(cat build/assumptions.out)" = "Closed under the global context"
+	! grep -n 'Obj\.magic' $@
 
 .PHONY: clean
 clean:

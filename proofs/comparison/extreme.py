@@ -47,15 +47,38 @@ def overspent_past_supply():
     return with_tree(document, [branch, {"prices": {}}, {"overspent": "a"}])
 
 
-def subset_sum(items):
-    """A true bound, whose one leaf has a state for nearly every subset of the items."""
+def subset_sum(items, copies=1, short=0):
+    """Its one leaf has a state for nearly every bundle. The relaxation gives the LP bound, and the
+    claim is `short` under that."""
     rng = random.Random(0)
     bids = [rng.randrange(10**20, 2 * 10**20) for _ in range(items)]
-    budget = sum(bids[::2])
+    budget = copies * sum(bids[::2])
     row = {f"i{j}": str(bid) for j, bid in enumerate(bids)}
     instance = {"budgets": {"a": str(budget)}, "bids": {"a": row}, "hard_budgets": True}
-    x = {"a": dict.fromkeys(list(row)[::2], "1")}
-    return with_tree(audit_of(instance, budget, {"a": "1"}, x), [{"prices": {}}])
+    instance["supply"] = dict.fromkeys(row, copies)
+    x = {"a": dict.fromkeys(list(row)[::2], str(copies))}
+    document = audit_of(instance, budget, {"a": "1"}, x)
+    document["claims"]["bound"] = str(budget - short)
+    return with_tree(document, [{"prices": {}}])
+
+
+def many_cheap_leaves(leaves):
+    branches = [{"agent": "a", "item": "i0", "at": 10**8 * k} for k in range(1, leaves)]
+    tree = [node for branch in branches for node in (branch, {"prices": {}})]
+    return with_tree(subset_sum(30, copies=10**12), [*tree, {"prices": {}}])
+
+
+def one_easy_knapsack():
+    """The relaxations give 1 too much. The second agent's knapsack makes up for it, so the first
+    one's need not be solved."""
+    document = subset_sum(60)
+    document["instance"]["budgets"]["b"] = "3"
+    document["instance"]["bids"]["b"] = {"i1": "2", "i3": "2"}
+    document["dual"]["b"] = "1"
+    document["forest"]["x"]["b"] = {"i1": "1", "i3": "1/2"}
+    lp_bound = int(document["claims"]["lp_bound"]) + 3
+    document["claims"].update(lp_bound=str(lp_bound), bound=str(lp_bound - 1))
+    return with_tree(document, [{"prices": {}}])
 
 
 def cases():
@@ -68,7 +91,9 @@ def cases():
     yield "overspent on more copies than there are", 0, text(overspent_past_supply())
     yield "amounts of 500,000 digits", 0, text(one_bid("9" * 500_000))
     yield "amounts of 500,001 digits", 2, text(one_bid("9" * 500_001))
-    yield "a knapsack of 2^60 states", 2, text(subset_sum(60))
+    yield "a knapsack of 2^60 states", 2, text(subset_sum(60, short=1))
+    yield "5,000 cheap leaves of 10^12 copies", 0, text(many_cheap_leaves(5000))
+    yield "an easy knapsack after one of 2^60 states", 0, text(one_easy_knapsack())
     yield "an empty file", 2, b""
     yield "lists a million deep", 2, b"[" * 10**6 + b"]" * 10**6
     yield "a key repeated by an escape", 2, true.replace(b'"a": "1"', b'"a": "1", "\\u0061": "1"')

@@ -34,10 +34,8 @@ Proof.
   destruct (Z.ltb_spec (p * per o) (pay o * b)); simpl; repeat split; nia.
 Qed.
 
-Definition max_states := 2000000.
-
 Section Frontier.
-  Variable hard : bool.
+  Variables (hard : bool) (max_states : Z).
 
   (** Every state takes copies of worth [w] and price [c]. *)
   Definition take (w c : Z) (f : frontier) : frontier :=

@@ -1,5 +1,5 @@
-(** An agent's best bundle at given prices, in whole numbers. Only that no bundle does better is
-    proved. A result that was too large could make a true certificate fail, and no more. *)
+(** A knapsack in whole numbers, solved exactly. Only that no choice does better is proved. A result
+    that was too large could make a true certificate fail, and no more. *)
 
 From Coq Require Import Bool Lia List Permutation ZArith.
 From MBA Require Import Statement Lists Sums Frontier.
@@ -143,14 +143,14 @@ Proof.
 Qed.
 
 Section Knapsack.
-  Variable hard : bool.
+  Variables (hard : bool) (max_states : Z).
 
   Fixpoint offer_chain (p : Z) (l : list (Z * Z)) (o : outlook) (f : frontier) : option frontier :=
     match l with
     | [] => Some f
-    | [(b, n)] => up_to hard b p n o f
+    | [(b, n)] => up_to hard max_states b p n o f
     | (b, n) :: lower =>
-      match up_to hard b p n o f, offer_chain p lower o (take hard (n * b) (n * p) f) with
+      match up_to hard max_states b p n o f, offer_chain p lower o (take hard (n * b) (n * p) f) with
       | Some partly, Some fully => Some (union partly fully)
       | _, _ => None
       end
@@ -188,9 +188,9 @@ Section Knapsack.
     intros P Proper Sees. induction Proper as [|[b n] l [B N] Proper IH]; intros f g u v E U R.
     { injection E as <-. eapply reaches_loss; eauto. }
     destruct U as (k & u' & v' & K & -> & -> & U).
-    assert (Partly : forall g, up_to hard b p n o f = Some g -> 0 <= u' <= v' ->
+    assert (Partly : forall g, up_to hard max_states b p n o f = Some g -> 0 <= u' <= v' ->
                                reaches hard goal g w c).
-    { intros h H Loss. apply (up_to_spec _ _ _ _ _ _ _ _ k _ _ H); auto.
+    { intros h H Loss. apply (up_to_spec _ _ _ _ _ _ _ _ _ k _ _ H); auto.
       apply (reaches_loss _ _ _ _ _ _ _ Loss).
       now rewrite !Z.add_assoc, (Z.add_comm u'), (Z.add_comm v'). }
     cbn [offer_chain] in E. destruct l as [|lower l]; [apply Partly; simpl in U; tauto|].
@@ -221,52 +221,5 @@ Section Knapsack.
     - eapply use_all_order; [symmetry; apply sort_keeps|]. destruct hard; auto using unchained_spec.
     - unfold foresees. simpl. lia.
     - right. constructor. rewrite !Z.add_0_r. split; simpl; [auto|lia].
-  Qed.
-
-  (** * An agent's bundle: from [low] to [high] copies of each of its bids, at [cost] each *)
-
-  Record choice := { cost : Z; lots : list (Z * Z); low : Z; high : Z }.
-
-  Definition chains (l : list choice) : list chain :=
-    flat_map (fun h => match free (cost h) (lots h) (low h) (high h) with
-                       | [] => []
-                       | offers => [(cost h, offers)]
-                       end) l.
-
-  Definition best_bundle (means : option Z) (l : list choice) : option Z :=
-    let forced := count (fun h => zworth (lots h) (low h)) l in
-    let sure := zcapped means forced - count (fun h => cost h * low h) l in
-    option_map (Z.add sure)
-      match means with
-      | Some m => knapsack (m - Z.min m forced) (chains l)
-      | None => Some (gain (fold_right widen_by nothing (chains l)))
-      end.
-
-  Theorem best_bundle_sound {A} (choose : A -> choice) (copies : A -> Z) means l result :
-    best_bundle means (map choose l) = Some result ->
-    (forall a, In a l -> 0 <= cost (choose a) /\ Forall zproper (lots (choose a))
-                         /\ 0 <= low (choose a) <= copies a /\ copies a <= high (choose a)) ->
-    let w := count (fun a => zworth (lots (choose a)) (copies a)) l in
-    (hard = true -> zfits means w = true) ->
-    zcapped means w - count (fun a => cost (choose a) * copies a) l <= result.
-  Proof.
-    unfold best_bundle. rewrite !count_map. cbv zeta. intros E Within Fits.
-    set (w := count (fun a => zworth _ (copies a)) l) in *.
-    set (c := count (fun a => _ * copies a) l).
-    set (forced := count (fun a => zworth _ (low _)) l) in *.
-    set (owed := count (fun a => _ * low _) l) in *.
-    assert (U : use_all (chains (map choose l)) (w - forced) (c - owed)).
-    { clear E Fits. subst w c forced owed. induction l as [|a l IH]; simpl; [easy|].
-      specialize (IH (fun b I => Within b (or_intror I))).
-      destruct (Within a (or_introl eq_refl)) as (P & Proper & Lo & Hi).
-      pose proof (free_spec _ _ P Proper _ _ _ Lo Hi) as U.
-      pose proof (free_proper (cost (choose a)) _ Proper (low (choose a)) (high (choose a))) as F.
-      destruct (free _ _ _ _);
-        [|eexists _, _; split; [repeat split; [|apply F; lia|apply U]; easy|]];
-        (eapply use_all_loss, IH; simpl in U; lia). }
-    destruct (whole_outlook _ _ _ U) as (W & _ & _ & _ & Gain).
-    destruct means as [m|]; simpl in *; [|injection E as <-; lia].
-    destruct (knapsack _ _) eqn:K; [|easy]. injection E as <-.
-    apply knapsack_spec with (2 := U) in K; [lia|]. intros ?%Fits. lia.
   Qed.
 End Knapsack.

@@ -58,6 +58,9 @@ Section Sums.
   Lemma count_scale c f l : count (fun a => c * f a) l = c * count f l.
   Proof. induction l; simpl; lia. Qed.
 
+  Lemma count_minus f g l : count (fun a => f a - g a) l = count f l - count g l.
+  Proof. induction l; simpl; lia. Qed.
+
   Lemma count_nonneg f l : (forall a, In a l -> 0 <= f a) -> 0 <= count f l.
   Proof. induction l; simpl; intro H; [lia|]. apply Z.add_nonneg_nonneg; auto. Qed.
 

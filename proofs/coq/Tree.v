@@ -2,7 +2,7 @@
     earns no more than that leaf's prices allow. *)
 
 From Coq Require Import Bool Lia List Lqa QArith.
-From MBA Require Import Statement Faults Lists Sums Market Knapsack Units.
+From MBA Require Import Statement Faults Lists Sums Market Knapsack Surplus Units.
 Import ListNotations.
 Local Open Scope Z_scope.
 
@@ -55,16 +55,9 @@ Section Tree.
        lots := map (fun o => (scale * fst o, snd o)) (offers b);
        low := lo mine b; high := hi mine b |}.
 
-  Fixpoint surpluses scale prices r (l : list (agent Z)) (so_far : Z) : option Z :=
-    match l with
-    | [] => Some so_far
-    | a :: rest =>
-      let choices := map (choose scale prices (own r (id a))) (row a) in
-      match best_bundle hard (option_map (Z.mul scale) (budget a)) choices with
-      | Some surplus => surpluses scale prices r rest (so_far + surplus)
-      | None => None
-      end
-    end.
+  Definition bundle scale prices r (a : agent Z) :=
+    best_bundle hard (option_map (Z.mul scale) (budget a))
+                (map (choose scale prices (own r (id a))) (row a)).
 
   Variables (for_sale : index unit) (goal : Z).
 
@@ -74,9 +67,10 @@ Section Tree.
     each prices (fun e => require (0 <=? snd e) && has (fst e) for_sale else ProofPrice (fst e)) ;;
     require negb (some_bid r crossed) else ProofCrossed ;;
     require negb (hard && existsb (overspends r) part) else ProofOverspent ;;
-    match surpluses scale (index_of prices) r part
-                    (count (fun e => snd e * stock (fst e)) prices) with
-    | Some most => require most / scale <=? goal else ProofLeaf (u * inject_Z (most / scale))
+    let fixed := count (fun e => snd e * stock (fst e)) prices in
+    match surpluses (scale * (goal + 1) - fixed) (map (bundle scale (index_of prices) r) part) with
+    | Some surplus => let most := (fixed + surplus) / scale in
+                      require most <=? goal else ProofLeaf (u * inject_Z most)
     | None => Refused ProofWork
     end.
 
@@ -161,24 +155,22 @@ Section Tree.
     zworth (map (fun o => (scale * fst o, snd o)) l) k = scale * zworth l k.
   Proof. induction l as [|[b n] l IH]; intro k; simpl; rewrite ?IH; lia. Qed.
 
-  Lemma surpluses_sound scale prices r : 0 < scale -> (forall e, In e prices -> 0 <= snd e) ->
-    keeps r -> forall l so_far most, incl l part ->
-    surpluses scale (index_of prices) r l so_far = Some most ->
-    so_far + scale * count (zearned x) l
-    <= most + count (fun a => count (fun b => get 0 (item b) prices * x (id a) (item b)) (row a)) l.
+  Lemma bundle_sound scale prices r a : 0 < scale -> (forall e, In e prices -> 0 <= snd e) ->
+    keeps r -> In a part ->
+    above (scale * zearned x a - count (fun b => get 0 (item b) prices * x (id a) (item b)) (row a))
+          (bundle scale (index_of prices) r a).
   Proof.
-    intros Scale Pos K. induction l as [|a l IH]; simpl; intros so_far most Incl E.
-    { injection E as <-. lia. }
-    apply incl_cons_inv in Incl as [Ia Incl].
-    destruct (best_bundle _ _ _) as [surplus|] eqn:Best; [|easy]. apply IH in E; auto.
-    pose proof (best_bundle_sound _ _ (fun b => x (id a) (item b)) _ _ _ Best) as H. simpl in H.
+    intros Scale Pos K Ia.
+    pose proof (best_bundle_sound hard (choose scale (index_of prices) (own r (id a)))
+                  (fun b => x (id a) (item b)) (option_map (Z.mul scale) (budget a)) (row a)) as H.
+    simpl in H.
     rewrite (count_eq _ _ _ (fun b => zworth_scaled _ _ _)), count_scale in H.
     fold (zspent x a) in H.
     rewrite (count_eq _ (fun b => get 0 (item b) prices * x (id a) (item b))) in H
       by (intro; now rewrite lookup_index).
     assert (Capped : zcapped (option_map (Z.mul scale) (budget a)) (scale * zspent x a)
                      = scale * zearned x a) by (unfold zearned; destruct (budget a); simpl; nia).
-    rewrite Capped in H. lapply H; [clear H; intro H; lapply H; [lia|]|].
+    rewrite Capped in H. lapply H; [clear H; intro H; apply H|].
     - intro Hard. pose proof (zaffordable _ _ _ _ Adm Hard a Ia).
       destruct (budget a); simpl in *; nia.
     - intros b Ib. split; [rewrite lookup_index; now apply get_all|]. split; [|now apply keeps_bid].
@@ -191,10 +183,11 @@ Section Tree.
     unfold check_leaf. set (scale := common_denominator _). set (prices := map _ stated).
     assert (Scale : 0 < scale) by apply common_denominator_spec. clearbody scale prices.
     intros [Each [_ [_ H]%both]%both]%both K.
-    destruct (surpluses _ _ _ _ _) as [most|] eqn:E; [|easy].
+    destruct (surpluses _ _) as [most|] eqn:E; [|easy].
     assert (Pos : forall e, In e prices -> 0 <= snd e)
       by (intros e I%(each_spec _ _ Each)%required; lia).
-    apply surpluses_sound in E; auto using incl_refl. pose proof (zpaid _ _ _ _ Adm prices Pos).
+    eapply surpluses_sound in E; [|intros; now apply bundle_sound].
+    rewrite count_minus, count_scale in E. pose proof (zpaid _ _ _ _ Adm prices Pos).
     apply required, Z.leb_le in H. rewrite <- H. apply Z.div_le_lower_bound; lia.
   Qed.
 

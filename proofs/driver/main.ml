@@ -21,7 +21,7 @@ let check path =
     (* Each minor collection scans the whole stack, which is deep, so they should be few. *)
     Gc.set { (Gc.get ()) with minor_heap_size = 1 lsl 22; space_overhead = 200 };
     let c = Certificate.read (Json.parse (Source.load path)) in
-    match Proved.check c.sale c.allocation c.claims c.evidence with
+    match Proved.Sound.check c.sale c.allocation c.claims c.evidence with
     | Verified ->
         let heading = printable path ^ ": VERIFIED" in
         print_endline (String.concat "\n  " (heading :: Verdict.verified c));
