@@ -13,19 +13,22 @@ from exact_mba.base.amounts import Amount
 from exact_mba.base.arrays import (
     Indices,
     Integers,
+    Mask,
     integers,
     run_starts,
     stable_order,
     sum_of_runs,
     wide_enough,
 )
-from exact_mba.base.errors import InputError, InputWarning
+from exact_mba.base.errors import EntryError, InputError, InputWarning
 from exact_mba.base.limits import MAX_COUNT_DIGITS, MAX_SCALE_DIGITS, MAX_SCALED_DIGITS
 from exact_mba.base.names import counted, quoted
 from exact_mba.model.ledger import NO_LIMIT, Ledger
+from exact_mba.model.rules import Rules, to_rules
 
 # Takes a warning, in place of the `warnings` module.
 Warn = Callable[[str], None]
+NO_ORDER = -1
 
 
 class Offers(NamedTuple):
@@ -37,6 +40,9 @@ class Offers(NamedTuple):
     price: Indices
     # Each row's copies, or NO_LIMIT. None says that all rows are plain bids, with no pair twice.
     quantity: Integers | None = None
+    # Each row's minimum or 0, and its order or NO_ORDER. None says that no row states one.
+    minimum: Integers | None = None
+    order: Integers | None = None
 
 
 def assemble(
@@ -46,10 +52,12 @@ def assemble(
     reserves: Mapping[str, Amount],
     hard_budgets: bool,
     warn: Warn | None = None,
+    rules: object = None,
 ) -> Ledger:
     """`budgets` and `supply` list every agent and item, in the order that numbers them.
 
-    Offers may come in any order. Those of nothing, or for no copies, are left out.
+    Offers may come in any order. Those for no copies or at a negative price are left out, and so
+    are those at 0 unless the sale has rules. `rules` is as in JSON, and is checked here.
     """
     agents, items = list(budgets), list(supply)
     stated = [budget or 0 for budget in budgets.values()]
@@ -75,6 +83,9 @@ def assemble(
         quantity=np.full(len(bid), NO_LIMIT) if offers.quantity is None else offers.quantity,
     )
     _warn_of_negative_bids(ledger, warn)
+    stated_rules, kept = to_rules(rules, budgets, supply), (bid >= 0) & (ledger.quantity != 0)
+    if stated_rules != Rules() or (offers.minimum is not None and (offers.minimum[kept] > 1).any()):
+        return _with_rules(ledger, stated_rules, offers, kept)
     if not (kept := (bid > 0) & (ledger.quantity != 0)).all():
         ledger = ledger.with_rows(kept)
     if offers.quantity is not None:
@@ -82,6 +93,47 @@ def assemble(
     if (ledger.agent[1:] < ledger.agent[:-1]).any():
         return ledger.with_rows(stable_order(ledger.agent))
     return ledger
+
+
+def offer_order(
+    pair: Indices, price: Integers, order: Integers, quantity: Integers, minimum: Integers
+) -> Indices:
+    """Rows by `pair`, and the offers of one in canonical order: by falling price, rising order,
+    falling quantity with NO_LIMIT first, and rising minimum."""
+    rows = stable_order(pair)
+    if run_starts(pair[rows]).all():
+        return rows
+    rows = np.arange(len(pair))
+    for key in minimum, -quantity, quantity != NO_LIMIT, order, -price:
+        if (key != key[0]).any():
+            rows = rows[np.argsort(key[rows], kind="stable")]
+    return rows[stable_order(pair[rows])]
+
+
+def _with_rules(ledger: Ledger, rules: Rules, offers: Offers, kept: Mask) -> Ledger:
+    ledger = attrs.evolve(ledger, rules=rules, hard_budgets=ledger.hard_budgets or rules.priority)
+    if offers.minimum is not None:
+        ledger = attrs.evolve(ledger, minimum=np.where(offers.minimum > 1, offers.minimum, 0))
+    if rules.ties == "order":
+        unstated = np.full(len(kept), NO_ORDER)
+        ledger = attrs.evolve(ledger, order=unstated if offers.order is None else offers.order)
+    ledger = ledger.with_rows(kept)
+    for row in np.flatnonzero(
+        (ledger.quantity != NO_LIMIT) & (ledger.minimum > ledger.quantity)
+    ).tolist():
+        fault = (
+            f"a minimum of {ledger.minimum[row]:,}, above its quantity of {ledger.quantity[row]:,}"
+        )
+        raise _bad_offer(ledger, row, fault)
+    for row in np.flatnonzero(ledger.order == NO_ORDER).tolist():
+        raise _bad_offer(ledger, row, 'no order, which the tie rule "order" needs of every offer')
+    columns = ledger.bid, ledger.order, ledger.quantity, ledger.minimum
+    return ledger.with_rows(offer_order(ledger.pairs(), *columns))
+
+
+def _bad_offer(ledger: Ledger, row: int, fault: str) -> EntryError:
+    keys = "bids", ledger.agents[ledger.agent[row]], ledger.items[ledger.item[row]]
+    return EntryError(f"an offer has {fault} ({_whose(ledger, row)})", keys)
 
 
 def merged(ledger: Ledger) -> Ledger:
@@ -97,8 +149,7 @@ def merged(ledger: Ledger) -> Ledger:
 
 def _schedule_order(ledger: Ledger) -> Indices:
     by_price = np.argsort(-ledger.bid, kind="stable")
-    pair = ledger.agent * len(ledger.items) + ledger.item
-    return by_price[stable_order(pair[by_price])]
+    return by_price[stable_order(ledger.pairs()[by_price])]
 
 
 def _checked(ledger: Ledger) -> Ledger:

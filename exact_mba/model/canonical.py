@@ -7,13 +7,14 @@ import hashlib
 import json
 from json.encoder import encode_basestring_ascii as quote
 from math import gcd
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 from flint import fmpq
+from numpy.typing import NDArray
 
-from exact_mba.base.arrays import Indices, inverse, runs, stable_order
+from exact_mba.base.arrays import Indices, Integers, inverse, runs, stable_order
 from exact_mba.model.ledger import NO_LIMIT, Ledger
 
 _dump = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
@@ -52,6 +53,8 @@ def _text(ledger: Ledger) -> str:
         names = map(ledger.items.__getitem__, reserved.tolist())
         reserves = ledger.converted(ledger.reserve[reserved], _amount)
         sections["reserves"] = _dump(dict(zip(names, reserves, strict=True)))
+    if ledger.rules and (rules := ledger.rules.as_json()):
+        sections["rules"] = _dump(rules)
     sections["supply"] = _dump(ledger.listed_supply())
     return "{" + ",".join(f'"{key}":{text}' for key, text in sections.items()) + "}"
 
@@ -63,8 +66,9 @@ def _amount(amount: int, scale: int) -> str:
     return str(amount // scale) if common == scale else f"{amount // common}/{scale // common}"
 
 
-def _limit(quantity: int, _: int) -> str:
-    return "" if quantity == NO_LIMIT else f',"copies":{quantity}'
+def _counts(ledger: Ledger, key: str, counts: Integers, unstated: int | None) -> NDArray[Any]:
+    texts = ledger.converted(counts, lambda n, _: "" if n == unstated else f',"{key}":{n}')
+    return np.array(texts, dtype=object)
 
 
 def _bids(ledger: Ledger) -> str:
@@ -75,14 +79,20 @@ def _bids(ledger: Ledger) -> str:
     tokens[1::2] = ledger.converted(ledger.bid, lambda bid, scale: f'"{_amount(bid, scale)}",')
     first = ledger.bid_starts()
     last = np.roll(first, -1)
-    listed = np.flatnonzero((ledger.quantity != NO_LIMIT) | ~(first & last))
+    has_order = ledger.rules is not None and ledger.rules.ties == "order"
+    has_counts = (ledger.quantity != NO_LIMIT) | (ledger.minimum > 0) | has_order
+    listed = np.flatnonzero(has_counts | ~(first & last))
     if len(listed):
         starts, ends = (np.array(tokens[k::2], dtype=object) for k in (0, 1))
         starts[listed] = np.where(first[listed], starts[listed] + "[", "")
         prices = ledger.converted(ledger.bid[listed], lambda *bid: f'{{"bid":"{_amount(*bid)}"')
-        limits = ledger.converted(ledger.quantity[listed], _limit)
+        counts = _counts(ledger, "copies", ledger.quantity[listed], NO_LIMIT)
+        if ledger.minimum.any():
+            counts += _counts(ledger, "min", ledger.minimum[listed], 0)
+        if has_order:
+            counts += _counts(ledger, "order", ledger.order[listed], None)
         closing = np.array(["},", "}],"], dtype=object)[last[listed].astype(np.intp)]
-        ends[listed] = np.array(prices, dtype=object) + np.array(limits, dtype=object) + closing
+        ends[listed] = np.array(prices, dtype=object) + counts + closing
         tokens[::2], tokens[1::2] = starts.tolist(), ends.tolist()
     rows = ",".join(
         f"{quote(agent)}:{{{''.join(tokens[2 * run.start : 2 * run.stop])[:-1]}}}"

@@ -17,7 +17,7 @@ from exact_mba.model.ledger import NO_LIMIT, Ledger
 from exact_mba.model.mappings import build_ledger
 
 Number = int | float | str | Fraction | Decimal | fmpq | SupportsFloat
-# {"bid": amount}, and "copies" if it has a limit.
+# {"bid": amount}, and those of "copies", "min" and "order" that it has.
 Offer = Mapping[str, Fraction | int]
 
 
@@ -32,6 +32,9 @@ class Instance:
     A budget of None is no budget. A bid may be a list of offers {"bid": amount, "copies": count},
     where one without "copies" has no limit. `reserves` is {item: amount}. Under `hard_budgets`, no
     agent wins more than it can pay.
+
+    `rules` may have "award", "ties", "payment", "multiples" and "limits", and an offer may have
+    "min" and "order", as docs/terms.md says. In a sale with rules a bid of 0 is kept.
     """
 
     _ledger: Ledger
@@ -44,9 +47,10 @@ class Instance:
         *,
         reserves: Mapping[Any, Number] | None = None,
         hard_budgets: bool = False,
+        rules: Mapping[str, Any] | None = None,
     ) -> None:
         supply, reserves = ({} if given is None else given for given in (supply, reserves))
-        ledger = build_ledger(budgets, bids, supply, reserves, hard_budgets)
+        ledger = build_ledger(budgets, bids, supply, reserves, hard_budgets, rules=rules)
         object.__setattr__(self, "_ledger", ledger)
 
     @cached_property
@@ -58,14 +62,20 @@ class Instance:
 
     @cached_property
     def bids(self) -> Mapping[str, Mapping[str, Fraction | tuple[Offer, ...]]]:
-        """Every agent's positive bids, before capping. A schedule's highest offer is first."""
+        """Every agent's bids, before capping. A schedule's highest offer is first."""
         ledger, starts = self._ledger, np.flatnonzero(self._ledger.bid_starts())
         prices, quantities = ledger.converted(ledger.bid, Fraction), ledger.quantity.tolist()
+        has_order = ledger.rules is not None and ledger.rules.ties == "order"
+        minimums = ledger.minimum.tolist()
+        orders = ledger.order.tolist() if has_order else [None] * len(prices)
+        columns = prices, quantities, minimums, orders
         ends = [*starts[1:].tolist(), len(prices)]
         bids = [
             prices[start]
-            if end == start + 1 and quantities[start] == NO_LIMIT
-            else tuple(map(_offer, prices[start:end], quantities[start:end]))
+            if end == start + 1
+            and quantities[start] == NO_LIMIT
+            and not (minimums[start] or has_order)
+            else tuple(map(_offer, *(column[start:end] for column in columns)))
             for start, end in zip(starts.tolist(), ends, strict=False)
         ]
         rows = ledger.by_agent(ledger.agent[starts], ledger.item[starts], bids)
@@ -88,6 +98,12 @@ class Instance:
     def hard_budgets(self) -> bool:
         return self._ledger.hard_budgets
 
+    @property
+    def rules(self) -> dict[str, Any] | None:
+        """A copy of the rules without their defaults, or None if the sale has none."""
+        rules = self._ledger.rules
+        return None if rules is None else rules.as_json(Fraction)
+
     @cached_property
     def _canonical(self) -> Canonical:
         return canonical(self._ledger)
@@ -107,9 +123,10 @@ class Instance:
         return f"<Instance of {dimensions(self._ledger)}>"
 
 
-def _offer(price: Fraction, quantity: int) -> Offer:
-    limit = {} if quantity == NO_LIMIT else {"copies": quantity}
-    return MappingProxyType({"bid": price, **limit})
+def _offer(price: Fraction, quantity: int, minimum: int, order: int | None) -> Offer:
+    counts = {"copies": None if quantity == NO_LIMIT else quantity, "min": minimum or None}
+    stated = {key: n for key, n in (counts | {"order": order}).items() if n is not None}
+    return MappingProxyType({"bid": price, **stated})
 
 
 def ledger_of(instance: Instance) -> Ledger:

@@ -7,9 +7,14 @@ import attrs
 import numpy as np
 
 from exact_mba.base.arrays import Indices, Integers, Mask, run_starts, runs
+from exact_mba.model.rules import Rules
 
 T = TypeVar("T")
 NO_LIMIT = -1
+
+
+def _zeros(ledger: "Ledger") -> Integers:
+    return np.broadcast_to(np.int64(0), len(ledger.bid))
 
 
 @attrs.frozen(eq=False)
@@ -19,6 +24,9 @@ class Ledger:
 
     Rows are sorted by agent, and the offers of one bid stand together, by falling price. Prices
     are positive and as stated: none is capped, and void offers are kept.
+
+    In a sale with `rules`, offers stand alone: none is merged with another, a price may be 0, and
+    those of one bid are in the order of `offer_order`.
     """
 
     agents: list[str]
@@ -35,6 +43,15 @@ class Ledger:
     item: Indices
     bid: Integers
     quantity: Integers
+    # None exactly if the sale has no rules. An offer's minimum is one of them.
+    rules: Rules | None = None
+    # Each offer's minimum, or 0, and its place under the tie rule `order`, or 0.
+    minimum: Integers = attrs.field(default=attrs.Factory(_zeros, takes_self=True))
+    order: Integers = attrs.field(default=attrs.Factory(_zeros, takes_self=True))
+
+    @property
+    def by_priority(self) -> bool:
+        return self.rules is not None and self.rules.priority
 
     @property
     def has_schedules(self) -> bool:
@@ -44,7 +61,11 @@ class Ledger:
     @property
     def has_terms(self) -> bool:
         on_nodes = self.hard_budgets or self.unlimited.any() or self.reserve.any()
-        return bool(on_nodes) or self.has_schedules
+        return bool(on_nodes) or self.rules is not None or self.has_schedules
+
+    def pairs(self) -> Indices:
+        """For each row, a number that only the offers of its bid have."""
+        return self.agent * len(self.items) + self.item
 
     def bid_starts(self) -> Mask:
         """The rows that hold the highest offer of their bid."""
@@ -52,6 +73,10 @@ class Ledger:
 
     def with_rows(self, rows: Mask | Indices) -> "Ledger":
         columns = {name: getattr(self, name)[rows] for name in ("agent", "item", "bid", "quantity")}
+        for name in "minimum", "order":
+            column = getattr(self, name)
+            is_stated = column.any()
+            columns[name] = column[rows] if is_stated else np.broadcast_to(0, len(columns["bid"]))
         return attrs.evolve(self, **columns)
 
     def converted(self, amounts: Integers, convert: Callable[[int, int], T]) -> list[T]:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from itertools import chain, count, filterfalse
+from operator import itemgetter
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,7 +12,7 @@ from exact_mba.base.amounts import Amount, exact_text, to_amount, to_count
 from exact_mba.base.arrays import Indices, integers
 from exact_mba.base.errors import EntryError, InputError
 from exact_mba.base.names import quoted, to_name
-from exact_mba.model.assembly import Offers, Warn, assemble
+from exact_mba.model.assembly import NO_ORDER, Offers, Warn, assemble
 from exact_mba.model.ledger import NO_LIMIT, Ledger
 
 T = TypeVar("T")
@@ -19,6 +20,12 @@ H = TypeVar("H", bound=Hashable)
 Keys = tuple[Any, ...]
 
 _OFFER = '{"bid": amount, "copies": count}'
+# The counts that an offer may state: what a message calls each, and its value if it is not stated.
+_OFFER_COUNTS = {
+    "copies": ("quantity", NO_LIMIT),
+    "min": ("minimum", 0),
+    "order": ("order", NO_ORDER),
+}
 _NOUNS = {
     "allocation": "copies",
     "bids": "bid",
@@ -35,6 +42,7 @@ def build_ledger(
     reserves: object,
     hard_budgets: object,
     warn: Warn | None = None,
+    rules: object = None,
 ) -> Ledger:
     if not isinstance(hard_budgets, bool | np.bool_):
         message = f"hard_budgets must be true or false, not {quoted(hard_budgets)}"
@@ -63,18 +71,28 @@ def build_ledger(
                 _entry(to_offers, value, ("bids", agent, name))
         raise
     copies = dict.fromkeys(chain(items, supply_of, reserve_of), 1) | supply_of
-    return assemble(budget_of, copies, offers, reserve_of, bool(hard_budgets), warn)
+    return assemble(budget_of, copies, offers, reserve_of, bool(hard_budgets), warn, rules)
 
 
-def to_allocation(mapping: object) -> dict[str, dict[str, int]]:
-    """{agent: {item: copies}}, with names as an instance has them, and without zeros."""
+def to_allocation(mapping: object) -> dict[str, dict[str, Any]]:
+    """{agent: {item: copies}}, with names as an instance has them, and without zeros.
+
+    In place of the copies there may be a list, with those of each offer of the bid.
+    """
     allocation = {}
     for agent, bundle in _named(mapping, ("allocation",)).items():
         keys = "allocation", agent
-        copies = {j: _entry(to_count, n, (*keys, j)) for j, n in _named(bundle, keys).items()}
+        copies = {j: _entry(_awarded, n, (*keys, j)) for j, n in _named(bundle, keys).items()}
         if any(copies.values()):
             allocation[agent] = {item: n for item, n in copies.items() if n}
     return allocation
+
+
+def _awarded(value: object) -> int | list[int]:
+    if not isinstance(value, list | tuple):
+        return to_count(value)
+    counts = list(map(to_count, value))
+    return counts if any(counts) else 0
 
 
 def to_budget(value: object) -> Amount | None:
@@ -84,29 +102,40 @@ def to_budget(value: object) -> Amount | None:
 
 def to_offers(bid: object) -> list[tuple[Amount, int]]:
     """A plain bid or a list of offers, as pairs of a price and copies or NO_LIMIT."""
-    return [(to_amount(price), copies) for price, copies in _unpacked(bid)]
+    return [offer[:2] for offer in to_full_offers(bid)]
 
 
-def _unpacked(bid: object) -> list[tuple[Any, int]]:
+def to_full_offers(bid: object) -> list[tuple[Amount, int, int, int]]:
+    """Each offer's price, its copies or NO_LIMIT, its minimum or 0, and its order or NO_ORDER."""
+    return [(to_amount(offer[0]), *offer[1:]) for offer in _unpacked(bid)]
+
+
+def _unpacked(bid: object) -> list[tuple[Any, int, int, int]]:
     if isinstance(bid, list | tuple):
         return list(map(_offer, bid))
     if isinstance(bid, Mapping):
         raise InputError(f"is a {type(bid).__name__}, not a number or a list of {_OFFER}")
-    return [(bid, NO_LIMIT)]
+    return [(bid, NO_LIMIT, 0, NO_ORDER)]
 
 
-def _offer(offer: Any) -> tuple[Any, int]:
+def _offer(offer: Any) -> tuple[Any, int, int, int]:
     if not (type(offer) is dict or isinstance(offer, Mapping)) or "bid" not in offer:
         raise InputError(f"has an offer that is not {_OFFER}")
-    if len(offer) != 1 + ("copies" in offer):
-        unknown = next(key for key in offer if key not in ("bid", "copies"))
-        raise InputError(f"has an offer with the unknown key {quoted(unknown)}; one is {_OFFER}")
-    if (copies := offer.get("copies")) is None:
-        return offer["bid"], NO_LIMIT
+    if len(offer) == 1 + ("copies" in offer):
+        return offer["bid"], _offer_count(offer, "copies"), 0, NO_ORDER
+    for key in offer:
+        if key != "bid" and key not in _OFFER_COUNTS:
+            message = f"has an offer with the unknown key {quoted(key)}; one is {_OFFER}"
+            raise InputError(f'{message}, and may have "min" and "order"')
+    copies, minimum, order = (_offer_count(offer, key) for key in _OFFER_COUNTS)
+    return offer["bid"], copies, minimum, order
+
+
+def _offer_count(offer: Mapping[str, Any], key: str) -> int:
     try:
-        return offer["bid"], to_count(copies)
+        return _OFFER_COUNTS[key][1] if (count := offer.get(key)) is None else to_count(count)
     except InputError as error:
-        raise InputError(f"has an offer whose quantity {error}") from None
+        raise InputError(f"has an offer whose {_OFFER_COUNTS[key][0]} {error}") from None
 
 
 def _offers(agent: Indices, item: Indices, bids: list[Any]) -> Offers:
@@ -115,10 +144,10 @@ def _offers(agent: Indices, item: Indices, bids: list[Any]) -> Offers:
         return Offers(agent, item, *_coded_amounts(bids, types))
     schedules = list(map(_unpacked, bids))
     sizes = np.array(list(map(len, schedules)), dtype=np.intp)
-    prices = [price for schedule in schedules for price, _ in schedule]
-    quantity = integers([copies for schedule in schedules for _, copies in schedule])
+    offers = list(chain.from_iterable(schedules))
+    prices, *counts = (list(map(itemgetter(k), offers)) for k in range(4))
     coded = _coded_amounts(prices, set(map(type, prices)))
-    return Offers(np.repeat(agent, sizes), np.repeat(item, sizes), *coded, quantity)
+    return Offers(np.repeat(agent, sizes), np.repeat(item, sizes), *coded, *map(integers, counts))
 
 
 def _coded_amounts(values: list[Any], types: set[type]) -> tuple[list[Amount], Indices]:
