@@ -18,7 +18,7 @@ from exact_mba.base.names import to_name
 from exact_mba.certifying.outcome import Audited, Outcome
 from exact_mba.certifying.self_check import checked
 from exact_mba.certifying.writer import Sections, audit_certificate, encoded, solve_certificate
-from exact_mba.model.allocation import Allocation
+from exact_mba.model.allocation import Allocation, Appraisal
 
 if TYPE_CHECKING:
     import networkx
@@ -39,6 +39,30 @@ class _Result(ABC):
     def optimal(self) -> bool:
         """Whether the allocation is proved to be the best there is."""
         return self.value == self.bound
+
+    @property
+    def proceeds(self) -> Fraction:
+        """What the bills add up to. It is the value, unless prices are uniform."""
+        return self._appraisal().proceeds
+
+    def prices(self) -> dict[str, dict[str, Fraction]]:
+        """The LP's prices: {"budgets": {agent: α}, "items": {item: price}}, zeros included.
+
+        α is what one more unit of a budget would add to the LP bound, so 1 − α paces that agent's
+        bids. An item's price is the paced bid on its last copy. The LP knows no rules.
+        """
+        outcome = self._outcome
+        ledger, problem, optimum = outcome.ledger, outcome.problem, outcome.optimum
+        weights = list(map(to_fraction, optimum.weights))
+        paced = [
+            Fraction(0) if edge < 0 else weights[problem.agent[edge]] * int(problem.bid[edge])
+            for edge in optimum.marginal.tolist()
+        ]
+        agents, items = (np.argsort(numbers).tolist() for numbers in outcome.numbering)
+        return {
+            "budgets": {a: 1 - weights[i] for a, i in zip(ledger.agents, agents, strict=True)},
+            "items": {j: paced[k] / ledger.scale for j, k in zip(ledger.items, items, strict=True)},
+        }
 
     def bills(self) -> "list[BillRow]":
         """What each agent owes, as rows of agent, item, copies, bid and amount.
@@ -74,6 +98,9 @@ class _Result(ABC):
         """The allocation as it is certified, whatever was done to the public copy."""
 
     @abstractmethod
+    def _appraisal(self) -> Appraisal: ...
+
+    @abstractmethod
     def _certificate(self) -> Sections: ...
 
     @cached_property
@@ -94,9 +121,12 @@ class _Result(ABC):
 
 @attrs.frozen(repr=False)
 class Solution(_Result):
-    """An allocation {agent: {item: copies}}; guarantee · lp_bound ≤ value ≤ optimum ≤ bound."""
+    """An allocation {agent: {item: copies}}; guarantee · lp_bound ≤ value ≤ optimum ≤ bound.
 
-    guarantee: Fraction
+    A sale with rules has no guarantee.
+    """
+
+    guarantee: Fraction | None
 
     def forest(self) -> "networkx.Graph[tuple[str, str]]":
         """The LP's optimal forest, on nodes ("agent", name) and ("item", name).
@@ -124,6 +154,9 @@ class Solution(_Result):
     def _allocation(self) -> Allocation:
         return self._outcome.allocation
 
+    def _appraisal(self) -> Appraisal:
+        return self._outcome.appraisal
+
     def _certificate(self) -> Sections:
         return solve_certificate(self._outcome)
 
@@ -137,13 +170,16 @@ class Audit(_Result):
     def _allocation(self) -> Allocation:
         return self._audited.allocation
 
+    def _appraisal(self) -> Appraisal:
+        return self._audited.appraisal
+
     def _certificate(self) -> Sections:
-        return audit_certificate(self._outcome, self._audited.claims(), self._allocation())
+        return audit_certificate(self._audited)
 
 
 def solution_of(outcome: Outcome) -> Solution:
-    numbers = outcome.value, outcome.bound, outcome.lp_bound, outcome.rounding.guarantee
-    value, bound, lp_bound, guarantee = map(to_fraction, numbers)
+    value, bound, lp_bound = map(to_fraction, (outcome.value, outcome.bound, outcome.lp_bound))
+    guarantee = None if outcome.rounding is None else to_fraction(outcome.rounding.guarantee)
     return Solution(_copied(outcome.allocation), value, bound, lp_bound, outcome, guarantee)
 
 

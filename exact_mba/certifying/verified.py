@@ -11,19 +11,23 @@ from functools import cached_property
 from itertools import chain, count
 from typing import Any
 
+import attrs
 import numpy as np
 from flint import fmpq, fmpz
 
 from checker import CheckError, Claims
 from checker.certificate import load, verify_bytes
 from exact_mba.base.amounts import Amount, to_fraction
-from exact_mba.base.arrays import Indices, Integers, integers
+from exact_mba.base.arrays import Indices, Integers, integers, stable_order
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import printable
 from exact_mba.certifying.proportion import name_lengths, repeated_digits, require_proportion
-from exact_mba.model.allocation import Allocation
+from exact_mba.model.allocation import Appraisal, appraise, appraise_offers
 from exact_mba.model.assembly import merged
+from exact_mba.model.awards import placed, totals
 from exact_mba.model.ledger import NO_LIMIT, Ledger
+from exact_mba.model.rooms import terms_of
+from exact_mba.model.rules import Limit, Rules
 
 # A common denominator may add this many bits to the columns in all, beyond 1,024 to each row.
 _SCALE_BITS = 2**24
@@ -35,14 +39,21 @@ class Verified:
     def __init__(self, document: dict[str, Any], claims: Claims, work_limit: bool = True) -> None:
         self.document, self.claims, self._work_limit = document, claims, work_limit
         self.audit = claims.kind == "audit"
-        self.ledger = _ledger(document["instance"])
+        self.ledger = _ledger(document["instance"], has_rules=document["version"] >= 3)
         self.require_room(repeated_digits(self.ledger), "the figures of its offers")
         self.steps: list[dict[str, Any]] = document.get("steps", [])
-        self.allocation: Allocation = {
-            agent: bundle if all(bundle.values()) else {j: n for j, n in bundle.items() if n}
-            for agent, bundle in document["allocation"].items()
-            if any(bundle.values())
-        }
+        self.allocation = totals(document["allocation"])
+        # For the draw, and how far an audit let an award be from its share. Both need priority.
+        self.seed: str = document.get("seed", "")
+        self.tolerance: int | None = document.get("tolerance")
+
+    @cached_property
+    def appraisal(self) -> Appraisal:
+        ledger = self.ledger
+        if ledger.rules is None:
+            return appraise(ledger, self.allocation)
+        awards = placed(ledger, terms_of(ledger), self.document["allocation"])
+        return appraise_offers(ledger, awards.copies)
 
     def require_room(self, characters: float, what: str) -> None:
         """Refuse to make a text that is out of all proportion to the certificate."""
@@ -94,7 +105,7 @@ def read_verified(path: str, work_limit: bool = True) -> Verified:
         raise InputError(f"{printable(path)}: {error}") from None
 
 
-def _ledger(sale: Mapping[str, Any]) -> Ledger:
+def _ledger(sale: Mapping[str, Any], has_rules: bool) -> Ledger:
     budgets, supply, reserves = sale["budgets"], sale["supply"], sale.get("reserves", {})
     agents = sorted(budgets)
     rows = [sale["bids"].get(agent, {}) for agent in agents]
@@ -105,7 +116,7 @@ def _ledger(sale: Mapping[str, Any]) -> Ledger:
 
     prices = list(chain.from_iterable(map(dict.values, rows)))
     quantity = np.full(len(prices), NO_LIMIT)
-    if has_lists := list in set(map(type, prices)):
+    if has_lists := has_rules or list in set(map(type, prices)):
         bids = [bid if type(bid) is list else [{"bid": bid}] for bid in prices]
         sizes = list(map(len, bids))
         agent, item = np.repeat(agent, sizes), np.repeat(item, sizes)
@@ -130,11 +141,36 @@ def _ledger(sale: Mapping[str, Any]) -> Ledger:
         bid=bid,
         quantity=quantity,
     )
+    if has_rules:
+        # Version 3 is canonical already, but for the order of its keys.
+        minimum, place = (
+            integers([offer.get(key, 0) for bid in bids for offer in bid])
+            for key in ("min", "order")
+        )
+        ledger = attrs.evolve(
+            ledger, rules=_rules(sale.get("rules", {})), minimum=minimum, order=place
+        )
+        return ledger.with_rows(stable_order(ledger.pairs()))
     order = np.flatnonzero((bid > 0) & (quantity != 0))
     if has_lists:
         order = order[np.argsort(-bid[order], kind="stable")]
-    order = order[np.argsort((agent * len(items) + item)[order], kind="stable")]
+    order = order[np.argsort(ledger.pairs()[order], kind="stable")]
     return merged(ledger.with_rows(order))
+
+
+def _rules(rules: Mapping[str, Any]) -> Rules:
+    limits = tuple(
+        Limit(
+            limit["name"],
+            tuple(limit.get("agents", ())) or None,
+            tuple(limit.get("items", ())) or None,
+            amount(limit["amount"]) if "amount" in limit else limit["copies"],
+            "amount" in limit,
+        )
+        for limit in rules.get("limits", ())
+    )
+    multiples = rules.get("multiples", {})
+    return Rules("award" in rules, rules.get("ties"), "payment" in rules, multiples, limits)
 
 
 def _numbered(texts: Iterable[str]) -> tuple[list[str], Indices]:

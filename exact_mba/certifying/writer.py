@@ -6,6 +6,7 @@ The large sections are joined as text, which is several times as quick as buildi
 import gzip
 import json
 from collections.abc import Iterable
+from functools import cached_property
 from json.encoder import encode_basestring_ascii as quote
 from pathlib import Path
 from typing import Any
@@ -16,11 +17,12 @@ from flint import fmpq
 from checker import Malformed
 from checker.reading import MAX_BYTES, unzipped
 from exact_mba.base.amounts import fmpq_text as text
-from exact_mba.base.arrays import Indices, runs
+from exact_mba.base.arrays import Indices, Integers, runs, sum_before
 from exact_mba.base.errors import InputError
-from exact_mba.certifying.outcome import Outcome
-from exact_mba.model.allocation import Allocation
-from exact_mba.solver.search.proofs import Branch, Empty, Leaf, Node, Overspent
+from exact_mba.certifying.outcome import Audited, Outcome
+from exact_mba.solver.problem import Numbering
+from exact_mba.solver.rounding.steps import Rounding
+from exact_mba.solver.search.proofs import Branch, Leaf, Node, OverLimit, Overspent, Proof
 
 # The JSON text of each key's value, in the order of the file.
 Sections = dict[str, str]
@@ -30,14 +32,21 @@ _dump = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 def solve_certificate(outcome: Outcome) -> Sections:
     writer = _Writer(outcome)
-    sections = writer.common("solve", outcome.claims(), writer.allocation())
-    return sections | {"steps": writer.steps()} | writer.proof()
+    if outcome.rounding is None:
+        allocation, steps = writer.by_offer(outcome.copies), {}
+    else:
+        allocation, steps = writer.allocation(), {"steps": writer.steps(outcome.rounding)}
+    return writer.common("solve", outcome.claims(), allocation) | steps | writer.proof()
 
 
-def audit_certificate(outcome: Outcome, claims: dict[str, str], allocation: Allocation) -> Sections:
-    writer = _Writer(outcome)
-    in_order = {agent: dict(sorted(won.items())) for agent, won in sorted(allocation.items())}
-    return writer.common("audit", claims, _dump(in_order)) | writer.proof()
+def audit_certificate(audited: Audited) -> Sections:
+    writer, given = _Writer(audited.outcome), audited.allocation
+    if audited.outcome.ledger.rules is None:
+        allocation = _dump({agent: dict(sorted(given[agent].items())) for agent in sorted(given)})
+    else:
+        allocation = writer.by_offer(audited.appraisal.copies)
+    tolerance = {"tolerance": str(audited.tolerance)} if audited.tolerance else {}
+    return writer.common("audit", audited.claims(), allocation) | tolerance | writer.proof()
 
 
 def encoded(sections: Sections, path: Path) -> bytes:
@@ -85,23 +94,35 @@ class _Writer:
         x = self._table(
             agent, item, [f'"{n if type(n) is int else text(n)}"' for n in shares.tolist()]
         )
-        epsilon = optimum.floor / self.scale
+        epsilon, has_rules = optimum.floor / self.scale, outcome.ledger.rules is not None
         return {
             "format": '"exact-mba-certificate"',
-            "version": "2" if outcome.ledger.has_terms else "1",
+            "version": "3" if has_rules else "2" if outcome.ledger.has_terms else "1",
             "kind": f'"{kind}"',
             "claims": _dump(claims),
             "instance": outcome.sale.text,
+            **({"seed": quote(outcome.seed)} if has_rules else {}),
             "allocation": allocation,
             "dual": dual,
             "forest": f'{{"x":{x},"epsilon":"{text(epsilon)}","dual":{changed}}}',
         }
 
     def allocation(self) -> str:
-        agent, item, copies = self.outcome.by_bid(self.outcome.copies)
+        agent, item, copies = self.outcome.totals()
         return self._table(agent, item, copies.tolist())
 
-    def steps(self) -> str:
+    def by_offer(self, copies: Integers) -> str:
+        """A list for each bid that won anything, from the copies of each of the ledger's rows."""
+        ledger = self.outcome.ledger
+        starts = ledger.bid_starts()
+        bid = np.cumsum(starts) - 1
+        rows = np.flatnonzero((np.bincount(bid[copies > 0], minlength=len(bid)) > 0)[bid])
+        counts, firsts = list(map(str, copies[rows].tolist())), np.flatnonzero(starts[rows])
+        bids = map(slice, firsts.tolist(), [*firsts[1:].tolist(), len(rows)])
+        lists = [f"[{','.join(counts[offers])}]" for offers in bids]
+        return self._table(ledger.agent[rows[firsts]], ledger.item[rows[firsts]], lists)
+
+    def steps(self, rounding: Rounding) -> str:
         outcome, scale = self.outcome, self.scale
         numbering, fixed = outcome.numbering, outcome.optimum.fixed
         name = self.agents[numbering.agents].tolist() + self.items[numbering.items].tolist()
@@ -109,7 +130,7 @@ class _Writer:
         rows = self._rows(agents, items, whole.tolist())
         not_yet_given = [rows[i] for i in numbering.agents.tolist()]
         steps, name_of = [], name.__getitem__
-        for i, given, lie, phi_delta in outcome.rounding.steps:
+        for i, given, lie, phi_delta in rounding.steps:
             copies = [f"{name[node]}:{count}" for node, count in given.items()]
             if not_yet_given[i]:
                 copies.append(not_yet_given[i])
@@ -126,37 +147,8 @@ class _Writer:
         return f"[{','.join(steps)}]"
 
     def proof(self) -> Sections:
-        if self.outcome.proof is None:
-            return {}
-        components = [
-            {
-                "agent": self._agent(tree.agent),
-                "bound": text(tree.bound / self.scale),
-                "tree": list(map(self._node, tree.nodes)),
-            }
-            for tree in self.outcome.proof.trees
-        ]
-        return {"proof": _dump({"components": components})}
-
-    def _node(self, node: Node) -> dict[str, Any]:
-        if isinstance(node, Branch):
-            agent, item = (
-                self.outcome.problem.agent[node.edge],
-                self.outcome.problem.item[node.edge],
-            )
-            return {"agent": self._agent(agent), "item": self._item(item), "at": node.at}
-        if isinstance(node, Leaf):
-            return {"prices": {self._item(j): text(p / self.scale) for j, p in node.prices.items()}}
-        if isinstance(node, Overspent):
-            return {"overspent": self._agent(node.agent)}
-        assert isinstance(node, Empty)
-        return {"empty": self._item(node.item)}
-
-    def _agent(self, number: int) -> str:
-        return self.outcome.ledger.agents[int(self.outcome.numbering.agents[number])]
-
-    def _item(self, number: int) -> str:
-        return self.outcome.ledger.items[int(self.outcome.numbering.items[number])]
+        proof = self.outcome.proof
+        return {} if proof is None else {"proof": _dump(_TreeWriter(self.outcome).section(proof))}
 
     def _table(self, agent: Indices, item: Indices, values: list[Any]) -> str:
         rows = zip(self.agents.tolist(), self._rows(agent, item, values), strict=True)
@@ -166,6 +158,53 @@ class _Writer:
         """Each agent's entries `item: value`, from columns that are sorted by agent."""
         entries = list(map("{}:{}".format, self.items[item].tolist(), values))
         return [",".join(entries[run]) for run in runs(agent, len(self.agents))]
+
+
+class _TreeWriter:
+    """With rules, a proof has the ledger's numbers, and otherwise the problem's."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        ledger = self.ledger = outcome.ledger
+        self.scale, self.limits = fmpq(ledger.scale), ledger.rules.limits if ledger.rules else ()
+        unchanged = Numbering(np.arange(len(ledger.agents)), np.arange(len(ledger.items)))
+        numbering = outcome.numbering if ledger.rules is None else unchanged
+        self.offers = outcome.problem if ledger.rules is None else ledger
+        self.agents = [ledger.agents[i] for i in numbering.agents.tolist()]
+        self.items = [ledger.items[j] for j in numbering.items.tolist()]
+
+    def section(self, proof: Proof) -> dict[str, Any]:
+        by_agent = self.ledger.rules is None
+        components = [
+            ({"agent": self.agents[tree.agent]} if by_agent else {"item": self.items[tree.item]})
+            | {"bound": text(tree.bound / self.scale), "tree": list(map(self._node, tree.nodes))}
+            for tree in proof.trees
+        ]
+        return {"components": components}
+
+    @cached_property
+    def _places(self) -> list[int]:
+        """Each offer's place in its bid."""
+        ledger = self.ledger
+        places: list[int] = sum_before(np.ones_like(ledger.agent), ledger.bid_starts()).tolist()
+        return places
+
+    def _node(self, node: Node) -> dict[str, Any]:
+        if isinstance(node, Branch):
+            agent, item = self.offers.agent[node.edge], self.offers.item[node.edge]
+            offer = {} if self.ledger.rules is None else {"offer": self._places[node.edge]}
+            return {"agent": self.agents[agent], "item": self.items[item], **offer, "at": node.at}
+        if isinstance(node, Leaf):
+            prices = {self.items[j]: text(p / self.scale) for j, p in node.prices.items()}
+            limits = {
+                self.limits[k].name: text(price if self.limits[k].is_amount else price / self.scale)
+                for k, price in node.limit_prices.items()
+            }
+            return {"prices": prices, **({"limits": limits} if limits else {})}
+        if isinstance(node, Overspent):
+            return {"overspent": self.agents[node.agent]}
+        if isinstance(node, OverLimit):
+            return {"exceeded": self.limits[node.limit].name}
+        return {"empty": self.items[node.item]}
 
 
 def _shift(path: Iterable[str], amount: fmpq) -> str:

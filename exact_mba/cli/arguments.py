@@ -64,6 +64,15 @@ def add_result_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
 
 
+def add_seed_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--seed",
+        metavar="TEXT",
+        help="under priority, the text that fixes the draw; it must be settled in public, after "
+        "the bids are in",
+    )
+
+
 def add_work_limit_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--no-work-limit",

@@ -9,16 +9,25 @@ import numpy as np
 from exact_mba.base.amounts import to_fraction
 from exact_mba.base.decimals import Money, percent_down
 from exact_mba.base.names import counted, printable, quoted, shortened
-from exact_mba.model.allocation import Allocation, appraise, short_of_reserves
+from exact_mba.model.allocation import Appraisal, short_of_reserves
 from exact_mba.model.instance import dimensions, ledger_of
 from exact_mba.model.ledger import NO_LIMIT, Ledger
+from exact_mba.model.rules import Rules
 from exact_mba.model.terms import void_offers
 
 if TYPE_CHECKING:
-    from exact_mba.certifying.outcome import Outcome
+    from exact_mba.certifying.outcome import Audited, Outcome
     from exact_mba.reading.instances import Reading
 
 AGENTS_SHOWN, ITEMS_SHOWN = 15, 5
+
+_TIES = {
+    None: "open",
+    "order": "by order",
+    "largest": "to the largest offer",
+    "draw": "by draw",
+    "pro-rata": "pro rata",
+}
 
 Rows = list[tuple[str, str]]
 
@@ -49,6 +58,8 @@ def _terms(ledger: Ledger) -> list[str]:
         f"{counted(unlimited, 'agent')} without a budget": unlimited,
     }
     lines = [f"terms: {', '.join(term for term, holds in terms.items() if holds) or 'schedules'}"]
+    if ledger.rules is not None:
+        lines.append(f"rules: {', '.join(_rules(ledger, ledger.rules))}")
     if (void := void_offers(ledger)).any():
         low = int(np.count_nonzero(ledger.bid < ledger.reserve[ledger.item]))
         rest = int(void.sum()) - low
@@ -58,20 +69,64 @@ def _terms(ledger: Ledger) -> list[str]:
     return lines
 
 
-def quality_rows(value: Fraction, outcome: "Outcome") -> Rows:
-    money = Money.of(outcome.ledger)
+def _rules(ledger: Ledger, rules: Rules) -> list[str]:
+    minimums = int(np.count_nonzero(ledger.minimum))
+    stated = {
+        f"award by {'priority' if rules.priority else 'revenue'}": True,
+        f"ties {_TIES[rules.ties]}": rules.priority,
+        "winners pay the lowest winning bid": rules.uniform,
+        f"{counted(minimums, 'offer')} with a minimum": minimums,
+        f"a multiple on {counted(len(rules.multiples), 'item')}": rules.multiples,
+        counted(len(rules.limits), "limit"): rules.limits,
+    }
+    return [rule for rule, holds in stated.items() if holds]
+
+
+def result_rows(outcome: "Outcome", audited: "Audited | None", is_checked: bool) -> Rows:
+    """For our own allocation, or the `audited` one. Only the checker's word is called a proof."""
+    ledger, money = outcome.ledger, Money.of(outcome.ledger)
+    value = to_fraction(outcome.value) if audited is None else audited.appraisal.value
     bound, lp_bound = to_fraction(outcome.bound), to_fraction(outcome.lp_bound)
-    share = f"at least {percent_down(value, bound)} of the optimum"
 
     def ceiling(amount: Fraction) -> str:
         return money(amount) if amount == value else money.up(amount, marked=True)
 
-    return [
-        ("Value", money(value)),
-        ("Bound", f"{ceiling(bound)} (no allocation earns more)"),
-        ("Proved", "optimal" if value == bound else share),
-        ("LP bound", ceiling(lp_bound)),
-    ]
+    def finding(text: str) -> tuple[str, str]:
+        return (
+            ("Proved", text)
+            if is_checked
+            else ("Found", f"{text} (not checked; --certify proves it)")
+        )
+
+    rows = [("Value", money(value))]
+    if ledger.rules is None or not ledger.rules.priority:
+        share = f"at least {percent_down(value, bound)} of the optimum"
+        rows.append(("Bound", f"{ceiling(bound)} (no allocation earns more)"))
+        rows += [finding("optimal" if value == bound else share), ("LP bound", ceiling(lp_bound))]
+        return rows
+    if ledger.rules.uniform:
+        rows.append(("Proceeds", money((audited or outcome).appraisal.proceeds)))
+    cost = "nothing" if value == bound else f"at most {money.up(bound - value)}"
+    rows.append(finding("the awards keep the rule"))
+    rows.append(("Bound", f"{ceiling(bound)} (so keeping the rule has cost {cost})"))
+    seed = quoted(outcome.seed) if outcome.seed else "none"
+    rows.append(("Seed", f"{seed} (a draw is fair if its seed is fixed in public after the bids)"))
+    if audited and audited.tolerance:
+        within = counted(audited.tolerance, "multiple")
+        rows.append(("Tolerance", f"an award may be less than {within} from its share"))
+    return rows
+
+
+def result_json(outcome: "Outcome", audited: "Audited | None" = None) -> dict[str, object]:
+    """The object of --json."""
+    result = audited or outcome
+    claims: dict[str, object] = dict(result.claims())
+    claims.setdefault("proceeds", claims["value"])
+    if outcome.ledger.rules is not None:
+        claims["guarantee"] = None
+    if outcome.ledger.by_priority:
+        claims |= {"seed": outcome.seed, "tolerance": audited and audited.tolerance}
+    return claims | {"optimal": claims["value"] == claims["bound"], "allocation": result.allocation}
 
 
 def certificate_row(path: Path) -> tuple[str, str]:
@@ -84,13 +139,11 @@ def aligned(rows: Rows) -> list[str]:
 
 
 def winner_lines(outcome: "Outcome") -> list[str]:
-    ledger, problem, money = outcome.ledger, outcome.problem, Money.of(outcome.ledger)
-    agent, item, copies = outcome.by_bid(outcome.copies)
+    ledger, money = outcome.ledger, Money.of(outcome.ledger)
+    agent, item, copies = outcome.totals()
     if not len(winners := np.flatnonzero(np.bincount(agent))):
         return ["Nothing is allocated."]
-    pays = np.empty_like(problem.budget)
-    pays[outcome.numbering.agents] = np.minimum(problem.budget, problem.won(outcome.copies))
-    rows = []
+    pays, rows = outcome.billed(), []
     for i in winners[:AGENTS_SHOWN].tolist():
         own = np.flatnonzero(agent == i)
         items = [
@@ -108,12 +161,12 @@ def winner_lines(outcome: "Outcome") -> list[str]:
     if len(winners) > AGENTS_SHOWN:
         more = counted(len(winners) - AGENTS_SHOWN, "more agent")
         lines.append(f"  and {more}; -o FILE.csv writes the whole allocation")
-    return lines + (reserve_lines(ledger, outcome.allocation) if ledger.reserve.any() else [])
+    return lines + (reserve_lines(ledger, outcome.appraisal) if ledger.reserve.any() else [])
 
 
-def reserve_lines(ledger: Ledger, allocation: Allocation) -> list[str]:
+def reserve_lines(ledger: Ledger, appraisal: Appraisal) -> list[str]:
     """A note of the agents whose budgets hold their bills under the reserves of what they won."""
-    if not (short := short_of_reserves(ledger, appraise(ledger, allocation))):
+    if not (short := short_of_reserves(ledger, appraisal)):
         return []
     money = Money.of(ledger).brief
     lines = [

@@ -105,12 +105,12 @@ def entries_of(
     return agents, items, _places(ledger.pairs(), pairs)
 
 
-def totals_of(ledger: Ledger, copies: Integers) -> Allocation:
-    """The copies of each row, added up for each bid that won any."""
+def by_bid(ledger: Ledger, copies: Integers) -> tuple[Indices, Indices, Integers]:
+    """The agent, item and total of each bid that won anything, from the copies of each row."""
     rows = np.flatnonzero(copies)
     starts = run_starts(ledger.agent[rows], ledger.item[rows])
-    firsts, totals = rows[starts], sum_of_runs(copies[rows].astype(object), starts)
-    return ledger.by_agent(ledger.agent[firsts], ledger.item[firsts], totals.tolist())
+    won = wide_enough(copies[rows], int(copies.max(initial=0)) * len(rows))
+    return ledger.agent[rows[starts]], ledger.item[rows[starts]], sum_of_runs(won, starts)
 
 
 def short_of_reserves(ledger: Ledger, appraisal: Appraisal) -> list[tuple[str, Fraction, Fraction]]:

@@ -38,7 +38,7 @@ def totals(given: Given) -> Allocation:
 
 def placed(ledger: Ledger, terms: Terms, given: Given, expected: Integers | None = None) -> Placed:
     """A total is split as `expected` is, if their sums agree, and otherwise fills the live offers
-    in order. Offers that are alike in all respects share their awards out as `expected` does."""
+    in order."""
     agents, items, entry = entries_of(ledger, given)
     values: list[int | list[int]] = [n for bundle in given.values() for n in bundle.values()]
     starts = ledger.bid_starts()
@@ -61,11 +61,10 @@ def placed(ledger: Ledger, terms: Terms, given: Given, expected: Integers | None
                     f"{counted(size, 'offer')}"
                 )
             copies[first : first + size], guessed[first : first + size] = counts, False
-    copies = integers(copies.tolist())
-    return Placed(copies if expected is None else _ranked_as(ledger, copies, expected), guessed)
+    return Placed(integers(copies.tolist()), guessed)
 
 
-def _ranked_as(ledger: Ledger, copies: Integers, expected: Integers) -> Integers:
+def ranked_as(ledger: Ledger, copies: Integers, expected: Integers) -> Integers:
     """Nobody can tell which of two identical offers a table means, so the larger award goes to
     the one that is expected to have more."""
     columns = ledger.pairs(), ledger.bid, ledger.quantity, ledger.minimum, ledger.order
@@ -78,22 +77,23 @@ def _ranked_as(ledger: Ledger, copies: Integers, expected: Integers) -> Integers
     return ranked
 
 
-def breaches(ledger: Ledger, terms: Terms, awards: Placed) -> list[str]:
-    """Every way in which awards break their offers, the multiples, limits and hard budgets.
+def breaches(ledger: Ledger, terms: Terms, awards: Placed, of_totals: list[str]) -> list[str]:
+    """The violations `of_totals`, and every way in which awards break their offers, the multiples,
+    limits and hard budgets.
 
     Raises InputError if they only do so by a split that had to be guessed.
     """
     copies, guessed = awards
     found = list(_breaches(ledger, terms, copies))
     if not found or not guessed.any():
-        return found
+        return of_totals + found
     starts = ledger.bid_starts()
     total = sum_of_runs(copies.astype(object), starts)[np.cumsum(starts) - 1]
     # No split mends a total that is no multiple, or that is under every minimum.
     unsure = guessed & (total % terms.step == 0)
     can_hold = ((terms.asked > 0) & (terms.least <= total)).astype(np.intp)
     unsure &= (sum_of_runs(can_hold, starts) > 0)[np.cumsum(starts) - 1]
-    if certain := list(_breaches(ledger, terms, copies, unsure)):
+    if certain := of_totals + list(_breaches(ledger, terms, copies, unsure)):
         return certain
     raise ambiguous_split(found[0])
 

@@ -59,3 +59,18 @@ def to_gap(value: object) -> Fraction | None:
             f"the gap is {quoted(value)}, but must be a share from 0 to under 1, as 0.001 or 0.1%"
         )
     return gap
+
+
+def to_tolerance(value: object) -> int | None:
+    """How many multiples an audited award may be from its share pro rata."""
+    if value is None:
+        return None
+    from exact_mba.base.amounts import to_count
+
+    try:
+        tolerance = to_count(value)
+    except InputError:
+        tolerance = 0
+    if tolerance < 1:
+        raise InputError(f"the tolerance is {quoted(value)}, but must be a whole number from 1")
+    return tolerance

@@ -23,7 +23,7 @@ def test_optimal_proves_their_allocation_best(cli):
     assert not json.loads(cli("audit two.json theirs.csv --json --plain").out)["optimal"]
     result = json.loads(cli("audit two.json theirs.csv --json --optimal --certify").out)
     allocation = {"ann": {"pen": 1, "lamp": 1}, "bo": {"mug": 1}}
-    claims = {"value": "3", "lp_bound": "4", "bound": "3"}
+    claims = {"value": "3", "proceeds": "3", "lp_bound": "4", "bound": "3"}
     assert result == claims | {"optimal": True, "allocation": allocation}
     assert checker.check("certificate.json").optimal
 

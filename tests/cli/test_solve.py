@@ -28,14 +28,16 @@ def test_the_summary_never_overstates(cli):
 
 def test_optimal_is_said_only_when_proved(cli):
     assert "optimal" not in cli("solve two.json --plain").out
-    assert "Proved       optimal" in cli("solve two.json --optimal").out
+    assert "Proved       optimal" in cli("solve two.json --optimal --certify").out
+    unchecked = cli("solve two.json --optimal").out
+    assert "Found        optimal (not checked" in unchecked and "Proved" not in unchecked
 
 
 def test_json(cli):
     result = json.loads(cli("solve two.json --plain --json").out)
     allocation = result.pop("allocation")
     assert sorted(map(len, allocation.values())) == [1, 2]
-    claims = {"value": "3", "lp_bound": "4", "bound": "4", "guarantee": "3/4"}
+    claims = {"value": "3", "proceeds": "3", "lp_bound": "4", "bound": "4", "guarantee": "3/4"}
     assert result == claims | {"optimal": False}
     assert set(files()) == {"two.json", "bids.csv"}
 

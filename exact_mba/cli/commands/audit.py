@@ -15,7 +15,7 @@ from exact_mba.cli.terminal import complain, progress_line
 if TYPE_CHECKING:
     from exact_mba.certifying.outcome import Audited
 
-SUMMARY = "judge an allocation made elsewhere: is it feasible, and how close to the optimum?"
+SUMMARY = "judge an allocation made elsewhere: does it keep the rules, and how good is it?"
 WITHOUT_BID_SHOWN = 20
 
 
@@ -28,6 +28,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_allocation_columns_option(parser)
     arguments.add_result_options(parser)
+    arguments.add_seed_option(parser)
+    parser.add_argument(
+        "--tolerance",
+        metavar="N",
+        help="under pro rata, accept awards that are less than N multiples from their shares",
+    )
     arguments.add_work_limit_option(parser)
     arguments.add_effort_options(parser)
     add_input_options(parser)
@@ -35,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from exact_mba import pipeline
-    from exact_mba.cli.summary import reading_lines
+    from exact_mba.cli.summary import reading_lines, result_json
     from exact_mba.model.allocation import InfeasibleError
     from exact_mba.reading.allocations import load_allocation
     from exact_mba.reading.instances import load
@@ -53,21 +59,21 @@ def run(args: argparse.Namespace) -> int:
             progress("reading", "")
             reading = load(args.input, options)
             allocation = load_allocation(args.allocation, for_allocation, columns).allocation
-            audited = pipeline.run_audit(reading.instance, allocation, settings, progress)
+            audited = pipeline.run_audit(
+                reading.instance, allocation, settings, progress, args.seed, args.tolerance
+            )
             if certificate:
                 progress("writing and checking the certificate", "")
                 _certify(audited, certificate, args.work_limit)
     except InfeasibleError as error:
         found = list(error.violations)
-        verdict = f"The allocation is infeasible, with {counted(len(found), 'violation')}:"
+        verdict = f"The allocation {error.fault}, with {counted(len(found), 'violation')}:"
         lines = [*reading_lines(args.input, reading), "", verdict, *(f"  {v}" for v in found)]
         print(json.dumps({"violations": found}) if args.json else "\n".join(lines))
         return 1
     _warn_of(audited.appraisal.without_bid)
     if args.json:
-        claims = audited.claims()
-        optimal = claims["value"] == claims["bound"]
-        print(json.dumps(claims | {"optimal": optimal, "allocation": allocation}))
+        print(json.dumps(result_json(audited.outcome, audited)))
     else:
         print(*reading_lines(args.input, reading), "", *_summary(audited, certificate), sep="\n")
     return 0
@@ -77,7 +83,7 @@ def _certify(audited: "Audited", path: Path, work_limit: bool) -> None:
     from exact_mba.certifying.self_check import checked
     from exact_mba.certifying.writer import audit_certificate, encoded
 
-    data = encoded(audit_certificate(audited.outcome, audited.claims(), audited.allocation), path)
+    data = encoded(audit_certificate(audited), path)
     write_whole({path: checked(data, work_limit)[0]})
 
 
@@ -89,13 +95,15 @@ def _summary(audited: "Audited", certificate: Path | None) -> list[str]:
     outcome, money = audited.outcome, Money.of(audited.outcome.ledger).brief
     theirs, ours = audited.appraisal.value, to_fraction(outcome.value)
     lead = f"{money(ours - theirs)} more" if ours > theirs else "no more"
-    rows = summary.quality_rows(theirs, outcome)
-    rows.append(("Our own", f"earns {money(ours)}, which is {lead}"))
+    rows = summary.result_rows(outcome, audited, is_checked=certificate is not None)
+    if not (by_priority := outcome.ledger.by_priority):
+        rows.append(("Our own", f"earns {money(ours)}, which is {lead}"))
     rows.append(("Fingerprint", outcome.sale.fingerprint))
     if certificate:
         rows.append(summary.certificate_row(certificate))
-    notes = summary.reserve_lines(outcome.ledger, audited.allocation)
-    return ["The allocation is feasible.", *summary.aligned(rows), *notes]
+    notes = summary.reserve_lines(outcome.ledger, audited.appraisal)
+    verdict = f"The allocation is feasible{', and keeps the award rule' * by_priority}."
+    return [verdict, *summary.aligned(rows), *notes]
 
 
 def _warn_of(without_bid: list[tuple[str, str, int]]) -> None:

@@ -43,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--bills", type=Path, metavar="FILE", help="write what each agent owes as .csv or .xlsx"
     )
+    arguments.add_seed_option(parser)
     arguments.add_effort_options(parser)
     add_input_options(parser)
 
@@ -67,6 +68,7 @@ def _solve(
 ) -> None:
     from exact_mba import pipeline
     from exact_mba.certifying.writer import encoded, solve_certificate
+    from exact_mba.cli.summary import result_json
     from exact_mba.model.instance import canonical_of
     from exact_mba.reading.instances import load
 
@@ -85,7 +87,7 @@ def _solve(
         reading = load(args.input, options)
         if certificate:
             checker.announce(canonical_of(reading.instance).text)
-        outcome = pipeline.run(reading.instance, settings, progress)
+        outcome = pipeline.run(reading.instance, settings, progress, args.seed)
         if certificate:
             progress("writing the certificate", "")
             checker.submit(encoded(solve_certificate(outcome), certificate))
@@ -98,12 +100,7 @@ def _solve(
                 contents[args.bills] = bills_bytes(
                     outcome.ledger, outcome.allocation, args.bills.suffix
                 )
-        if args.json:
-            optimal = outcome.value == outcome.bound
-            result = outcome.claims() | {"optimal": optimal, "allocation": outcome.allocation}
-            report = json.dumps(result)
-        else:
-            report = _summary(args, reading, outcome)
+        report = json.dumps(result_json(outcome)) if args.json else _summary(args, reading, outcome)
         if certificate:
             progress("checking the certificate", "")
             contents[certificate] = checker.wait()
@@ -122,13 +119,13 @@ def _summary(args: argparse.Namespace, reading: "Reading", outcome: "Outcome") -
     from exact_mba.base.decimals import percent_down
     from exact_mba.cli import summary
 
-    guarantee = percent_down(to_fraction(outcome.rounding.guarantee))
-    rows = summary.quality_rows(to_fraction(outcome.value), outcome)
-    rows += [
-        ("Guarantee", f"{guarantee} of the LP bound"),
-        ("Fingerprint", outcome.sale.fingerprint),
-    ]
-    if certificate := arguments.certificate_path(args):
+    certificate = arguments.certificate_path(args)
+    rows = summary.result_rows(outcome, None, is_checked=certificate is not None)
+    if outcome.rounding is not None:
+        guarantee = percent_down(to_fraction(outcome.rounding.guarantee))
+        rows.append(("Guarantee", f"{guarantee} of the LP bound"))
+    rows.append(("Fingerprint", outcome.sale.fingerprint))
+    if certificate:
         rows.append(summary.certificate_row(certificate))
     outputs = {"Allocation": args.output, "Bills": args.bills}
     rows += [(label, printable(str(path))) for label, path in outputs.items() if path]

@@ -1,0 +1,83 @@
+"""The solver, the audit and the checker against the oracle, on seeded small sales.
+
+EXACT_MBA_SALES=2000 tries that many sales for each tie rule.
+"""
+
+import json
+import os
+import random
+from pathlib import Path
+
+import pytest
+
+from exact_mba import InfeasibleError, Instance, solve
+from exact_mba.certifying.judging import judged
+from exact_mba.certifying.writer import encoded
+from exact_mba.model.instance import canonical_of
+from tests.ruled.oracle import Sale, random_sale
+
+SEEDS = range(int(os.environ.get("EXACT_MBA_SALES", 40)))
+TIES = [None, "order", "largest", "draw", "pro-rata"]
+
+
+def document(result):
+    return json.loads(encoded(result._certificate(), Path()))
+
+
+@pytest.mark.parametrize("ties", TIES)
+def test_priority_gives_the_awards_of_the_oracle(ties):
+    for seed in SEEDS:
+        stated = random_sale(seed, ties=ties)
+        sale, solution = Sale(stated), solve(Instance(**stated), seed=f"lot {seed}")
+        awards = sale.by_priority(f"lot {seed}")
+        assert document(solution)["allocation"] == sale.as_lists(awards), seed
+        assert (solution.value, solution.proceeds) == (sale.value(awards), sale.proceeds(awards))
+
+
+@pytest.mark.parametrize(
+    ("ties", "tolerance"), [*((t, None) for t in TIES), ("pro-rata", 1), ("pro-rata", 2)]
+)
+def test_other_sharings_pass_exactly_if_the_rule_allows_them(ties, tolerance):
+    verdicts = set()
+    for seed in SEEDS:
+        stated = random_sale(seed, ties=ties)
+        sale, ledger = Sale(stated), canonical_of(Instance(**stated)).ledger
+        lawful, others = sale.by_priority("s"), []
+        for tie in sale.ties_in_turn("s"):
+            others += sale.all_feasible(tie, lawful | dict.fromkeys(tie, 0))
+        for given in random.Random(seed).sample(others, min(len(others), 8)):
+            keeps = sale.keeps_the_rule(given, "s", tolerance)
+            verdicts.add((keeps, given == lawful))
+            try:
+                judged(ledger, sale.as_lists(given), "s", tolerance)
+            except InfeasibleError as error:
+                assert not keeps and error.fault == "breaks the award rule", seed
+            else:
+                assert keeps or sale.has_twins(), seed
+    assert (False, False) in verdicts
+    assert ((True, False) in verdicts) == (ties is None or tolerance is not None)
+
+
+def test_revenue_is_feasible_and_its_bound_is_true():
+    for seed in SEEDS:
+        stated = random_sale(seed, award="revenue")
+        stated["supply"] = {item: min(copies, 4) for item, copies in stated["supply"].items()}
+        sale, solution = Sale(stated), solve(Instance(**stated))
+        feasible = sale.all_feasible()
+        found = document(solution)["allocation"]
+        awards = next(awards for awards in feasible if sale.as_lists(awards) == found)
+        assert solution.value == sale.value(awards), seed
+        assert max(map(sale.value, feasible)) <= solution.bound <= solution.lp_bound, seed
+
+
+def test_an_audit_finds_exactly_the_infeasible_awards():
+    for seed in SEEDS:
+        stated, draw = random_sale(seed, award="revenue"), random.Random(seed)
+        sale, ledger = Sale(stated), canonical_of(Instance(**stated)).ledger
+        for _ in range(8):
+            given = {o: draw.choice([0, 0, 0, 0, o.multiple, o.quantity, 3]) for o in sale.offers}
+            try:
+                value = judged(ledger, sale.as_lists(given), "", None).value
+            except InfeasibleError:
+                value = None
+            assert value == (sale.value(given) if sale.is_feasible(given) else None), seed
