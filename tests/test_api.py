@@ -13,6 +13,7 @@ from exact_mba import InfeasibleError, InputError, InputWarning, Instance, audit
 from exact_mba.cli.main import main
 from exact_mba.solver.settings import to_gap
 from tests import instances
+from tests.oracles import live_offers
 from tests.solver.support import certified
 
 SALE = Instance({"ann": 2, "bo": 5}, {"ann": {"lamp": 9}, "bo": {"lamp": 1, "pen": "1.5"}})
@@ -170,3 +171,19 @@ def test_progress_names_each_stage():
 @pytest.mark.parametrize("gap", [0.001, "0.1%", " 0.001 ", Fraction(1, 1000)])
 def test_a_gap_is_a_share(gap):
     assert to_gap(gap) == Fraction(1, 1000)
+
+
+def test_prices_prove_the_lp_bound():
+    for seed in range(40):
+        stated = instances.with_terms(seed)
+        solution = solve(Instance(**stated), plain=True)
+        alpha, price = solution.prices().values()
+        sale = Instance(**stated)
+        assert alpha.keys() == sale.budgets.keys() and price.keys() == sale.supply.keys()
+        bound = sum(alpha[agent] * (budget or 0) for agent, budget in sale.budgets.items())
+        bound += sum(price[item] * copies for item, copies in sale.supply.items())
+        for (agent, item), offers in live_offers(stated).items():
+            for bid, copies in offers:
+                surplus = max((1 - alpha[agent]) * bid - price[item], 0)
+                bound += surplus * min(copies or 10**99, sale.supply[item])
+        assert bound == solution.lp_bound, seed
