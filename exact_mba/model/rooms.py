@@ -101,13 +101,17 @@ class Rooms:
         """The offer's room within its quantity and what the others leave of the supply."""
         return self.room(row, min(self.asked[row], self.copies[row] + self.unsold[self.item[row]]))
 
-    def give(self, row: int, copies: int) -> None:
-        """In place of what the offer had."""
+    def give(self, row: int, copies: int) -> bool:
+        """In place of what the offer had. False if that overdraws one of its caps."""
+        holds = True
         if more := copies - self.copies[row]:
             self.copies[row] = copies
             self.unsold[self.item[row]] -= more
+            left, caps = self._left, self._cap
             for entry in range(self._first[row], self._first[row + 1]):
-                self._left[self._cap[entry]] -= more * self._weight[entry]
+                left[caps[entry]] = rest = left[caps[entry]] - more * self._weight[entry]
+                holds = holds and rest >= 0
+        return holds
 
     def serve(self, rows: Iterable[int]) -> None:
         for row in rows:

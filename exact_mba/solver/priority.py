@@ -72,7 +72,7 @@ def explained(ledger: Ledger, seed: str, copies: Integers, tolerance: int | None
     """How awards that keep the rule came about, tie by tie. A live offer that is in none of these
     found its item sold, up to less than a multiple or, under a tolerance, up to the rounding."""
     ties: list[Tie] = []
-    _Replay(ledger, terms_of(ledger), seed, copies.tolist(), tolerance).run(ties)
+    _Replay(ledger, terms_of(ledger), seed, copies.tolist(), tolerance, ties).run()
     return ties
 
 
@@ -84,25 +84,36 @@ class _Replay:
         seed: str,
         given: list[int] | None = None,
         tolerance: int | None = None,
+        history: list[Tie] | None = None,
     ) -> None:
         self.ledger, self.terms, self.rooms = ledger, terms, Rooms(terms)
         self.rule = ledger.rules.ties if ledger.rules else None
-        self.seed, self.given, self.tolerance = seed, given, tolerance
+        self.seed, self.given, self.tolerance, self.history = seed, given, tolerance, history
 
-    def run(self, history: list[Tie] | None = None) -> Integers:
+    def run(self) -> Integers:
         rooms = self.rooms
         for rows in self._ties_with_supply():
-            if history is None and len(rows) > 1:
-                # Rooms only shrink, so an offer without any needs no place in the draw.
-                rows = [row for row in rows if rooms.room(row, rooms.asked[row])]
-            if history is None and len(rows) <= 1 and not self.tolerance:
-                rooms.serve(rows)
-            elif rows:
+            if self.history is not None:
                 rows, supply = self._in_order(rows), rooms.unsold[rooms.item[rows[0]]]
                 sharing = self._settle(rows)
-                if history is not None:
-                    history.append(Tie(rows, supply, sharing, list(map(rooms.obstacle, rows))))
+                self.history.append(Tie(rows, supply, sharing, list(map(rooms.obstacle, rows))))
+            elif len(rows) == 1 and not self.tolerance:
+                rooms.give(rows[0], rooms.served(rows[0]))
+            elif contested := self._contested(rows):
+                self._settle(self._in_order(contested))
         return integers(rooms.copies)
+
+    def _contested(self, rows: list[int]) -> list[int]:
+        """The offers that have any room. But if all those rooms fit together, every tie rule gives
+        just them, so they are given here, and no draw is needed."""
+        rooms, asked = self.rooms, self.rooms.asked
+        alone = {row: room for row in rows if (room := rooms.room(row, asked[row]))}
+        if sum(alone.values()) <= rooms.unsold[rooms.item[rows[0]]]:
+            if all(map(rooms.give, alone, alone.values())):
+                return []
+            for row in alone:
+                rooms.give(row, 0)
+        return list(alone)
 
     def _ties_with_supply(self) -> Iterator[list[int]]:
         terms, unsold, step = self.terms, self.rooms.unsold, self.rooms.step
@@ -141,13 +152,16 @@ class _Replay:
     def _settle(self, rows: list[int]) -> Sharing | None:
         rooms, sharing = self.rooms, None
         if self.rule == "pro-rata":
-            sharing = _sharing(rooms, rows)
+            sharing = _sharing(rooms, rows, explains=self.history is not None)
             awards = _rounded(sharing, rooms.step[rows[0]])
             if self.tolerance and sharing.claimed > sharing.supply:
                 self._tolerate(rows, sharing, awards, self.tolerance)
                 return sharing
             for row, copies in zip(rows, awards, strict=True):
                 rooms.give(row, copies)
+            if not sharing.dropped:
+                # Each offer has its claim, or else the item is sold.
+                return sharing
         elif self.rule is None and self.given is not None:
             for row in rows:
                 rooms.grant(row, self.given[row])
@@ -165,14 +179,15 @@ class _Replay:
         rooms.unsold[rooms.item[rows[0]]] = 0
 
 
-def _sharing(rooms: Rooms, rows: list[int]) -> Sharing:
+def _sharing(rooms: Rooms, rows: list[int], explains: bool) -> Sharing:
     """The offers, which are in the order of the draw, are left holding their claims."""
     left = rooms.unsold[rooms.item[rows[0]]]
     supply, claims, obstacles = left - left % rooms.step[rows[0]], [], []
     for row in rows:
         claims.append(claim := rooms.room(row, rooms.asked[row]))
         rooms.give(row, claim)
-        obstacles.append(rooms.obstacle(row))
+        if explains:
+            obstacles.append(rooms.obstacle(row))
     claimed, dropped = sum(claims), []
     if claimed > supply:
         least = [rooms.least[row] for row in rows]
