@@ -20,6 +20,8 @@ from flint import fmpq
 
 Number = TypeVar("Number", float, fmpq)
 NONE = -1
+# Up to this many changes are quicker to send to their roots one by one.
+FEW_PATHS = 6
 
 
 @attrs.frozen(eq=False)
@@ -77,6 +79,8 @@ class Forest(Generic[Number]):
                 self.rest[self.parent[node]] -= self._carried(node, self.rest[node])
         # Every node whose rest is out of its bounds is among the suspects.
         self.suspects = set(filter(self.breach, range(nodes)))
+        # The part of each node's rest that its parent does not know of until `settle`.
+        self._unsent: dict[int, Number] = {}
 
     @cached_property
     def links(self) -> list[list[tuple[int, Number, int]]]:
@@ -100,14 +104,46 @@ class Forest(Generic[Number]):
         return rest if rest < net.least_rest[node] else None
 
     def flip(self, link: int) -> None:
-        """Fill an empty link off the forest, or empty a full one."""
+        """Fill an empty link off the forest, or empty a full one. `settle` must follow."""
         sign = -1 if link in self.full else 1
         self.full ^= {link}
         for node, amount in self._loads(link):
             self.fulls[node] += sign
-            self.rest[node] -= sign * amount
-            self.suspects.add(node)
-            self._send_up(node, -sign * amount)
+            self._add_to_rest(node, -sign * amount)
+
+    def rehang(self, leaf: int, level: Number, parent: int, link: int) -> None:
+        """Move a leaf under `parent`, which may be NONE. `settle` must follow."""
+        rest = self.rest[leaf]
+        sent = rest - self._unsent.pop(leaf) if leaf in self._unsent else rest
+        if self.parent[leaf] != NONE:
+            self._add_to_rest(self.parent[leaf], self._carried(leaf, sent))
+            self._unlink(leaf)
+        self.level[leaf] = self.limit(leaf) if parent == NONE else level
+        self.suspects.add(leaf)
+        if parent != NONE:
+            self._link(leaf, parent, link)
+            self._add_to_rest(parent, -self._carried(leaf, rest))
+
+    def settle(self) -> None:
+        """Send the changed rests to the roots. All go at once, since in a deep tree a long step
+        would otherwise walk one path thousands of times."""
+        unsent, parent = self._unsent, self.parent
+        if len(unsent) <= FEW_PATHS:
+            for node, amount in unsent.items():
+                self._send_up(node, amount)
+        else:
+            # Each path ends where it meets an earlier one, so the last is sent first.
+            seen: set[int] = set()
+            paths: list[list[int]] = []
+            for node in unsent:
+                paths.append(path := [])
+                while node not in seen and parent[node] != NONE:
+                    seen.add(node)
+                    path.append(node)
+                    node = parent[node]
+            for node in chain.from_iterable(reversed(paths)):
+                self._add_to_rest(parent[node], -self._carried(node, unsent[node]))
+        unsent.clear()
 
     def floating(self) -> list[int]:
         roots = [node for node, parent in enumerate(self.parent) if parent == NONE]
@@ -131,8 +167,7 @@ class Forest(Generic[Number]):
         if parent == NONE:
             self.level[node] = self.limit(node)
             return node
-        self.parent[node], self.uplink[node] = parent, link
-        self.children[parent][node] = None
+        self._link(node, parent, link)
         return self._send_up(node, self.rest[node])
 
     def reroot(self, node: int) -> None:
@@ -180,6 +215,15 @@ class Forest(Generic[Number]):
                 self.suspects.add(above)
             node = above
         return node
+
+    def _add_to_rest(self, node: int, amount: Number) -> None:
+        self.rest[node] += amount
+        self.suspects.add(node)
+        self._unsent[node] = self._unsent[node] + amount if node in self._unsent else amount
+
+    def _link(self, node: int, parent: int, link: int) -> None:
+        self.parent[node], self.uplink[node] = parent, link
+        self.children[parent][node] = None
 
     def _unlink(self, node: int) -> None:
         del self.children[self.parent[node]][node]

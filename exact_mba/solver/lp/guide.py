@@ -23,12 +23,14 @@ from exact_mba.solver.problem import Problem, in_units
 
 # Bids are nudged by up to this share, since ties make the simplex stall.
 PERTURBATION = 1e-7
+# A graph has few cycles if it has at most this many edges for each agent, beside one for each item.
+NEARLY_A_FOREST = 1.05
 TIE = 1 + 1e-13
 FEASIBILITY = 1e-12
 # Amounts are clipped to this range, in units of the largest bid, so that nothing overflows.
 SMALLEST, LARGEST = 1e-60, 1e160
 ROUNDS = 40
-PIVOTS_PER_NODE = 50
+PIVOTS_PER_NODE, FEW_PIVOTS = 50, 3
 
 
 def propose_basis(exact: Problem, floor_share: float, progress: Progress) -> Basis:
@@ -47,10 +49,11 @@ def propose_basis(exact: Problem, floor_share: float, progress: Progress) -> Bas
         progress("LP", f"guide, round {attempt + 1}")
         active |= wrong | nearest(~basis.edges, closeness, wanted)
         active |= basis.edges & (weights[problem.agent] * problem.bid < floor * 1.1)
-        wanted += wanted // 2
-        found, its_weights, finished = _optimise(problem, basis, active, weights, floor)
+        found, its_weights, pivots = _optimise(problem, basis, active, weights, floor)
+        # A round of very few pivots has spent its time on building the forest, so take more edges.
+        wanted += 7 * wanted if pivots is not None and pivots <= FEW_PIVOTS else wanted // 2
         its_closeness, wrong = _price(problem, found, its_weights, floor)
-        if not (finished and wrong.any()):
+        if pivots is None or not wrong.any():
             return found
         if np.count_nonzero(wrong) > wanted:
             # The weights have run far past edges that were left out. Go back for the first ones.
@@ -62,7 +65,14 @@ def propose_basis(exact: Problem, floor_share: float, progress: Progress) -> Bas
 
 def _in_doubles(exact: Problem) -> Problem:
     unit = int(exact.bid.max())
-    nudge = 1 - PERTURBATION * scattered(len(exact.bid))
+    later_bids = len(exact.bid) - np.count_nonzero(np.bincount(exact.item))
+    if later_bids <= NEARLY_A_FOREST * exact.agents:
+        # Along a path, the nudges of single bids add up to a drift in the weights, and long trees
+        # are then moved again and again. The nudge of a whole agent cancels from edge to edge.
+        chance = scattered(exact.agents)[exact.agent]
+    else:
+        chance = scattered(len(exact.bid))
+    nudge = 1 - PERTURBATION * chance
     return attrs.evolve(
         exact,
         budget=np.clip(in_units(exact.budget, unit), SMALLEST, LARGEST),
@@ -116,8 +126,8 @@ def _price(problem: Problem, basis: Basis, weights: Floats, floor: float) -> tup
 
 def _optimise(
     problem: Problem, basis: Basis, active: Mask, weights: Floats, floor: float
-) -> tuple[Basis, Floats, bool]:
-    """Run the simplex on the active edges. Says whether it reached their optimum."""
+) -> tuple[Basis, Floats, int | None]:
+    """Run the simplex on the active edges. Returns the pivots, or None if it did not finish."""
     part = working_set(problem, basis, active)
     size = np.concatenate([problem.budget, problem.supply[part.items]])
     network = Network(
@@ -137,5 +147,6 @@ def _optimise(
         forest = Forest(network, part.basic_links, part.full_links, part.roots, weights.tolist())
         pivots = sum(1 for _ in islice(Simplex(forest).pivots(), allowance))
     except ArithmeticError:
-        return basis, weights, False
-    return part.basis(forest, problem), np.array(forest.level[: len(weights)]), pivots < allowance
+        return basis, weights, None
+    weights = np.array(forest.level[: len(weights)])
+    return part.basis(forest, problem), weights, pivots if pivots < allowance else None

@@ -50,6 +50,7 @@ class Simplex(Generic[Number]):
                     forest.cut(node)
                     if overflows:
                         forest.flip(link)
+                        forest.settle()
                     self._move(node)
                     yield
         forest.suspects.clear()
@@ -114,7 +115,7 @@ class Simplex(Generic[Number]):
                 if relief < excess:
                     excess -= relief
                     mark[inside] = 0
-                    self._rehang(inside, level[inside] * factor, outside, link)
+                    forest.rehang(inside, level[inside] * factor, outside, link)
                     continue
             if outside != NONE and not children[outside] and not fulls[outside]:
                 relief = capacity[outside] * level[outside] / factor
@@ -122,7 +123,7 @@ class Simplex(Generic[Number]):
                     excess -= relief
                     mark[outside] = stamp
                     nodes.append(outside)
-                    self._rehang(outside, level[outside] / factor, inside, link)
+                    forest.rehang(outside, level[outside] / factor, inside, link)
                     if floating:
                         floating.pop(outside, None)
                     continue
@@ -139,13 +140,9 @@ class Simplex(Generic[Number]):
                     level[node] *= factor
         if link in forest.full:
             forest.flip(link)
+        forest.settle()
         forest.reroot(inside)
         return forest.hang(inside, outside, link)
-
-    def _rehang(self, leaf: int, level: Number, parent: int, link: int) -> None:
-        self.forest.cut(leaf)
-        self.forest.level[leaf] = level
-        self.forest.hang(leaf, parent, link)
 
     def _ties(self, nodes: list[int], up: bool) -> list[tuple[Number, int, int, int]]:
         """A heap of (how far the part moves to the tie, variable, node inside, node outside)."""
