@@ -1,42 +1,75 @@
 """Reading an allocation that anyone may have made."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
-from exact_mba.base.names import quoted
+from exact_mba.base.errors import InputError, InputWarning
 from exact_mba.model.allocation import Allocation
-from exact_mba.reading.context import Context, LeftOut
-from exact_mba.reading.layouts.accounting.lines import is_ignored
-from exact_mba.reading.layouts.headers import count_headers
-from exact_mba.reading.layouts.nested import named_entries, named_values
-from exact_mba.reading.layouts.rows.awards import ROLES, is_allocation, read_awards
-from exact_mba.reading.layouts.sheets import only_sheet
+from exact_mba.model.awards import Given, totals
+from exact_mba.model.ledger import Ledger
+from exact_mba.reading.applying.awards import Award, added_up, award_misfits, table_awards
+from exact_mba.reading.applying.body import Body
+from exact_mba.reading.applying.by_offer import BesideBids, ByOffer, matched_by_price
+from exact_mba.reading.applying.nested.awards import nested_awards
+from exact_mba.reading.applying.properties import totals_found
+from exact_mba.reading.context import Context
+from exact_mba.reading.doubting.awards import skipped_offer
+from exact_mba.reading.doubting.offers import check_totals
+from exact_mba.reading.instances import Files, Reading, start
 from exact_mba.reading.options import Options, Pairs, make_options, role_pairs
-from exact_mba.reading.sources.files import FilePath
-from exact_mba.reading.sources.json_text import Keys
+from exact_mba.reading.plan import AWARD_ROLES, Plan, TablePlan
+from exact_mba.reading.proposing.awards import awards_plan, is_allocation
 from exact_mba.reading.sources.opening import Nested, open_source
 from exact_mba.reading.sources.table import Table
+from exact_mba.reading.tables import read_table, settle_numbers, settle_totals, sheet_table
+from exact_mba.reading.vocabulary.meanings import count_headers
 
-# What stands beside the allocation in the output of a command, and in a certificate.
-_CLAIMS = {"value", "lp_bound", "bound", "guarantee", "optimal", "fingerprint"}
-_NEEDED = {"format", "version", "kind", "claims", "instance", "dual"}
-_SECTIONS = {*_NEEDED, "forest", "steps", "proof"}
+_HOLDS = ("allocation",)
 
 
-class AllocationReading(NamedTuple):
+@dataclass(frozen=True)
+class AllocationReading:
+    # The total of each agent and item, and the copies of each offer where the file lists those.
     allocation: Allocation
+    by_offer: ByOffer
     warnings: list[str]
+    plan: TablePlan
+    inputs: dict[str, tuple[str, bytes]]
+    # A table's rows, the table, and why its rows would mislead in a sale without rules.
+    awards: list[Award]
+    body: Body | None
+    skipping: str
+
+    def given(self, ledger: Ledger) -> Given:
+        """What an audit of this sale is given. The ledger is in canonical order."""
+        by_offer = self.by_offer
+        if ledger.rules is None and self.skipping and not ledger.hard_budgets:
+            raise InputError(self.skipping)
+        if ledger.rules is None and self.skipping:
+            # A higher offer may have been passed over because it is void.
+            warnings.warn(self.skipping, InputWarning, stacklevel=2)
+        if ledger.rules is not None and self.body and not by_offer:
+            by_offer = matched_by_price(ledger, self.awards, self.body)
+        if ledger.rules is None and self.body:
+            by_offer = {}
+        return {
+            agent: {item: by_offer.get(agent, {}).get(item, total) for item, total in row.items()}
+            for agent, row in self.allocation.items()
+        }
 
 
 def read_allocation(
-    path: FilePath,
+    path: object,
     encoding: str | None = None,
     columns: Pairs = None,
     *,
     strict: bool = False,
     sheet: str | None = None,
     decimal: str | None = None,
-    files: Mapping[str, bytes] | None = None,
+    files: Files = None,
 ) -> Allocation:
     """{agent: {item: copies}} from a table, JSON, the output of `solve --json` or a certificate."""
     options = make_options(encoding=encoding, strict=strict, sheet=sheet, decimal=decimal)
@@ -44,81 +77,113 @@ def read_allocation(
 
 
 def load_allocation(
-    path: FilePath,
+    source: object,
     options: Options,
     columns: Pairs = None,
-    files: Mapping[str, bytes] | None = None,
+    files: Files = None,
+    reading: Reading | None = None,
+    wording: Callable[[str], str] = str,
 ) -> AllocationReading:
-    """`columns` is the text of --allocation-columns. Few of the bids' options play a part."""
-    kept = "encoding", "ignore", "strict", "decimal", "columns"
-    context = Context(Options(**{name: getattr(options, name) for name in kept}), files)
-    context.columns_option = "--allocation-columns"
-    named = role_pairs(columns, context.columns_option, ROLES, "agent=X,item=Y,copies=Z")
-    source = open_source(path, "the allocation", count_headers, context)
-    if source is None:
-        context.stop(f"cannot read an allocation from a {type(path).__name__}")
-    if isinstance(source, Nested):
+    """`columns` is the text of --allocation-columns. Few of the bids' options play a part.
+
+    With the `reading` of the bids, awards that stand beside them go to the offers of their rows.
+    """
+    kept = replace(
+        options.for_allocation(),
+        decimal=options.decimal,
+        sheet=options.sheet,
+        columns=options.columns,
+    )
+    context = start(kept, files)
+    context.wording = context.wording and wording
+    return _read(source, columns, reading, context)
+
+
+def apply_allocation(
+    source: object, plan: Plan, files: Files, reading: Reading
+) -> AllocationReading:
+    """Read by the plan's table of the allocation alone, with no guess and no doubt."""
+    context = Context(Options(), files, plan)
+    context.has_doubts = False
+    return _read(source, None, reading, context)
+
+
+def _read(
+    source: object, columns: Pairs, reading: Reading | None, context: Context
+) -> AllocationReading:
+    context.columns_option = option = "--allocation-columns"
+    named = role_pairs(columns, option, AWARD_ROLES, "agent=X,item=Y,copies=Z")
+    if named and context.saved:
+        tables = tuple(table for table in context.saved.tables if table.holds != _HOLDS)
+        context.saved = replace(context.saved, tables=tables)
+    saved = context.saved_table(_HOLDS)
+    content = open_source(source, "the allocation", saved or TablePlan(), count_headers, context)
+    context.keep_input("allocation")
+    if content is None:
+        context.stop(f"cannot read an allocation from a {type(source).__name__}")
+    awards, body, skipping = [], None, ""
+    if isinstance(content, Nested):
         if named:
-            context.stop(f"{source.locate(())}: {context.columns_option} is for a table, not JSON")
-        allocation = _from_nested(source, context)
-    elif isinstance(source, Table):
-        allocation = read_awards(source, named, context)
+            context.stop(f"{option} is for a table, not JSON", content.locate(()))
+        context.expect_nested(_HOLDS, content.encoding)
+        given = nested_awards(content, context)
+        by_offer = {
+            a: {i: n for i, n in row.items() if isinstance(n, list)} for a, row in given.items()
+        }
+        allocation = totals(given)
     else:
-        table = only_sheet(
-            source, "allocation", lambda table: is_allocation(table, named), context, options.sheet
+        own = context.inputs.get("allocation", ("", b""))[1]
+        is_same = (
+            reading and reading.bodies and own and reading.inputs.get("bids", ("", b""))[1] == own
         )
-        allocation = read_awards(table, named, context)
+        body, beside = _table(content, named, saved, reading if is_same else None, context)
+        awards = table_awards(body, beside.names if beside else None)
+        allocation, by_offer = (
+            added_up(body, awards),
+            beside.by_offer(body, awards) if beside else {},
+        )
+        skipping = skipped_offer(body, awards) if context.has_doubts else ""
     context.close()
     won = {agent: {i: n for i, n in row.items() if n} for agent, row in allocation.items()}
-    return AllocationReading({agent: row for agent, row in won.items() if row}, context.warnings)
-
-
-def _from_nested(source: Nested, context: Context) -> Allocation:
-    document = source.document
-    root: Keys = ()
-    if isinstance(document, Mapping) and isinstance(inner := document.get("allocation"), Mapping):
-        # An agent may be called "allocation", but then its entries are counts.
-        has_claims = not all(isinstance(value, Mapping) for value in document.values())
-        if has_claims or any(isinstance(value, Mapping) for value in inner.values()):
-            _account_for_other_keys(source, context)
-            document, root = inner, ("allocation",)
-    allocation = {}
-    for agent, keys, row in named_entries(document, root, source.locate, context):
-        copies = named_values(row, "copies", keys, source.locate, context)
-        allocation[agent] = {item: int(number or 0) for item, number in copies.items()}
-    return allocation
-
-
-def _account_for_other_keys(source: Nested, context: Context) -> None:
-    """A person would take `{"ann": {"lamp": 1}, "allocation": ...}` to give Ann the lamp."""
-    document, label = source.document, source.locate(())
-    is_certificate = (
-        document.get("format") == "exact-mba-certificate" and document.keys() >= _NEEDED
+    won = {agent: row for agent, row in won.items() if row}
+    plan = context.plans[_HOLDS]
+    return AllocationReading(
+        won, by_offer, context.warnings, plan, context.inputs, awards, body, skipping
     )
-    for key, value in document.items():
-        if key == "allocation" or _is_ours(key, value, is_certificate):
-            continue
-        if is_ignored(str(key), context):
-            context.left_out.append(LeftOut(label, f"the key {quoted(key)}"))
-        elif isinstance(value, Mapping | list) and _holds_numbers(value):
-            context.stop(
-                f'{source.locate((key,))}: {quoted(key)} stands beside "allocation", and could be '
-                "an allocation or a part of one itself; keep only what is meant"
-            )
-        else:
-            context.left_out.append(LeftOut(label, f"the key {quoted(key)}", str(key)))
 
 
-def _is_ours(key: str, value: Any, is_certificate: bool) -> bool:
-    if isinstance(value, Mapping):
-        return value.keys() <= _CLAIMS if key == "claims" else is_certificate and key in _SECTIONS
-    if isinstance(value, list):
-        is_warnings = key == "warnings" and all(isinstance(entry, str) for entry in value)
-        return is_warnings or (is_certificate and key in _SECTIONS)
-    return key in _CLAIMS or (is_certificate and key in _SECTIONS)
-
-
-def _holds_numbers(value: Any) -> bool:
-    if isinstance(value, Mapping | list):
-        return any(map(_holds_numbers, value.values() if isinstance(value, Mapping) else value))
-    return isinstance(value, int) or str(value)[:1].isdigit()
+def _table(
+    content: Any,
+    named: tuple[tuple[str, str], ...],
+    saved: TablePlan | None,
+    reading: Reading | None,
+    context: Context,
+) -> tuple[Body, BesideBids | None]:
+    """`reading` is that of the bids, if they are in this very file."""
+    bids, table, left = reading.bodies[0] if reading else None, content, tuple[str, ...]()
+    if not isinstance(content, Table):
+        asked = context.options.sheet
+        if bids and named and context.saved:
+            asked = bids.table.title
+        # The reading of the bids has accounted for each sheet of its workbook.
+        context.settled |= dict.fromkeys(content.titles if bids else ())
+        table, left = sheet_table(
+            content, "allocation", saved, partial(is_allocation, pairs=named), context, asked
+        )
+    beside = None
+    if (
+        reading
+        and reading.draft
+        and bids
+        and bids.table.title == table.title
+        and not bids.plan.is_matrix
+    ):
+        beside = BesideBids(bids, reading.draft)
+    propose = partial(awards_plan, table, named, bids if beside else None, context)
+    body = read_table(table, _HOLDS, saved, propose, context)
+    body.plan = replace(body.plan, other_sheets=left)
+    settle_numbers(body)
+    settle_totals(body, award_misfits(body))
+    if context.has_doubts:
+        check_totals(body, totals_found(body, award_misfits(body)))
+    return body, beside

@@ -3,185 +3,261 @@
 Whatever only a table needs is imported when there is one, which keeps JSON quick to start.
 """
 
-from collections.abc import Mapping
+import inspect
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+from functools import cached_property, partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import attrs
 
-from exact_mba.base.amounts import to_count
+from exact_mba.base.amounts import exact_text
 from exact_mba.base.errors import EntryError, InputError
 from exact_mba.base.names import counted
 from exact_mba.model.instance import Instance, instance_of
 from exact_mba.model.ledger import Ledger
 from exact_mba.model.mappings import build_ledger
 from exact_mba.model.terms import with_max_copies
-from exact_mba.reading.context import Column, Context, LeftOut
-from exact_mba.reading.layouts.sections import EMPTY, sections_of
-from exact_mba.reading.options import OWNER, Options, Pairs, make_options
-from exact_mba.reading.sources.files import FilePath
-from exact_mba.reading.sources.opening import Nested, open_source
-from exact_mba.reading.values.names import warn_of_lookalikes
+from exact_mba.reading.advice import Doubt, with_keywords
+from exact_mba.reading.applying.nested.sections import EMPTY, sections_of
+from exact_mba.reading.context import Context, LeftOut, LeftRow, LeftRows
+from exact_mba.reading.doubting.lookalikes import warn_of_lookalikes
+from exact_mba.reading.options import Options, make_options
+from exact_mba.reading.plan import MIXED_COUNTS, Plan, TablePlan
+from exact_mba.reading.sources.opening import Nested, file_content, open_source
+from exact_mba.reading.sources.text import decode
+from exact_mba.reading.values.amounts import typed_count
 
 if TYPE_CHECKING:
-    from exact_mba.reading.draft import Draft
+    from exact_mba.reading.applying.body import Body
+    from exact_mba.reading.applying.draft import Draft
     from exact_mba.reading.sources.table import Row, Table
 
+Files = Mapping[str, bytes] | None
 
-class Reading(NamedTuple):
-    """An instance and how it was read. All text is safe on a terminal, but for `columns`."""
+
+class ColumnRead(NamedTuple):
+    """What a column of a table was taken for. Positions count from 1."""
+
+    table: str
+    position: int
+    header: str
+    role: str
+
+
+@dataclass(frozen=True)
+class Reading:
+    """An instance and how it was read. All text is safe on a terminal, but for the tables' own."""
 
     instance: Instance
+    plan: Plan
     notes: list[str]
-    warnings: list[str]
+    doubts: list[Doubt]
     # Each names options that read the input in another way, and says what they do.
     remedies: list[str]
-    columns: list[Column]
     left_out: list[LeftOut]
+    left_by_reason: list[LeftRows]
+    # The tables as they were cut, the bids first, and the offers that the instance was made of.
+    bodies: "list[Body]"
+    draft: "Draft | None"
+    # The name and the stored bytes of each file, by its keyword or "bids".
+    inputs: dict[str, tuple[str, bytes]]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [doubt.message for doubt in self.doubts]
+
+    @cached_property
+    def columns(self) -> list[ColumnRead]:
+        columns = []
+        for body in self.bodies:
+            roles = {column.position - 1: column.role for column in body.plan.columns}
+            for c, role in sorted((dict.fromkeys(body.grid, "bids") | roles).items()):
+                role = MIXED_COUNTS.get(role, role)
+                columns.append(ColumnRead(body.table.label, c + 1, body.head.title(c), role))
+        return columns
+
+    def departures(self) -> list[str]:
+        """All that the plan leaves out or converts. Whoever checks a reading should see it."""
+        lines = [f"{part.source}: left out {part.what}" for part in self.left_out]
+        lines += [
+            note
+            for note in self.notes
+            if re.search("multiplie[ds]|^one copy is|^accepted as", note)
+        ]
+        return lines
+
+    def left_rows(self) -> list[LeftRow]:
+        """Each row of the bids that does not count."""
+        return [row for some in self.left_by_reason for row in some.rows()]
 
 
-def read_instance(
-    source: object,
-    *,
-    budgets: object = None,
-    supply: object = None,
-    reserves: object = None,
-    queries: FilePath | None = None,
-    max_copies: int | None = None,
-    hard_budgets: bool = False,
-    columns: Pairs = None,
-    item: str | None = None,
-    scale: Pairs = None,
-    repeats: str | None = None,
-    ignore: object = None,
-    strict: bool = False,
-    matrix: bool = False,
-    transpose: bool = False,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    sheet: str | None = None,
-    totals: str | None = None,
-) -> Instance:
+class Examination(NamedTuple):
+    """How far a reading came. Without a `reading`, some of the doubts are faults."""
+
+    reading: Reading | None
+    plan: Plan
+    # Each table that was reached, and its plan if it got one.
+    tables: "list[tuple[Table, TablePlan | None]]"
+    doubts: list[Doubt]
+
+
+def read_instance(source: object, **options: Any) -> Instance:
     """Read an instance from a file or a Python object.
 
     `source` is the path of a JSON, CSV, workbook or Parquet file, perhaps gzipped ("-" is standard
     input), an open file, nested dicts, a list of records, a pandas, polars or pyarrow table, a 2-D
     NumPy array, a SciPy sparse matrix or a bipartite networkx graph.
 
-    `budgets`, `supply` and `reserves` are each a table, one amount for all, a mapping from names,
-    or a sequence in the order of the input; `budgets` may be "unlimited". `queries` is the path of
-    a log with one item name a line, which gives the supply. No agent gets more than `max_copies`
-    of one item, nor under `hard_budgets` more than it can pay.
-
-    The rest settle what a table leaves open, as the command's options of the same names do:
-    `columns` such as {"agent": "Who"}, `item` (the only one), `scale` such as {"bid": "1/1000"},
-    `repeats` ("last" or "highest"), `ignore` (a column or several), `matrix`, `transpose` (items
-    down), `encoding`, `decimal` ("point" or "comma"), `sheet`, and `totals` ("skip" or "keep").
+    Each input option of the command is a keyword: `--max-copies 2` is `max_copies=2`, and
+    `--plan FILE` is `plan=FILE`. `budgets`, `supply`, `reserves` and `multiples` are each a table,
+    one amount for all, a mapping from names, or a sequence in the order of the input. `columns`,
+    `scale` and `only` also take a mapping, such as {"agent": "Who"}, and `ignore` a list.
 
     Raises InputError if the input is unreadable or ambiguous. Doubts are InputWarnings, or errors
     under `strict`.
     """
-    keywords = dict(locals())
-    return load(keywords.pop("source"), make_options(**keywords)).instance
+    with in_python():
+        context = start(make_options(**options))
+        context.wording = context.wording and with_keywords
+        return _read(source, context).instance
 
 
-def load(source: object, options: Options, files: Mapping[str, bytes] | None = None) -> Reading:
+read_instance.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+    [inspect.Parameter("source", inspect.Parameter.POSITIONAL_OR_KEYWORD)]
+    + [
+        inspect.Parameter(
+            o.name, inspect.Parameter.KEYWORD_ONLY, default=False if o.default is False else None
+        )
+        for o in fields(Options)
+    ]
+)
+
+
+def load(source: object, options: Options, files: Files = None) -> Reading:
     """With `files`, the bytes of every path come from there, and the disk is not consulted."""
-    context = Context(options, files)
+    return _read(source, start(options, files))
+
+
+def apply(source: object, plan: Plan, files: Files = None, **sides: object) -> Reading:
+    """Read by the plan alone, with no guess and no doubt. `sides` are the side files by keyword."""
+    paths = {key: Path(side) if isinstance(side, str) else side for key, side in sides.items()}
+    context = Context(make_options(**paths), files, plan)
+    context.has_doubts = False
+    return _read(source, context)
+
+
+def examine(source: object, options: Options, files: Files = None) -> Examination:
+    """Read as far as it goes, and give the doubts as data, with no warning and no error."""
+    context, reading = Context(Options()), None
+    try:
+        context = start(options, files)
+        context.wording = None
+        reading = _read(source, context)
+    except InputError as error:
+        if not str(error).endswith(tuple(context.faults[-1:])):
+            context.doubts.append(Doubt(str(error), True))
+    tables = [(table, context.plans.get(holds)) for holds, table in context.tables.items()]
+    return Examination(reading, context.plan(), tables, context.doubts)
+
+
+def start(options: Options, files: Files = None) -> Context:
+    """The context of a reading, with the plan that the options name."""
+    plan = options.plan
+    if isinstance(plan, Path):
+        from exact_mba.reading.plan_text import parse_plan
+
+        blank = Context(Options(), files)
+        label, content = file_content(plan, blank)
+        plan = parse_plan(decode(content, label, "utf-8", blank).text, label)
+    return Context(options, files, plan)
+
+
+@contextmanager
+def in_python() -> Iterator[None]:
+    """Have errors name keywords, and not flags."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (with_keywords(str(error)),)
+        raise
+
+
+def _read(source: object, context: Context) -> Reading:
+    _require_sides(context)
     name = "the input" if isinstance(source, Mapping) else "the frame"
-    content = open_source(source, name, _count_headers, context)
+    saved = context.saved_table(("bids",)) or TablePlan()
+    content = open_source(source, name, saved, _count_headers, context)
+    context.keep_input("bids")
+    ledger, draft = None, None
     if isinstance(content, Nested):
-        label, ledger = content.locate(()), _from_nested(content, context)
-    else:
-        draft, sheets = _draft(source if content is None else content, context)
-        label, ledger = draft.label, _finished(draft, sheets, context)
+        context.expect_nested(("bids",), content.encoding)
+        label, ledger, source = content.locate(()), *_from_nested(content, context)
+    elif content is not None:
+        source = content
+    if ledger is None:
+        from exact_mba.reading.bids import read_bids
+
+        ledger, draft = read_bids(source, context)
+        label = draft.label
     ledger = _with_terms(ledger, context)
-    warn_of_lookalikes(ledger.agents, "agent", label, context)
-    warn_of_lookalikes(ledger.items, "item", label, context)
+    if context.has_doubts:
+        warn_of_lookalikes(ledger.agents, "agent", label, context)
+        warn_of_lookalikes(ledger.items, "item", label, context)
     context.close()
-    findings = context.notes, context.warnings, context.remedies, context.columns, context.left_out
-    return Reading(instance_of(ledger), *findings)
+    found = context.notes, context.doubts, context.remedies, context.left_out, context.left_rows
+    return Reading(
+        instance_of(ledger), context.plan(), *found, context.bodies, draft, context.inputs
+    )
+
+
+def _require_sides(context: Context) -> None:
+    """A plan names no file, and must not be followed without one that it describes."""
+    options = context.options
+    for plan in context.saved.tables if context.saved else ():
+        for keyword in {*plan.holds} - {"bids", "allocation"} if not plan.beside_bids else ():
+            given = (
+                options.given("supply")
+                if keyword in ("supply", "queries")
+                else getattr(options, keyword)
+            )
+            if given is None:
+                context.stop(
+                    f"the plan reads the {keyword} from a file; give it with --{keyword} FILE"
+                )
 
 
 def _count_headers(row: "Row") -> int:
-    from exact_mba.reading.layouts.headers import count_headers
+    from exact_mba.reading.vocabulary.meanings import count_headers
 
     return count_headers(row)
 
 
-def _from_nested(source: Nested, context: Context) -> Ledger:
+def _from_nested(source: Nested, context: Context) -> "tuple[Ledger | None, Draft | None]":
+    """The ledger at once, or else a draft for the options to add to."""
     options = context.options
     sections, locate = sections_of(source.document, source.locate, context)
-    if options.transpose or options.item is not None:
-        option = "--transpose is for a matrix" if options.transpose else "--item is for a table"
-        context.stop(f"{locate(())}: {option}, not for nested entries")
-    if not options.scale and all(options.given(role) is None for role in OWNER):
+    for option in ("transpose", "item", "anonymous"):
+        if getattr(options, option) not in (None, False):
+            kind = "matrix" if option == "transpose" else "table"
+            context.stop(f"--{option} is for a {kind}, not for nested entries", locate(()))
+    idle = {"max_copies", "hard_budgets", "unit", "plan", "ignore", "strict", "encoding", "decimal"}
+    if options.stated().keys() <= idle | {"repeats", "totals", "matrix", "sheet", "columns"}:
         try:
-            budgets, bids, supply, reserves, hard_budgets = map(sections.get, EMPTY)
-            return build_ledger(budgets, bids, supply, reserves, hard_budgets, context.warn)
+            budgets, bids, supply, reserves, hard_budgets, rules = map(sections.get, EMPTY)
+            warn = partial(context.warn, kind="negative bids")
+            return build_ledger(budgets, bids, supply, reserves, hard_budgets, warn, rules), None
         except EntryError:
             # The slower reading below finds the same fault and any others, with their lines.
             pass
         except InputError as error:
-            context.stop(f"{locate(())}: {error}")
-    from exact_mba.reading.layouts.nested import nested_draft
+            context.stop(str(error), locate(()))
+    from exact_mba.reading.applying.nested.entries import nested_draft
 
-    return _finished(nested_draft(sections, locate, context), {}, context)
-
-
-def _draft(source: Any, context: Context) -> tuple["Draft", Mapping[str, "Table"]]:
-    """The bids of anything but nested mappings, and a workbook's sheets for the other roles."""
-    from exact_mba.reading.sources.table import Table
-
-    if isinstance(source, Table):
-        return _table_draft(source, context), {}
-    from exact_mba.reading.layouts.objects import object_draft
-
-    if draft := object_draft(source, context):
-        return draft, {}
-    from exact_mba.reading.layouts.sheets import sheet_of_bids, side_sheets
-    from exact_mba.reading.sources.sheets.workbook import Workbook
-
-    if not isinstance(source, Workbook):
-        context.stop(
-            f"cannot read an instance from a {type(source).__name__}; give a path, an open file, "
-            "nested dicts, a list of records, a data frame, an array or a networkx graph"
-        )
-    title = sheet_of_bids(source, context)
-    notes = len(context.notes)
-    draft = _table_draft(source.table(title), context)
-    sheets = side_sheets(source, title, [role for role in OWNER if draft.values[role]], context)
-    context.notes.insert(notes, context.notes.pop())
-    return draft, sheets
-
-
-def _table_draft(table: "Table", context: Context) -> "Draft":
-    from exact_mba.reading.layouts.headers import find_header, named_columns
-
-    options = context.options
-    named = named_columns(table, options.columns, context)
-    needed = ("agent", "item", "bid") if options.item is None else ("agent", "bid")
-    head = None if options.matrix else find_header(table, needed, named)
-    if head and options.transpose:
-        context.stop(
-            f"{table.place(head.row)}: this table has one bid a row; leave out --transpose"
-        )
-    if head:
-        from exact_mba.reading.layouts.rows.bids import read_bid_rows
-
-        return read_bid_rows(table, head, named, context)
-    if options.item is not None:
-        context.stop(f"{table.label}: name its agent and bid columns with --columns agent=X,bid=Y")
-    from exact_mba.reading.layouts.matrix.bids import read_matrix
-
-    return read_matrix(table, named, context)
-
-
-def _finished(draft: "Draft", sheets: Mapping[str, "Table"], context: Context) -> Ledger:
-    from exact_mba.reading.completion import complete
-    from exact_mba.reading.finishing import to_ledger
-
-    complete(draft, sheets, context)
-    return to_ledger(draft, context)
+    return None, nested_draft(sections, locate, context)
 
 
 def _with_terms(ledger: Ledger, context: Context) -> Ledger:
@@ -189,12 +265,14 @@ def _with_terms(ledger: Ledger, context: Context) -> Ledger:
     options = context.options
     if options.hard_budgets:
         ledger = attrs.evolve(ledger, hard_budgets=True)
+    if options.unit is not None:
+        context.note(f"one copy is {exact_text(options.unit)} of the file's unit")
     if options.max_copies is None:
         return ledger
     try:
-        if not (most := to_count(options.max_copies)):
+        if not (most := typed_count(options.max_copies, options)):
             raise InputError("must be at least 1")
+        context.note(f"no agent gets more than {counted(most, 'copy', 'copies')} of an item")
+        return with_max_copies(ledger, most)
     except InputError as error:
         context.stop(f"--max-copies {error}")
-    context.note(f"no agent gets more than {counted(most, 'copy', 'copies')} of an item")
-    return with_max_copies(ledger, most)

@@ -12,9 +12,11 @@ import pytest
 
 from exact_mba import InputError, InputWarning, Instance, solve
 from exact_mba.cli.inputs import add_input_options
-from exact_mba.reading.instances import load
+from exact_mba.reading.instances import apply, examine, load
 from exact_mba.reading.options import make_options
+from exact_mba.reading.plan_text import parse_plan, plan_text
 
+SIDES = ("budgets", "supply", "reserves", "multiples", "queries", "limits")
 BUDGETS = {"Zoë": 2000, "bo": "3.5"}
 BIDS = {"Zoë": {"lamp": "1250.5", "pen": "0.125"}, "bo": {"lamp": 2, "mug": 3}}
 SALE = Instance(BUDGETS, BIDS)
@@ -32,7 +34,24 @@ def reading(content, name="bids.csv", sides=None, **options):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
         result = load(name, make_options(**options), files)
+    _assert_its_plan_reads_the_same(name, files, make_options(**options), result)
     return result, [str(warning.message) for warning in caught]
+
+
+def _assert_its_plan_reads_the_same(name, files, options, result):
+    """Every input of the tests is a test of plans too."""
+    plan = parse_plan(plan_text(result.plan, result.doubts), "plan.toml")
+    sides = {k: v for k, v in options.stated().items() if k in SIDES and k not in plan.options}
+    sides = {k: v for k, v in sides.items() if not isinstance(v, str)}
+    assert apply(name, plan, files, **sides).instance == result.instance
+    options = make_options(plan=plan, **sides)
+    again = examine(name, options, files)
+    assert again.reading, again.doubts
+    for doubt in again.doubts:
+        options = options.amended(**doubt.remedies[-1].keywords)
+    settled = parse_plan(plan_text(examine(name, options, files).plan), "plan.toml")
+    strict = make_options(plan=settled, strict=True, **sides)
+    assert load(name, strict, files).instance == result.instance
 
 
 def read(content, *args, **options):

@@ -2,13 +2,14 @@
 
 import argparse
 import json
+from collections import Counter
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from exact_mba.base.errors import InputError
 from exact_mba.base.files import require_writable, write_whole
-from exact_mba.base.names import printable, quoted
+from exact_mba.base.names import printable, quoted, shortened
 from exact_mba.cli import arguments
 from exact_mba.cli.inputs import add_input_options, options_from
 from exact_mba.cli.terminal import progress_line
@@ -27,6 +28,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", type=Path, metavar="FILE.json", help="write the instance as it was read"
     )
+    parser.add_argument(
+        "--save-plan", type=Path, metavar="FILE.toml", help="write how it was read, for --plan"
+    )
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
     add_input_options(parser)
 
@@ -34,18 +38,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from exact_mba.model.instance import canonical_of
     from exact_mba.reading.instances import load
+    from exact_mba.reading.plan_text import plan_text
 
     options, output = options_from(args), args.output
     if output and output.suffix.lower() != ".json":
         raise InputError(f"-o {printable(str(output))}: the name must end in .json")
-    require_writable(
-        [output] if output else [], arguments.files_among(args.input) + options.paths()
-    )
+    if args.save_plan and args.save_plan.suffix.lower() != ".toml":
+        raise InputError(
+            f"--save-plan {printable(str(args.save_plan))}: the name must end in .toml"
+        )
+    # A plan may be amended in its place.
+    inputs = [*arguments.files_among(args.input), *options.files().values()]
+    require_writable([path for path in (output, args.save_plan) if path], inputs)
     with progress_line() as progress:
         progress("reading", "")
         reading = load(args.input, options)
         ledger, text, fingerprint = canonical_of(reading.instance)
-        write_whole({output: f"{text}\n".encode()} if output else {})
+        contents = {output: f"{text}\n".encode()} if output else {}
+        if args.save_plan:
+            contents[args.save_plan] = plan_text(reading.plan, reading.doubts).encode()
+        write_whole(contents)
     if args.json:
         print(json.dumps(_as_json(reading, ledger, fingerprint)))
     else:
@@ -65,6 +77,14 @@ def _counts(ledger: "Ledger") -> dict[str, int]:
     }
 
 
+def _reasons(reading: "Reading") -> dict[str, int]:
+    """How many rows of the bids do not count, for each reason."""
+    reasons: Counter[str] = Counter()
+    for rows in reading.left_by_reason:
+        reasons[rows.reason] += rows.size
+    return dict(reasons.most_common())
+
+
 def _totals(ledger: "Ledger") -> dict[str, Fraction | int]:
     """A budget counts once for its agent, and a supply or a reserve once for its item."""
     money = {"bids": ledger.bid, "budgets": ledger.budget, "reserves": ledger.reserve}
@@ -82,6 +102,7 @@ def _as_json(reading: "Reading", ledger: "Ledger", fingerprint: str) -> dict[str
         "notes": reading.notes,
         "columns": [column._asdict() | {"role": column.role or None} for column in reading.columns],
         "left_out": [f"{part.source}: {part.what}" for part in reading.left_out],
+        "rows_left_out": _reasons(reading),
         "counts": _counts(ledger),
         "totals": {name: exact_text(total) for name, total in _totals(ledger).items()},
     }
@@ -101,6 +122,9 @@ def _lines(
     if reading.left_out:
         parts = [f"  {part.source}: {part.what}" for part in reading.left_out]
         lines += ["", "Left out", *_page(parts)]
+    if reasons := _reasons(reading):
+        rows = [(f"  {shortened(reason)}", f"{size:,}") for reason, size in reasons.items()]
+        lines += ["", "Rows that do not count", *_page(aligned(rows))]
     money = Money.of(ledger)
     counts = {name.replace("_", " ").capitalize(): n for name, n in _counts(ledger).items()}
     rows = [(name, f"{n:,}") for name, n in counts.items() if n or name != "Void offers"]
@@ -112,6 +136,8 @@ def _lines(
     rows += [("Warnings", str(len(reading.warnings))), ("Fingerprint", fingerprint)]
     if args.output:
         rows.append(("Instance", printable(str(args.output))))
+    if args.save_plan:
+        rows.append(("Plan", printable(str(args.save_plan))))
     return [*lines, "", *aligned(rows)]
 
 

@@ -22,13 +22,13 @@ _SAMPLE_CHARACTERS = 2**18
 
 
 def delimited_table(
-    text: str, label: str, count_headers: Callable[[Row], int], context: Context
+    text: str, label: str, planned: str, count_headers: Callable[[Row], int], context: Context
 ) -> Table:
-    """`count_headers` tells how many cells of a row would make sense as headers."""
+    """Unless a delimiter is `planned`, that which brings out the most headers is taken."""
     if text[:5].lower().lstrip('"').startswith("sep") and (declared := re.match(_SEP_LINE, text)):
         # Its line end stays, so that line numbers hold.
         text, delimiter = text[declared.end() :], declared[1]
-    else:
+    elif not (delimiter := planned):
         sample = text[:_SAMPLE_CHARACTERS]
         found = [delimiter for delimiter in _DELIMITERS if delimiter in sample]
         fit = {d: _fit(sample, d, count_headers) for d in found if found != [","]}

@@ -17,8 +17,9 @@ from exact_mba.base.amounts import exact_text, to_amount
 from exact_mba.base.errors import InputError
 from exact_mba.base.limits import MAX_FRAME_CELLS
 from exact_mba.base.names import quoted, shortened
-from exact_mba.reading.coded import Coded, coded, united
+from exact_mba.reading.sources.coded import Coded, coded, united
 from exact_mba.reading.sources.table import Cell, Looks, Rows, Stored, Table, rows_of
+from exact_mba.reading.sources.text import denoised
 
 _FRAME_LIBRARIES = ("polars", "pyarrow", "modin", "cudf")
 
@@ -138,8 +139,10 @@ def _table(
         cells = _cells(column)
         codes[0, c], codes[1:, c] = len(distinct), len(distinct) + 1 + cells.codes
         distinct += [str(_cell(title)), *cells.distinct]
-        for k in np.flatnonzero(cells.where(map(_denoised, cells.distinct))).tolist():
-            shown[k + 1, c] = _denoised(cells[k])
+        for k in np.flatnonzero(
+            cells.where(isinstance(c, Stored) and denoised(c.text) for c in cells.distinct)
+        ).tolist():
+            shown[k + 1, c] = denoised(str(cells[k]))
     cells = united(Coded(distinct, np.append(codes.ravel(), 0)))
     rows = Rows(cells.distinct, cells.codes, np.full(len(codes), len(columns)))
 
@@ -172,15 +175,6 @@ def _cell(value: object) -> Cell:
         if isinstance(value, Real) and not isinstance(value, bool):
             return Stored(type(value).__name__, fault=str(error))
         return str(value)
-
-
-def _denoised(cell: Cell) -> str:
-    """The short decimal that a float such as 0.30000000000000004 stands for, else ""."""
-    if isinstance(cell, str) or len(cell.text) < 16 or "." not in cell.text or cell.fault:
-        return ""
-    number = float(cell.text)
-    short = f"{number:.10g}"
-    return short if float(short) == float(f"{number:.15g}") != number else ""
 
 
 def _check_size(rows: int, columns: int, label: str) -> None:

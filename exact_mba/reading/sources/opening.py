@@ -4,13 +4,15 @@ The readers of tables are imported only for a table, which keeps JSON quick to s
 """
 
 import os
+import re
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from exact_mba.reading.context import Context
+from exact_mba.reading.plan import TablePlan
 from exact_mba.reading.sources import files
 from exact_mba.reading.sources.json_text import Keys, is_json, parse_json, place_of
-from exact_mba.reading.sources.text import decode
+from exact_mba.reading.sources.text import decode, denoised, line_at, noise_warning
 
 if TYPE_CHECKING:
     from exact_mba.reading.sources.sheets.workbook import Workbook
@@ -22,6 +24,7 @@ class Nested(NamedTuple):
 
     document: Any
     locate: Callable[[Keys], str]
+    encoding: str = ""
 
 
 def is_file(source: object) -> bool:
@@ -29,9 +32,12 @@ def is_file(source: object) -> bool:
 
 
 def open_source(
-    source: Any, name: str, count_headers: Callable[["Row"], int], context: Context
+    source: Any, name: str, plan: TablePlan, count_headers: Callable[["Row"], int], context: Context
 ) -> "Nested | Table | Workbook | None":
-    """None for an object of another kind. `name` is for messages about what is not a file."""
+    """None for an object of another kind. `name` is for messages about what is not a file.
+
+    Text is read with the `plan`'s encoding and separator, as far as it has them.
+    """
     if isinstance(source, Mapping):
         return Nested(source, lambda keys: name)
     if not is_file(source):
@@ -48,18 +54,18 @@ def open_source(
 
         context.note(f"{label}: Parquet")
         return parquet_table(content, label)
-    text, encoding = decode(content, label, context)
+    text, encoding, described = decode(content, label, plan.encoding, context)
     del content
     if not text or text.isspace():
         context.stop(f"{label} is empty")
     if is_json(text, label):
-        context.note(f"{label}: JSON, {encoding}")
-        return _json(text, label, context)
+        context.note(f"{label}: JSON, {described}")
+        return _json(text, label, context)._replace(encoding=encoding)
     from exact_mba.reading.sources.delimited import delimited_table, delimiter_name
 
-    table = delimited_table(text, label, count_headers, context)
-    context.note(f"{label}: {encoding}, separated by {delimiter_name(table.delimiter)}")
-    return table
+    table = delimited_table(text, label, plan.separator, count_headers, context)
+    context.note(f"{label}: {described}, separated by {delimiter_name(table.delimiter)}")
+    return table._replace(encoding=encoding)
 
 
 def file_content(source: Any, context: Context) -> tuple[str, bytes | str]:
@@ -68,6 +74,8 @@ def file_content(source: Any, context: Context) -> tuple[str, bytes | str]:
         name = getattr(source, "name", None)
         label = files.label_of(name) if isinstance(name, str) else "the file"
         content = files.read_open(source, label)
+        if isinstance(content, bytes):
+            context.opened = label, content
         return label, content if isinstance(content, str) else files.unpacked(content, label)
     label, name = files.label_of(source), os.fspath(source)
     if name == "-":
@@ -75,6 +83,7 @@ def file_content(source: Any, context: Context) -> tuple[str, bytes | str]:
             context.stop("standard input can stand for only one file")
         context.stdin_is_read = True
     raw = files.read_raw(source) if context.files is None else context.files[name]
+    context.opened = name, raw
     return label, files.unpacked(raw, label)
 
 
@@ -84,4 +93,9 @@ def _json(text: str, label: str, context: Context) -> "Nested | Table":
         from exact_mba.reading.sources.frames import records_table
 
         return records_table(document, label)
+    if "00000000" in text or "99999999" in text:
+        numbers = re.finditer(r"(?<![0-9])[0-9]{1,9}\.[0-9]{8,20}(?![0-9])", text)
+        if noisy := next((number for number in numbers if denoised(number[0])), None):
+            place = f"{label}, line {line_at(text, noisy.start())}"
+            context.warn(noise_warning(noisy[0]), place, "rounded cells")
     return Nested(document, lambda keys: place_of(text, label, keys) if keys else label)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exact_mba.base.arrays import Indices
-from exact_mba.reading.coded import coded
+from exact_mba.reading.sources.coded import coded
 from exact_mba.reading.sources.table import Cell, Rows
 
 Bytes = NDArray[np.uint8]

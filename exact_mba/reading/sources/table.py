@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exact_mba.base.arrays import Indices, Mask
-from exact_mba.reading.coded import Coded
+from exact_mba.reading.context import Place
+from exact_mba.reading.sources.coded import Coded
 
 # How far from the top a header may stand.
 HEADER_ROWS = 50
@@ -28,6 +29,7 @@ class Stored(NamedTuple):
     # What its format shows beside it, such as a currency.
     beside: str = ""
     fault: str = ""
+    is_percent: bool = False
 
     def __str__(self) -> str:
         return self.text
@@ -138,9 +140,13 @@ class Table(NamedTuple):
     has_index: bool = False
     # A sheet's name.
     title: str = ""
+    # That of the text which it came from.
+    encoding: str = ""
 
     def place(self, row: int, column: int = 0) -> str:
-        return f"{self.label}, {self.spot(row, column)}"
+        place = Place(f"{self.label}, {self.spot(row, column)}")
+        place.cell = self.label, row, column
+        return place
 
     def line(self, row: int) -> str:
         """What messages and --ignore call a row."""
@@ -164,3 +170,7 @@ class Table(NamedTuple):
         """Some of a column's distinct cells, for a layout to judge it by."""
         cells = self.column(column, self.rows_below(header)).distinct
         return list(islice(filter(text_of, cells), HEADER_ROWS))
+
+
+def row_text(row: Row) -> str:
+    return " ".join(map(text_of, filled(row)))

@@ -3,6 +3,7 @@
 import codecs
 import re
 from itertools import islice
+from typing import NamedTuple
 
 from exact_mba.base.names import quoted
 from exact_mba.reading.context import Context
@@ -31,21 +32,35 @@ _NOT_WESTERN = (
 _RARELY_WESTERN = "[ðþýÐÞÝ]|õ(?!e)|ø[áí]|ì[a-z]|\\b[Èè][a-z]{2}"
 
 
-def decode(data: bytes | str, label: str, context: Context) -> tuple[str, str]:
-    """The text, and its encoding as the notes give it."""
-    text, encoding = (data, "text") if isinstance(data, str) else _text(data, label, context)
+class Text(NamedTuple):
+    text: str
+    # Its name in a plan, and as the notes give it.
+    encoding: str
+    described: str
+
+
+def decode(data: bytes | str, label: str, planned: str, context: Context) -> Text:
+    """The encoding is guessed unless an option gives it, or it is `planned`."""
+    found = (
+        Text(data, "", "text") if isinstance(data, str) else _text(data, label, planned, context)
+    )
     # Where files were joined, each brings its own byte-order mark to the start of a line.
-    if "\ufeff" in text:
-        text = re.sub("(?<![^\r\n])\ufeff+", "", text)
-    return text, encoding
+    if "\ufeff" in found.text:
+        return found._replace(text=re.sub("(?<![^\r\n])\ufeff+", "", found.text))
+    return found
 
 
-def _text(data: bytes, label: str, context: Context) -> tuple[str, str]:
+def _text(data: bytes, label: str, planned: str, context: Context) -> Text:
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    if encoding := marked or context.options.encoding or _unmarked_utf16(data):
-        return _decoded(data, encoding, label, context), encoding
+    if encoding := marked or context.options.encoding or planned or _unmarked_utf16(data):
+        text = _decoded(data, encoding, label, context)
+        is_planned = not (marked or context.options.encoding or text.isascii())
+        if is_planned and _is_utf8(data) and b"\0" not in data and text != data.decode():
+            doubt = f"the text is valid UTF-8, but is read as {encoding}, as the plan says"
+            context.warn(f"{doubt}; if that is wrong, use --encoding utf-8", label, "encoding")
+        return Text(text, encoding, encoding)
     try:
-        return data.decode(), "UTF-8"
+        return Text(data.decode(), "UTF-8", "UTF-8")
     except UnicodeDecodeError as error:
         where = f"{label}, line {_line_after(data[: error.start].decode())}"
     return _from_code_page(data, where, context)
@@ -79,7 +94,7 @@ def _decoded(data: bytes, encoding: str, label: str, context: Context) -> str:
         context.stop(f"--encoding {quoted(encoding)} is not known; try utf-8, cp1252 or shift_jis")
 
 
-def _from_code_page(data: bytes, where: str, context: Context) -> tuple[str, str]:
+def _from_code_page(data: bytes, where: str, context: Context) -> Text:
     fields = (match[0] for match in re.finditer(rb'[^\r\n\t,;"]+', data))
     words = list(dict.fromkeys(islice((f for f in fields if not f.isascii()), _SAMPLE_WORDS)))
     if 2 * sum(map(_is_utf8, words)) >= len(words):
@@ -109,7 +124,8 @@ def _from_code_page(data: bytes, where: str, context: Context) -> tuple[str, str
             f"{where}: the text is not UTF-8, and was read as {page}, which gives {example}; "
             "if that is wrong, name the code page with --encoding"
         )
-    return text, f"{'Windows-1252' if western else page} (as in {example}; else use --encoding)"
+    name = "Windows-1252" if western else page
+    return Text(text, page, f"{name} (as in {example}; else use --encoding)")
 
 
 def _is_utf8(word: bytes) -> bool:
@@ -124,3 +140,19 @@ def _likeliest_page(sample: bytes) -> str | None:
     pages = [p for p in _CODE_PAGES if not re.search(_SIGN_IN_WORD, sample.decode(p, "replace"))]
     best = from_bytes(repeated, cp_isolation=pages).best() if pages else None
     return best.encoding if best else None
+
+
+def denoised(text: str) -> str:
+    """The short decimal that a float such as 0.30000000000000004 stands for, else ""."""
+    if not re.fullmatch(r"-?(?=[0-9.]{16,24}(?:e|$))[0-9]+\.[0-9]{5,}(?:e-?[0-9]+)?", text):
+        return ""
+    number = float(text)
+    short = f"{number:.10g}"
+    return short if float(short) == float(f"{number:.15g}") != number else ""
+
+
+def noise_warning(text: str) -> str:
+    return (
+        f"{quoted(text)} is read as it is written, though it looks like {denoised(text)} with the "
+        "noise of floating point; round the numbers before they are saved"
+    )

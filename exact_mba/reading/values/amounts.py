@@ -6,7 +6,8 @@ from fractions import Fraction
 from exact_mba.base.amounts import Amount, exact_text, to_amount, to_count
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import quoted
-from exact_mba.reading.options import MONEY
+from exact_mba.reading.options import Options
+from exact_mba.reading.plan import MONEY
 
 # The numbers of cells, and all money in a draft, are counted in ticks. That makes nearly all of
 # them an `int`, which is many times quicker than a `Fraction`.
@@ -44,12 +45,33 @@ def without_ticks(ticks: Amount) -> Amount:
 
 
 def checked(role: str, value: object, factor: Amount = 1, written: object = None) -> Amount:
-    """Money in ticks, or a count times `factor`. A message quotes `value` as it was `written`."""
+    """Money in ticks, or a count, times `factor`. A message quotes `value` as it was `written`."""
     amount, is_money = to_amount(value), role in MONEY
-    scaled = times(amount, TICKS if is_money else factor)
+    scaled = times(amount, TICKS * factor if is_money else factor)
     if role != "bid" and (scaled < 0 or not (is_money or isinstance(scaled, int))):
         text = written or (value if isinstance(value, str | float) else exact_text(amount))
         by = "" if factor == 1 else f" times {exact_text(factor)}"
         cause = " is negative" if amount < 0 else f"{by} is not a whole number"
         raise InputError(f"{quoted(str(text).strip())}{cause}")
     return scaled if is_money else to_count(scaled)
+
+
+def factor_of(role: str, options: Options, stated: Amount = 1, in_copies: bool = False) -> Amount:
+    """What a role's numbers are multiplied by as they are read. `stated` is their column's scale.
+
+    Counts are scaled at once, since only then are they whole. Money is scaled at the end, because
+    a sale that is all in cents or all in thousands stays so.
+    """
+    unit: Amount = 1 if in_copies or options.unit is None else options.unit
+    if role in MONEY:
+        return 1 if role == "budget" else unit
+    return times(Fraction(dict(options.scale).get(role, stated)), 1 / Fraction(unit))
+
+
+def typed_count(given: object, options: Options) -> int:
+    """The copies that an option gives in the file's unit."""
+    return (
+        to_count(given)
+        if options.unit is None
+        else int(checked("copies", given, factor_of("copies", options)))
+    )

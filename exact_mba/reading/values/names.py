@@ -2,13 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from contextlib import suppress
+from decimal import Decimal
 
 from exact_mba.base.errors import InputError
-from exact_mba.base.names import counted, quoted, to_name
-from exact_mba.reading.coded import Coded, united
+from exact_mba.base.names import quoted, to_name
 from exact_mba.reading.context import Context
+from exact_mba.reading.sources.coded import Coded, united
 
 _ALIKE = str.maketrans(
     "’‘ʼ`´′“”„″–—‐−" + "аеорсухіјѕ" + "αοειν" + "øłđı",
@@ -16,7 +17,6 @@ _ALIKE = str.maketrans(
 )
 # Accents, commas and full stops that end a word, a footnote's mark, and the end of 1001.0.
 _SLIGHT = "[\u0300-\u036f]|[.,]+(?= |$)|(?<=.)[*†]+$|(?<=[0-9])[.]0$"
-_SIGNS = "  ", ". ", ", ", ".|", ",|", "`", "&", "*|", ".0|"
 
 
 def names_of(cells: Coded[object], place: Callable[[int], str], context: Context) -> Coded[str]:
@@ -29,9 +29,11 @@ def names_of(cells: Coded[object], place: Callable[[int], str], context: Context
         try:
             if fault := getattr(cell, "fault", ""):
                 raise InputError(f"{quoted(cell)} {fault}")
+            if not isinstance(cell, str) and re.fullmatch(r"[0-9.]+e\+[0-9]{2}", names[code]):
+                names[code] = f"{Decimal(names[code]):f}"
             names[code] = names[code] and to_name(names[code])
         except InputError as error:
-            context.fault(f"{place(code)}: {error}")
+            context.fault(f"{error}", place(code))
     # Cells that differ only in padding, in Unicode form or in their type hold one name.
     column = cells.recoded(names)
     return column if is_plain and names == texts else united(column)
@@ -46,26 +48,9 @@ def likeness(name: str) -> str:
         from html import unescape
 
         name = unescape(name)
+    # A spreadsheet shows 007, '007 and ="007" alike, and may have saved any of them as 7.
+    if number := re.fullmatch(r"""(?:'|=")?0*([0-9]+)"?""", name):
+        return number[1]
     text = unicodedata.normalize("NFKD", name.casefold().translate(_ALIKE)).casefold()
     words = " ".join(re.sub(_SLIGHT, "", text).split())
     return words if words.isprintable() else "".join(filter(str.isprintable, words))
-
-
-def warn_of_lookalikes(names: Collection[str], kind: str, label: str, context: Context) -> None:
-    joined = "|".join(names) + "|"
-    is_plain = joined.isascii() and joined.isprintable()
-    if is_plain and not any(sign in joined for sign in _SIGNS):
-        if joined.lower() == joined:
-            return
-        keys = list(map(str.lower, names))
-    else:
-        keys = list(map(likeness, names))
-    if len(set(keys)) == len(keys):
-        return
-    first: dict[str, str] = {}
-    pairs = [(first[k], n) for k, n in zip(keys, names, strict=True) if first.setdefault(k, n) != n]
-    more = f" (and {counted(len(pairs) - 1, 'more such pair')})" if len(pairs) > 1 else ""
-    context.warn(
-        f"{label}: {quoted(pairs[0][0])} and {quoted(pairs[0][1])} differ only in case, spacing, "
-        f"accents or signs that look alike, and are read as two {kind}s{more}"
-    )

@@ -5,6 +5,7 @@ A table has one decimal mark. A cell such as 2,5 or 0.125 shows which; 1,234 and
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 from itertools import repeat
@@ -16,10 +17,10 @@ from exact_mba.base.amounts import Amount, parse_amount
 from exact_mba.base.arrays import Indices, Mask
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import quoted
-from exact_mba.reading.coded import Coded
 from exact_mba.reading.context import Context
-from exact_mba.reading.options import MONEY
-from exact_mba.reading.sources.table import Cell, Stored, Table
+from exact_mba.reading.plan import MONEY
+from exact_mba.reading.sources.coded import Coded
+from exact_mba.reading.sources.table import Cell, Stored
 from exact_mba.reading.values.amounts import (
     TICK_DIGITS,
     TICKS,
@@ -29,7 +30,7 @@ from exact_mba.reading.values.amounts import (
     without_ticks,
     word_in,
 )
-from exact_mba.reading.values.units import CURRENCY, currency_in, see_currency
+from exact_mba.reading.values.currencies import CURRENCY, currency_in
 
 # What a cell holds: an amount in ticks, a word, nothing, or (as text) why it is not a number.
 Value = Amount | Word | str | None
@@ -105,38 +106,82 @@ def is_number(cell: Cell) -> bool:
     return spelling is not None and bool(spelling.point or spelling.comma)
 
 
-def roughly(cells: Coded[Cell], rows: Indices | slice) -> list[float]:
-    """Doubles, to judge a column that has no role by. What is no decimal is infinite."""
+def loosely(cells: Coded[Cell]) -> Coded[Amount | None]:
+    """The amounts of a column that is only compared, and so cannot stop the reading."""
+
+    def amount(text: str | None) -> Amount | None:
+        with suppress(InputError):
+            return parse_amount(text or "")
+        return None
+
+    return cells.recoded(map(amount, _likeliest(cells)))
+
+
+def _likeliest(cells: Coded[Cell]) -> list[str | None]:
     spelt = list(map(spelling_of, cells.distinct))
     has_comma = any(s and s.comma and not s.point for s in spelt)
-    texts = (s and (s.comma if has_comma else s.point) for s in spelt)
+    return [s and (s.comma if has_comma else s.point) for s in spelt]
+
+
+def roughly(cells: Coded[Cell], rows: Indices | slice) -> list[float]:
+    """Doubles, to judge a column that has no role by. What is no decimal is infinite."""
+    texts = _likeliest(cells)
     return cells.recoded(float(t if t and "/" not in t else "inf") for t in texts).entries(rows)
 
 
-def read_numbers(
-    table: Table, cells: Iterable[Cell], place: Callable[[Cell], str], context: Context
-) -> dict[Cell, Value]:
-    """The value of each distinct one of a table's `cells`."""
-    values: dict[Cell, Value] = dict.fromkeys(cells)
-    spellings: dict[Cell, Spelling] = {}
-    # The first cell of each kind: "point" or "comma" if it shows that mark, "." or "," if it
-    # holds that sign and could be read either way, and "$" if it starts with that sign or with £.
-    first: dict[str, Cell] = {}
-    plain = _plain_cells(values, first, context.options.decimal)
-    values.update(zip(plain, _plain_ticks(plain), strict=True))
-    for cell in [cell for cell, value in values.items() if value is None]:
-        if spelling := spelling_of(cell):
-            spellings[cell] = spelling
-            _classify(cell, spelling, first)
-            if spelling.currency and spelling.currency not in context.currencies:
-                see_currency(spelling.currency, place(cell), context)
-        elif str(cell).strip():
-            values[cell] = Word.NOTHING
-    places = {kind: place(cell) for kind, cell in first.items()}
-    mark = context.options.decimal or _decimal_mark(table, first, places, context)
-    for cell, spelling in spellings.items():
-        values[cell] = word_in(cell) or _value(cell, spelling, mark)
-    return values
+class Survey:
+    """The distinct cells of a table's numbers, before the decimal mark need be known."""
+
+    def __init__(self, cells: Iterable[Cell], decimal: str) -> None:
+        self._values: dict[Cell, Value] = dict.fromkeys(cells)
+        self.spellings: dict[Cell, Spelling] = {}
+        # The first cell of each kind: "point" or "comma" if it shows that mark, "." or "," if it
+        # holds that sign and could be read either way, and "$" if it starts with that or with £.
+        self.first: dict[str, Cell] = {}
+        # The first cell with each currency.
+        self.currencies: dict[str, Cell] = {}
+        plain = _plain_cells(self._values, self.first, decimal or None)
+        self._values.update(zip(plain, _plain_ticks(plain), strict=True))
+        for cell in [cell for cell, value in self._values.items() if value is None]:
+            if spelling := spelling_of(cell):
+                self.spellings[cell] = spelling
+                _classify(cell, spelling, self.first)
+                if spelling.currency:
+                    self.currencies.setdefault(spelling.currency, cell)
+            elif str(cell).strip():
+                self._values[cell] = Word.NOTHING
+
+    def shown_mark(self, place: Callable[[Cell], str], context: Context) -> str:
+        """The mark that some cell can only be read with, or ""."""
+        shown = [mark for mark in ("point", "comma") if mark in self.first]
+        if len(shown) == 2:
+            point, comma = self.first["point"], self.first["comma"]
+            context.stop(
+                f"{quoted(comma)} needs a decimal comma, but {quoted(point)} at {place(point)} "
+                "needs a decimal point; write them alike (--decimal point or --decimal comma lists "
+                "the cells that differ)",
+                place(comma),
+            )
+        return "".join(shown)
+
+    def open_cell(self) -> Cell | None:
+        """A cell that is another number under each mark."""
+        return self.first.get(",", self.first.get("."))
+
+    def values(self, mark: str) -> dict[Cell, Value]:
+        for cell, spelling in self.spellings.items():
+            self._values[cell] = word_in(cell) or _value(cell, spelling, mark)
+        return self._values
+
+
+def two_readings(cell: Cell, context: Context, is_refused: bool = True) -> str:
+    """What to say of a number that is open to either mark."""
+    point, comma, _ = spelling_of(cell) or Spelling(None, None)
+    remedy = f"use --decimal point for {point} or --decimal comma for {comma}"
+    if context.columns_option != "--columns":
+        remedy = "write whole numbers with digits alone"
+    outcome = "no other cell shows which" if is_refused else f"is read as {point}"
+    return f"{quoted(cell)} could be {point} or {comma}, and {outcome}; {remedy}"
 
 
 def are_amounts(values: Coded[Value]) -> Mask:
@@ -152,16 +197,14 @@ def amount_in(cell: Cell, value: Value, role: str, factor: Amount = 1) -> Amount
     if value is None or isinstance(value, str):
         raise InputError(value or "is empty")
     if role in MONEY and value >= 0:
-        return value
+        return value if factor == 1 else times(value, factor)
     return checked(role, without_ticks(value), factor, cell)
 
 
-def option_amount(text: str, option: str, context: Context) -> Value:
+def option_amount(text: str, context: Context) -> Value:
     """One amount as it is typed after an option."""
     spelling = spelling_of(text) or Spelling(None, None)
-    point, comma, currency = spelling
-    if currency:
-        see_currency(currency, option, context)
+    point, comma, _ = spelling
     if not (point and comma):
         return word_in(text) or _value(text, spelling, "comma" if comma else "point")
     if point != comma and "," in text and not (context.options.decimal or _is_dollars(text)):
@@ -215,46 +258,3 @@ def _value(cell: Cell, spelling: Spelling, mark: str) -> Value:
         return f"{quoted(cell)} {cell.fault}"
     condition = f" with a decimal {mark}" if spelling.point or spelling.comma else ""
     return f"{quoted(cell.strip())} is not a number{condition}"
-
-
-def _decimal_mark(
-    table: Table, first: dict[str, Cell], places: dict[str, str], context: Context
-) -> str:
-    shown = [mark for mark in ("point", "comma") if mark in first]
-    if len(shown) == 2:
-        context.stop(
-            f"{places['comma']}: {quoted(first['comma'])} needs a decimal comma, but "
-            f"{quoted(first['point'])} at {places['point']} needs a decimal point; write them "
-            "alike (--decimal point or --decimal comma lists the cells that differ)"
-        )
-    if shown:
-        mark = shown[0]
-        context.decimal = mark, f"{quoted(first[mark])} at {places[mark]}"
-        if mark == "comma" or "," in first or ("." in first and table.delimiter != ","):
-            context.note(f"decimal {mark}, as in {context.decimal[1]}")
-        return mark
-    sign = "," if "," in first else "."
-    if sign not in first:
-        return "point"
-    in_header = table.delimiter != ";" and any(
-        re.search("(?<!R)[$£]", unit.title) for unit in context.units.values()
-    )
-    if sign == "," and ("$" in first or in_header) and (context.decimal or ["point"])[0] == "point":
-        context.note(f"{places[sign]}: beside $ or £, {quoted(first[sign])} has thousands")
-        return "point"
-    cell, spelling = first[sign], spelling_of(first[sign]) or Spelling(None, None)
-    # Where the decimal mark is a comma, programs separate cells with something else.
-    plain = sign == "." and not spelling.currency and (table.delimiter == "," or table.is_frame)
-    if plain and (context.decimal is None or context.decimal[0] == "point"):
-        return "point"
-    if context.decimal and not plain:
-        context.note(f"{table.label}: decimal {context.decimal[0]}, as in {context.decimal[1]}")
-        return context.decimal[0]
-    doubt = f"{places[sign]}: {quoted(cell)} could be {spelling.point} or {spelling.comma}"
-    remedy = f"use --decimal point for {spelling.point} or --decimal comma for {spelling.comma}"
-    if context.columns_option != "--columns":
-        remedy = "write whole numbers with digits alone"
-    if plain or sign == "," or table.delimiter == ";" or spelling.currency not in ("", "$", "£"):
-        context.stop(f"{doubt}, and no other cell shows which; {remedy}")
-    context.warn(f"{doubt}, and is read as {spelling.point}; {remedy}")
-    return "point"

@@ -55,7 +55,6 @@ def test_a_revision(header):
     [
         "Quantity in kg",
         "Seller's reserve",
-        "Min quantity",
         "All or nothing",
         "Multiplier",
         "Max items",

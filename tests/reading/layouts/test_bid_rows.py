@@ -27,7 +27,8 @@ def test_entries_without_bids():
 def test_names_are_text():
     names = ["007", "7", "1e3", "NA", "null", "a, b", 'say "x"', "'=x"]
     rows = "".join('"{0}","{0}",1\n'.format(name.replace('"', '""')) for name in names)
-    instance = read("agent,item,bid\n" + rows, budgets=1)
+    instance, warning = read_warned("agent,item,bid\n" + rows, budgets=1)
+    assert '"007" and "7" differ only in' in warning
     assert list(instance.budgets) == list(instance.supply) == names
 
 

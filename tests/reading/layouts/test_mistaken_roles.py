@@ -2,6 +2,7 @@
 
 import pytest
 
+from exact_mba.model.instance import canonical_of
 from exact_mba.reading.allocations import load_allocation
 from exact_mba.reading.options import make_options
 from tests.reading.support import (
@@ -10,6 +11,7 @@ from tests.reading.support import (
     optimum,
     read,
     read_warned,
+    reading,
     refusal,
     table,
 )
@@ -91,15 +93,18 @@ def awards(text, named="agent=bidder,item=lot,copies=awarded", **options):
 
 @pytest.mark.parametrize("won", [(0, 5), (8, 0), (4, 1)])
 def test_awards_that_do_not_fill_the_offers_from_the_top(won):
-    (warning,) = awards("{} / ann,A,10,5,{} / ann,A,6,5,{}".format(BOOK, *won)).warnings
-    assert "not what the rows show" in warning
+    book = "{} / ann,A,10,5,{} / ann,A,6,5,{}".format(BOOK, *won)
+    sale = reading(table(book), budgets="unlimited", supply=8)[0].instance
+    with pytest.raises(ValueError, match="not what the rows show"):
+        awards(book).given(canonical_of(sale).ledger)
     text = "bidder,lot,pb,qb,awarded / ann,A,10,5,{} / ann,A,6,5,{}".format(*won)
-    assert awards(text, columns="bid=pb,quantity=qb").warnings == [warning]
+    assert awards(text, columns="bid=pb,quantity=qb").skipping == awards(book).skipping
 
 
 def test_awards_that_do():
     rows = "ann,A,6,5,1 / ann,A,10,5,5 / ann,A,6,5,2 / ann,A,2,5, / bo,A,1,5,"
-    assert awards(f"{BOOK} / {rows}") == ({"ann": {"A": 8}}, [])
+    result = awards(f"{BOOK} / {rows}")
+    assert (result.allocation, result.warnings, result.skipping) == ({"ann": {"A": 8}}, [], "")
 
 
 def test_awards_beside_scaled_quantities():

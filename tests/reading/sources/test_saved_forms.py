@@ -73,7 +73,7 @@ def test_extra_columns_are_ignored_and_noted():
     text = each_line(ROWS, lambda line: f"{line},{'Price' if 'agent' in line else 9},x")
     result, warned = reading(text)
     assert result.instance == SALE
-    assert len(warned) == 1 and '"Price"' in warned[0] and '"x"' in warned[0]
+    assert len(warned) == 2 and '"Price"' in warned[0] and '"x"' in warned[1]
     assert 'ignored "Price", "x"' in result.notes[1]
 
 

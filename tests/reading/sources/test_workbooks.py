@@ -52,7 +52,8 @@ def test_names_are_as_they_are_shown():
         book["s"]["A2"].number_format = "000"
 
     rows = [HEADER, [7, datetime.datetime(2026, 5, 1), 1, 1], [7.0, "x", 1, 1]]
-    assert read(workbook(pad, s=rows)).bids == {"007": {"2026-05-01": 1}, "7": {"x": 1}}
+    instance = read(workbook(pad, s=rows), ignore="names that look alike")
+    assert instance.bids == {"007": {"2026-05-01": 1}, "7": {"x": 1}}
 
 
 @pytest.mark.parametrize(

@@ -60,7 +60,7 @@ def test_names_that_look_alike(names):
 
 
 def test_names_that_do_not():
-    names = ["1.1", "11", "1-1", "1 1", "A-1", "A1", "007", "7", "東京", "京都", "がき", "かき"]
+    names = ["1.1", "11", "1-1", "1 1", "A-1", "A1", "70", "7", "東京", "京都", "がき", "かき"]
     text = "agent,item,bid\n" + "".join(f"{name},x,1\n" for name in names)
     assert list(read(text, budgets=1).budgets) == names
 

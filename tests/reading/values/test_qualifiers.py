@@ -56,7 +56,7 @@ def test_a_price_for_something_else_than_is_sold():
 @pytest.mark.parametrize("header", ["Quantity (min)", "Qty minimum", "Min quantity"])
 def test_a_minimum_is_no_maximum(header):
     text = table(f"agent,item,bid,budget,supply,{header} / a,x,2,3,5,4")
-    assert "cannot be certified" in refusal(text)
+    assert read(text).bids["a"]["x"] == ({"bid": 2, "min": 4},)
 
 
 def test_the_name_of_a_sheet_is_a_title():
@@ -72,7 +72,7 @@ def test_the_name_of_a_series_is_a_header():
     bids = pd.DataFrame({"agent": ["a"], "item": ["x"], "Bid ($)": [2]})
     assert read_instance(bids, budgets=pd.Series({"a": 3}, name="Budget (k$)")).budgets["a"] == 3000
     supply = pd.Series({"x": 5}, name="Supply (000s)")
-    with pytest.raises(InputError, match="--scale supply=1000"):
+    with pytest.raises(InputError, match="scale='supply=1000'"):
         read_instance(bids, budgets=3, supply=supply)
     assert read_instance(bids, budgets=3, supply=supply, scale="supply=1000").supply["x"] == 5000
 

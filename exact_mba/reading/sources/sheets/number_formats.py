@@ -51,7 +51,7 @@ def number_cell(number: int | float, style: str, is_1904: bool) -> tuple[Cell, s
     # The format 000 shows 7 as 007, which is then the name that the user sees.
     if text.isdigit() and not style.strip("0"):
         text = text.zfill(len(style))
-    return Stored(text, sections[0].literals), shown
+    return Stored(text, sections[0].literals, is_percent="%" in sections[0].codes), shown
 
 
 @lru_cache(maxsize=256)

@@ -86,6 +86,13 @@ class Workbook:
             self._tables[title] = sheet.table()._replace(title=title)
         return self._tables[title]
 
+    def title_like(self, name: str) -> str:
+        """The sheet of this name, whatever its case, or ""."""
+        found = (
+            title for title in self.titles if title.strip().casefold() == name.strip().casefold()
+        )
+        return name if name in self.titles else next(found, "")
+
     def holds_anything(self, title: str) -> bool:
         return len(self.table(title).rows.filled) > 0
 

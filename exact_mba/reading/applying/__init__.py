@@ -1,0 +1,1 @@
+"""A table and its plan go in; the cells in their roles, and then a sale, come out."""

@@ -1,0 +1,1 @@
+"""Sources that name their own parts, and need no plan: JSON, mappings, arrays and graphs."""

@@ -1,0 +1,82 @@
+"""Cells in a column of names that are no name, such as a failed lookup or a ditto mark."""
+
+import re
+from functools import partial
+
+import numpy as np
+
+from exact_mba.base.arrays import Mask
+from exact_mba.base.names import quoted
+from exact_mba.reading.advice import typed
+from exact_mba.reading.applying.body import Body
+from exact_mba.reading.plan import NAMES, OWNER
+from exact_mba.reading.sources.coded import Coded
+from exact_mba.reading.sources.table import Stored
+from exact_mba.reading.vocabulary import spellings
+from exact_mba.reading.vocabulary.meanings import meaning_of
+from exact_mba.reading.vocabulary.units import unaccented, words_of
+
+# A name that is odd has one of these in it. Among very many names, they are quick to rule out.
+_SIGNS = (*spellings.WITHDRAWN, *spellings.NO_NAME, "budget", "reserve", "supply", "minimum")
+
+
+def check_names(body: Body, kind: str, names: Coded[str], counts: Mask) -> None:
+    head, c, context = body.head, body.columns[kind], body.context
+    if body.column(c).settled:
+        return
+    lines = unaccented("\n".join(["", *names.distinct, ""])).casefold()
+    if not (signs := [s for s in _SIGNS if (f"\n{s}\n" if s in spellings.NO_NAME else s) in lines]):
+        return
+    texts = (unaccented(name).casefold() for name in names.distinct)
+    suspects = (code for code, text in enumerate(texts) if any(sign in text for sign in signs))
+    odd = [code for code in suspects if _is_odd(names.distinct[code], kind)]
+    for code in odd[:5]:
+        if (rows := counts & (names.codes == code)).any():
+            name = names.distinct[code]
+            is_withdrawn = kind == "agent" and spellings.WITHDRAWN.intersection(words_of(name))
+            (context.fault if is_withdrawn else partial(context.warn, kind="odd names"))(
+                f"{quoted(name)} does not look like the "
+                f"name of an {kind}; correct it, or leave its rows out with "
+                f"--ignore {typed(f'{head.reference(c)}={name}')}, or confirm it with "
+                f"{head.naming(kind, c, context)}",
+                body.place(int(rows.argmax()), kind),
+            )
+    context.stop_at_faults()
+
+
+def check_cut_names(body: Body) -> None:
+    """A spreadsheet keeps 15 digits of a number, and may save as few as 6."""
+    for kind in body.columns.keys() & {*NAMES}:
+        for c in body.spread[kind]:
+            cells = body.cells_at[c]
+            texts = list(map(str, cells.distinct))
+            if not body.table.title and "+" not in "".join(texts):
+                continue
+            for code, (cell, text) in enumerate(zip(cells.distinct, texts, strict=True)):
+                is_long = (
+                    len(text) > 15
+                    and text.isdigit()
+                    and isinstance(cell, Stored)
+                    and body.table.title
+                )
+                if is_long or (
+                    "+" in text and re.fullmatch(r"[0-9](?:[.,][0-9]+)?[Ee]\+[0-9]{2}", text)
+                ):
+                    body.context.warn(
+                        f"the {kind} {quoted(text)} looks like a long id whose last digits were "
+                        f"lost "
+                        f"in a number, so that two {kind}s may have become one; export ids as text",
+                        body.table.place(int(body.rows[np.argmax(cells.codes == code)]), c),
+                        "cut ids",
+                    )
+                    break
+
+
+def _is_odd(name: str, kind: str) -> bool:
+    if unaccented(name).casefold() in spellings.NO_NAME:
+        return True
+    meaning = meaning_of(name)
+    is_term = meaning.is_outright and OWNER.get(meaning.role, kind) != kind
+    # "Cancelled stamps" is an item, but "Lot 4 (cancelled)" and "Withdrawn bids" are not.
+    words = set(words_of(re.split(r"[(\[]| [-–] ", name)[-1])) - {"bid", "bids", "offers", "lots"}
+    return is_term or bool(words and words <= spellings.WITHDRAWN)

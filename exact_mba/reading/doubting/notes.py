@@ -1,0 +1,137 @@
+"""A title or a footnote is reported, or stops the reading if it plainly changes the sale."""
+
+import re
+from collections.abc import Collection
+from typing import TYPE_CHECKING
+
+from exact_mba.base.amounts import Amount
+from exact_mba.base.names import quoted
+from exact_mba.reading.advice import typed
+from exact_mba.reading.context import Context, Unsettled
+from exact_mba.reading.doubting.leftovers import Leftovers
+from exact_mba.reading.plan import MONEY, NAMES
+from exact_mba.reading.proposing.scales import scale_option
+from exact_mba.reading.sources.table import filled, row_text, text_of
+from exact_mba.reading.values.numbers import is_number
+from exact_mba.reading.vocabulary import spellings
+from exact_mba.reading.vocabulary.meanings import plain_role
+from exact_mba.reading.vocabulary.units import scale_in_note, unit_of, words_of
+
+if TYPE_CHECKING:
+    from exact_mba.reading.sources.sheets.workbook import Workbook
+
+
+def check_note(rest: Leftovers, r: int) -> None:
+    """A plan settles a note by its place, and one that may change the sale by its very text."""
+    table, head, context = rest.table, rest.head, rest.context
+    cells, line, text = filled(table.rows[r]), table.line(r), row_text(table.rows[r])
+    # A footnote's line moves with the length of the table.
+    below = [k for k in rest.body.notes if k > rest.body.data.max(initial=head.row)]
+    name = f"footnote {below.index(r) + 1}" if r in below else line
+    problem, is_wide = _change(rest, text, r), len(cells) >= min(3, len(filled(head.titles)))
+    is_data = r <= head.row and is_wide and any(map(is_number, cells))
+    if context.is_ignored(line):
+        context.settled |= dict.fromkeys([name, text] if problem or is_data else [name])
+    if context.is_settled(text):
+        return
+    if problem:
+        remedy = f"or leave it out with --ignore {typed(line)}"
+        context.fault(f"the note {quoted(text)} {problem}, {remedy}", table.place(r))
+    if is_data and head.row >= 0:
+        above = (
+            f"above the header ({table.spot(head.row, 0)})" if head.titles else "above the table"
+        )
+        context.warn(
+            f"this row looks like data, but is skipped because it is {above}", table.place(r), text
+        )
+    if not context.is_settled(name) and not (context.options.scale and scale_in_note(text) != 1):
+        rest.doubt(rest.body.note_text(r), line)
+
+
+def check_sheet_name(rest: Leftovers) -> None:
+    """A sheet's name is a title too."""
+    table, context = rest.table, rest.context
+    if rest.kind != "allocation" and (factors := _open_scales(rest, table.title)):
+        context.fault(
+            f"{table.label}: the sheet's name states a scale; apply it with "
+            f"{scale_option(factors)}, or not with {scale_option(dict.fromkeys(factors, 1))}"
+        )
+    if spellings.WITHDRAWN.intersection(words_of(table.title)):
+        context.warn(
+            f"{table.label} is read, though its name says that it does not count",
+            kind="sheet names",
+        )
+
+
+def _change(rest: Leftovers, text: str, r: int) -> str:
+    """How a note plainly changes the sale, and the way to apply it. Else ""."""
+    words, is_footnote = words_of(text), r > rest.head.row
+    is_units = is_footnote and len(rest.rows) and r < rest.rows[0]
+    if {*words} & (spellings.WITHDRAWN | spellings.REVISED_ALONE):
+        is_marked = is_footnote and not text[0].isalnum()
+        if is_marked or _names_someone(rest, words):
+            return "may withdraw or revise a row; change the table to what counts"
+    if rest.kind == "allocation":
+        return ""
+    # A row of units under the header has been held against --scale already.
+    if not is_units and (factors := _open_scales(rest, text)):
+        return f"states a scale; apply it with {scale_option(factors)}"
+    for term, pattern in spellings.NOTED_TERMS.items():
+        if rest.lacks(term) and re.search(pattern, text):
+            option = "--reserves AMOUNT" if term == "reserve" else "--max-copies N"
+            return f"may state a {term}; apply it with {option}"
+    return ""
+
+
+def _names_someone(rest: Leftovers, words: list[str]) -> bool:
+    spaced = f" {' '.join(words)} "
+    names = (name for kind in NAMES if kind in rest.taken for name in rest.taken[kind].distinct)
+    spelt = (" ".join(words_of(str(name))) for name in names)
+    return any(len(name) > 1 and f" {name} " in spaced for name in spelt)
+
+
+def _open_scales(rest: Leftovers, text: str) -> dict[str, Amount]:
+    """The roles that a note scales, but for those that their headers or --scale settle."""
+    factors: dict[str, Amount] = {}
+    # A note may have a clause for each role, or name several roles in one.
+    clauses = [clause for clause in re.split("[;,] ", text) if scale_in_note(clause) != 1]
+    for clause in clauses if len(clauses) > 1 else [text] * len(clauses):
+        factors |= dict.fromkeys(sorted(_scaled_roles(rest, clause)), scale_in_note(clause))
+    if not factors:
+        return {}
+    # With all money in one unit, the sale stays in that unit.
+    if len({factors.get("bid", 1), factors.get("budget", 1)}) == 1:
+        factors = {role: factor for role, factor in factors.items() if role not in MONEY}
+    headed = {plain_role(t) for t in map(text_of, rest.head.titles) if scale_in_note(t) != 1}
+    settled = headed | dict(rest.context.options.scale).keys()
+    return {role: factor for role, factor in factors.items() if role not in settled}
+
+
+def _scaled_roles(rest: Leftovers, text: str) -> set[str]:
+    words = set(words_of(text)) - spellings.ALL_MONEY
+    roles = {*map(plain_role, words)} - {"", *NAMES}
+    if unit_of(text, "").per > 1:
+        return {"bid"} if "budget" not in roles or "bid" in roles else set()
+    if words & spellings.COUNT_WORDS:
+        roles |= {"quantity" if "quantity" in rest.taken and "supply" not in words else "supply"}
+    return roles or ({rest.main_role} if rest.kind == "side" else set())
+
+
+def check_sheets(book: "Workbook", taken: Collection[str], context: Context) -> None:
+    for title in book.titles:
+        hidden = "hidden " * (title not in book.visible)
+        what = f"the {hidden}sheet {quoted(title)}"
+        if title in taken:
+            if hidden:
+                problem = f"the sheet {quoted(title)} is hidden, and is read; unhide it"
+                context.warn(problem, book.label, "hidden sheets")
+        elif not context.is_settled(title) and book.holds_anything(title):
+            context.unsettled.append(Unsettled(book.label, what, title))
+            telling = spellings.WITHDRAWN | spellings.REVISED_ALONE | {"withdrawals", "corrections"}
+            is_chosen = context.options.sheet is not None or context.saved is not None
+            if not (hidden or is_chosen) and telling.intersection(words_of(title)):
+                context.fault(
+                    f"{what} may withdraw or revise rows; change the table to what counts, and "
+                    f"leave the sheet out with --ignore {typed(title)}",
+                    book.label,
+                )

@@ -1,0 +1,1 @@
+"""A table and the options go in; a plan comes out. Every guess about a table is made here."""

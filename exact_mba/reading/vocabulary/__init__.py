@@ -1,0 +1,1 @@
+"""What the words of headers and notes mean. Only guesses and doubts may ask."""
