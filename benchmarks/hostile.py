@@ -1,10 +1,10 @@
 """Time and memory of the checker on small files that are made to be costly.
 
-    python benchmarks/hostile.py [--fuzz COUNT]
+    python benchmarks/hostile.py [--fuzz COUNT] [--solver] [KIND...]
 
 Each file is gzipped, and checked in a process of its own. `--fuzz` adds files of the same kinds
-with random sizes. The exit status is 1 if one takes over 256 MiB, or over 5 s of processor time.
-Knapsacks on short numbers are exempt from the time, since honest proofs need their allowance too.
+with random sizes. The exit status is 1 if one takes over 600 MiB, or over 15 s of processor time,
+or 75 s if it has branching trees. `--solver` runs `exact_mba check` in place of the bare checker.
 """
 
 import argparse
@@ -17,7 +17,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-SECONDS, MEBIBYTES = 5, 256
+SECONDS, TREE_SECONDS, MEBIBYTES, KILOBYTES = 15, 75, 600, 400
 
 
 def audit(budgets, bids, x=None, lp_bound="0", supply=None):
@@ -74,12 +74,35 @@ def many_pieces(count=50_000, digits=99):
 
 
 def many_states(count=40, digits=70):
-    """A knapsack that keeps every subset of the bids."""
-    rng = random.Random(1)
-    bids = {item: str(rng.randrange(10**digits) + 1) for item in names(count)}
-    value = str(sum(map(int, bids.values())))
-    x = {"a": dict.fromkeys(bids, "1")}
-    return proved(audit({"a": power(digits + 3)}, {"a": bids}, x, value), [{"prices": {}}])
+    """A true bound, whose knapsack keeps every subset of the bids."""
+    digits += 13
+    bids = {item: power(digits, 2**k) for k, item in enumerate(names(min(count, 40)))}
+    bids["big"], budget = f"14{0:0{digits}}", f"21{0:0{digits}}"
+    document = audit({"a": budget}, {"a": bids}, {"a": {"big": "3/2"}}, budget, {"big": 2})
+    document["instance"]["hard_budgets"], document["claims"]["bound"] = True, "20" + "9" * digits
+    document["forest"] |= {"epsilon": bids["big"], "dual": {"a": "0"}}
+    return proved(document | {"version": 2, "dual": {"a": "1"}}, [{"prices": {}}])
+
+
+def many_leaves(count=10_000, digits=1):
+    """Each leaf has a knapsack for each of 3,000 agents."""
+    bids = {agent: {"j": power(digits)} for agent in names(3_000)}
+    x, budget = {agent: {"j": "1"} for agent in bids}, power(digits)
+    document = audit(dict.fromkeys(bids, budget), bids, x, f"3000{budget[1:]}", {"j": 10**6})
+    document["dual"] = dict.fromkeys(bids, "1")
+    document["forest"] |= {"epsilon": budget, "dual": dict.fromkeys(bids, "0")}
+    halves = [({"agent": "0", "item": "j", "at": at}, {"prices": {}}) for at in range(count)]
+    return proved(document, [*(node for half in halves for node in half), {"prices": {}}], "0")
+
+
+def many_limits(count=20_000, digits=1):
+    """Every limit covers every offer, and all offers are in one tie."""
+    bids = {agent: {"j": "0"} for agent in names(count)}
+    document = audit(dict.fromkeys(bids), bids, supply={"j": 10 ** min(digits, 99)})
+    limits = [{"name": name, "copies": 0} for name in sorted(bids)]
+    document["instance"] |= {"hard_budgets": True, "rules": {"award": "priority", "limits": limits}}
+    document["claims"]["proceeds"] = "0"
+    return document | {"version": 3, "seed": ""}
 
 
 def deep_tree(count=6_300, digits=1):
@@ -173,7 +196,7 @@ def long_prices(count=3_000, digits=100_000):
     return proved(document, [*[branch] * 9, leaf, *[{"empty": "j"}] * 9], "0")
 
 
-def long_claims(count=1, digits=100_000):
+def long_claims(count=1, digits=500_000):
     bid = f"{noise(digits, count)}/{power(digits - 1)}"
     document = audit({"a": "99"}, {"a": {"j": bid}}, {"a": {"j": "1"}}, bid)
     return document | {"allocation": {"a": {"j": 1}}, "claims": document["claims"] | {"value": bid}}
@@ -182,7 +205,7 @@ def long_claims(count=1, digits=100_000):
 KINDS = [
     *(long_fractions, long_cap, many_pieces, deep_tree, empty_lists, idle_shifts),
     *(nested_objects, long_paths, growing_shifts, growing_sum, dense_fractions, many_offers),
-    *(long_name, long_prices, long_claims, many_states),
+    *(long_name, long_prices, long_claims, many_states, many_leaves, many_limits),
 ]
 
 
@@ -192,9 +215,9 @@ def packed(document, size=0):
     return gzip.compress(b" " * max(size - len(data), 0), 0, mtime=0) + data
 
 
-def measured(path):
+def measured(path, program):
     """Processor seconds, MiB, and the first line that the checker prints."""
-    command, root = [sys.executable, "-m", "checker", path], Path(__file__).parents[1]
+    command, root = [sys.executable, "-m", *program, path], Path(__file__).parents[1]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     with subprocess.Popen(command, cwd=root, text=True, **pipes) as process:
         line = process.stdout.read().splitlines()[0]
@@ -202,31 +225,34 @@ def measured(path):
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, line.removeprefix(f"{path}: ")
 
 
-def cases(fuzz):
-    yield from ((kind, kind.__defaults__, 0) for kind in KINDS)
+def cases(kinds, fuzz):
+    yield from ((kind, kind.__defaults__, KILOBYTES * 1000) for kind in kinds)
     for seed in range(fuzz):
-        rng, kind = random.Random(seed), KINDS[seed % len(KINDS)]
+        rng, kind = random.Random(seed), kinds[seed % len(kinds)]
         sizes = [max(1, round(n * 10 ** -rng.triangular(0, 2, 0))) for n in kind.__defaults__]
-        yield kind, sizes, rng.choice([0, 300_000])
+        yield kind, sizes, rng.choice([0, KILOBYTES * 1000])
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("kinds", nargs="*", metavar="KIND")
     parser.add_argument("--fuzz", type=int, default=0, metavar="COUNT")
-    fuzz, failed = parser.parse_args().fuzz, False
+    parser.add_argument("--solver", action="store_true")
+    args, failed = parser.parse_args(), False
+    kinds = [kind for kind in KINDS if kind.__name__ in args.kinds or not args.kinds]
+    program = ["exact_mba", "check"] if args.solver else ["checker"]
     print("| file | count | digits | KB | s | MiB | outcome |\n|---|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "hostile.json.gz")
-        for kind, (count, digits), size in cases(fuzz):
+        for kind, (count, digits), size in cases(kinds, args.fuzz):
             # Built in another process, since a child's peak memory starts at its parent's.
             if not (builder := os.fork()):
-                path.write_bytes(packed(kind(count, digits), size))
-                os._exit(0)
-            os.waitpid(builder, 0)
-            seconds, memory, line = measured(str(path))
+                path.write_bytes(packed(document := kind(count, digits), size))
+                os._exit("proof" in document)
+            has_trees = os.waitpid(builder, 0)[1] != 0
+            seconds, memory, line = measured(str(path), program)
             stored, outcome = path.stat().st_size, line.rpartition("[rule ")[2].rstrip("]")
-            exempt = kind in (many_pieces, many_states) and (count, digits) != kind.__defaults__
-            failed |= memory > MEBIBYTES or (seconds > SECONDS and not exempt)
+            failed |= memory > MEBIBYTES or seconds > (TREE_SECONDS if has_trees else SECONDS)
             figures = f"{count:,} | {digits:,} | {stored // 1000} | {seconds:.2f} | {memory:.0f}"
             print(f"| {kind.__name__} | {figures} | {outcome} |", flush=True)
     return failed

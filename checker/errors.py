@@ -33,8 +33,8 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else json.dumps(c)[1:-1] for c in text)
 
 
-def quote(name: str) -> str:
-    abridged = name if len(name) <= 80 else f"{name[:40]}...{name[-20:]}"
+def quote(name: str, whole: bool = False) -> str:
+    abridged = name if whole or len(name) <= 80 else f"{name[:40]}...{name[-20:]}"
     return printable(json.dumps(abridged, ensure_ascii=False))
 
 

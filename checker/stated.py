@@ -4,110 +4,172 @@ import hashlib
 import json
 import math
 import re
+from collections.abc import Iterable
 from itertools import chain, islice
-from typing import Any
+from typing import Any, NamedTuple
 
-from checker.arithmetic import Amount
-from checker.values import Amounts, Place, count, counts, record, refuse, typed
+from checker.rules import Rules
+from checker.values import Amount, Amounts, Place, Rational, count, counts, record, refuse, typed
 
-# The limit of an offer that has none. No supply, and no sum of stated limits, comes near it.
-NO_LIMIT = 10**120
+# The `copies` of an offer that states none. No supply, and no sum of counts, comes near it.
+ANY_NUMBER = 10**120
 MAX_SCALE = 10**18
+OPTIONAL = {1: set(), 2: {"reserves", "hard_budgets"}, 3: {"reserves", "hard_budgets", "rules"}}
 
-# (price, limit), by falling price.
-Offers = list[tuple[Amount, int]]
-# {agent: {item: amount}}
-Table = dict[str, dict[str, Amount]]
+
+class Offer(NamedTuple):
+    price: Amount
+    copies: int = ANY_NUMBER
+    minimum: int = 0
+    order: int = 0
+
+
+# One agent's offers on one item, by falling price.
+Bid = tuple[Offer, ...]
 
 
 class Stated:
-    """All money is multiplied by `money.scale`, which makes it whole in nearly every sale."""
+    """All money is multiplied by `money.scale`, which makes it whole in nearly every sale.
 
-    def __init__(self, section: Any, version: int) -> None:
-        terms = {"reserves", "hard_budgets"} if version == 2 else set()
-        record(section, ("instance",), {"budgets", "bids", "supply"}, terms)
+    Every rule holds of the scaled money exactly if it holds of the money as written.
+    """
+
+    def __init__(self, section: Any, version: int, rational: Rational) -> None:
+        record(section, ("instance",), {"budgets", "bids", "supply"}, OPTIONAL[version])
         budgets = typed(section["budgets"], dict, ("instance", "budgets"))
         bids = typed(section["bids"], dict, ("instance", "bids"))
         reserves = section.get("reserves", {})
-        self.version, self.money = version, Amounts(scale_for([budgets, *bids.values()]))
+        self.version = version
+        self.money = Amounts(rational, scale_for([budgets, *bids.values()]))
+        self.numbers = Amounts(rational)  # for amounts that are not money
+        self.rules = Rules(section.get("rules", {}), self.money)
 
         self.hard = typed(section.get("hard_budgets", False), bool, ("instance", "hard_budgets"))
-        self.no_budget = {a for a, budget in budgets.items() if budget is None and version == 2}
+        self.no_budget = {a for a, budget in budgets.items() if budget is None and version > 1}
         given = budgets | dict.fromkeys(self.no_budget, "0")
         self.budgets = self.not_negative("instance.budget", given, ("instance", "budgets"))
         self.reserves = self.not_negative("instance.reserve", reserves, ("instance", "reserves"))
         for agent in sorted(bids.keys() - budgets.keys()):
             refuse("instance.budget", ("instance", "bids", agent), 'is of no agent in "budgets"')
 
-        # The price of each bid's highest offer. Unless that is its only offer and has no limit, the
-        # bid is in `schedules` too.
-        self.bids: Table = {}
-        self.schedules: dict[str, dict[str, Offers]] = {}
-        # The items that are named, though perhaps by no bid that is kept.
-        self.named = dict.fromkeys(reserves, 1)
+        # The canonical bids, read and as JSON. `lone` has each bid that is written as an amount.
+        self.stated: dict[str, dict[str, Bid]] = {agent: {} for agent in budgets}
+        self.lone: dict[str, Bid] = {}
+        self.has_lists = self.has_minimums = False
         kept = {agent: texts for agent, row in bids.items() if (texts := self.read_row(agent, row))}
-        bid_on = dict.fromkeys(set(chain.from_iterable(kept.values())), 1)
-        listed = self.named | counts(section["supply"], ("instance", "supply"))
-        notable = {item: copies for item, copies in listed.items() if copies != bid_on.get(item)}
-        self.supply = bid_on | notable
 
+        named = dict.fromkeys(chain(reserves, *bids.values()), 1)
+        self.supply = named | counts(section["supply"], ("instance", "supply"))
+        bid_on = named if kept == bids and not reserves else set(chain(*kept.values()))
+        notable = {j: n for j, n in self.supply.items() if n != 1 or j not in bid_on}
         positive = {item: text for item, text in reserves.items() if text != "0"}
-        self.has_terms = bool(self.schedules or self.no_budget or positive or self.hard)
+        self.has_terms = bool(self.has_lists or self.no_budget or positive or self.hard)
         canonical: dict[str, Any] = {"bids": kept, "budgets": budgets, "supply": notable}
         canonical |= {"reserves": positive} if positive else {}
-        canonical |= {"hard_budgets": True} if self.hard else {}
+        canonical |= {"hard_budgets": True} if self.hard or self.rules.priority else {}
+        canonical |= {"rules": self.rules.canonical} if self.rules.canonical else {}
+        if version == 3:
+            self.rules.instance_rules(budgets, self.supply)
+            self.instance_canonical(section, canonical)
         text = json.dumps(canonical, sort_keys=True, separators=(",", ":"), check_circular=False)
         self.fingerprint = hashlib.sha256(text.encode("ascii")).hexdigest()
 
     def not_negative(self, rule: str, texts: Any, place: Place) -> dict[str, Amount]:
         amounts = self.money.each(texts, place)
         for name, amount in amounts.items():
-            if amount.numerator < 0:
+            if amount < 0:
                 refuse(rule, (*place, name), "is negative")
         return amounts
 
-    def read_row(self, agent: str, stated: Any) -> dict[str, Any]:
-        """Reads an agent's bids, and returns their canonical form."""
-        place = ("instance", "bids", agent)
-        if self.version == 1 or list not in map(type, typed(stated, dict, place).values()):
-            self.bids[agent] = prices = self.money.each(stated, place)
-            if prices and min(prices.values()) > 0:
-                return stated  # type: ignore[no-any-return]
-        self.bids[agent], kept = {}, dict[str, Any]()
-        for item, bid in stated.items():
-            offers = self.read_offers(bid, (*place, item))
-            if not offers:
-                self.named[item] = 1
-                continue
-            kept[item], limit = offers[0]
-            self.bids[agent][item] = self.money[kept[item]]
-            if len(offers) > 1 or limit < NO_LIMIT:
-                self.schedules.setdefault(agent, {})[item] = [(self.money[b], u) for b, u in offers]
-                kept[item] = [
-                    {"bid": b, "copies": u} if u < NO_LIMIT else {"bid": b} for b, u in offers
-                ]
-        return kept
+    def instance_canonical(self, section: dict[str, Any], canonical: dict[str, Any]) -> None:
+        for key in sorted(section.keys() | canonical.keys()):
+            if section.get(key) != canonical.get(key):
+                refuse("instance.canonical", ("instance", key), "is not in canonical form")
+        if not (self.rules.canonical or self.has_minimums):
+            refuse("instance.canonical", ("instance",), "has no rules, so it is not of version 3")
 
-    def read_offers(self, bid: Any, place: Place) -> list[tuple[str, int]]:
-        """The canonical (text of the price, limit) of each offer. A price has only one text."""
-        if type(bid) is not list:
-            return [(bid, NO_LIMIT)] if self.money.one(bid, place) > 0 else []
-        limits: dict[str, int] = {}
-        for index, offer in enumerate(bid):
-            text = record(offer, (*place, index), {"bid"}, {"copies"})["bid"]
-            price, limit = self.money.one(text, (*place, index, "bid")), NO_LIMIT
-            if "copies" in offer:
-                limit = count(offer["copies"], (*place, index, "copies"))
-            if price > 0 and limit > 0:
-                limits[text] = limits.get(text, 0) + limit
-        return sorted(limits.items(), key=lambda offer: self.money[offer[0]], reverse=True)
+    def read_row(self, agent: str, row: Any) -> dict[str, Any]:
+        """Reads an agent's bids, and returns their canonical JSON."""
+        place, bids, kept = ("instance", "bids", agent), self.stated[agent], row
+        lone = self.lone
+        for item, text in typed(row, dict, place).items():
+            if type(text) is str and text in lone:
+                bids[item] = lone[text]
+                continue
+            bid, canonical = self.read_bid(text, (*place, item))
+            if canonical is not text:
+                kept = row.copy() if kept is row else kept
+                kept[item] = canonical
+            if not bid:
+                del kept[item]
+                continue
+            bids[item] = bid
+            if type(canonical) is str:
+                lone[canonical] = bid
+            else:
+                self.has_lists = True
+        return kept  # type: ignore[no-any-return]
+
+    def read_bid(self, stated: Any, place: Place) -> tuple[Bid, Any]:
+        """The canonical offers, and their JSON, which is `stated` itself if that is canonical."""
+        listed = type(stated) is list and self.version > 1
+        if listed:
+            offers = [self.read_offer(offer, (*place, k)) for k, offer in enumerate(stated)]
+        else:
+            if self.rules.ties == "order":
+                refuse("format.keys", place, 'lacks the key "order"')
+            offers = [Offer(self.money.one(stated, place))]
+        if self.version == 3:
+            kept = [offer for offer in offers if offer.price >= 0 and offer.copies]
+            kept.sort(key=lambda offer: (-offer.price, offer.order, -offer.copies, offer.minimum))
+        else:
+            kept = merged(sorted((o for o in offers if o.price > 0 and o.copies), reverse=True))
+        if not kept:
+            return (), None
+        if kept == offers and (not listed or len(stated) > 1 or len(stated[0]) > 1):
+            return tuple(kept), stated
+        if self.version == 3:
+            refuse("instance.canonical", place, "is not in canonical form")
+        texts = {offer.price: written["bid"] for offer, written in zip(offers, stated, strict=True)}
+        written = [{"bid": texts[offer.price], "copies": offer.copies} for offer in kept]
+        for offer in written:
+            if offer["copies"] == ANY_NUMBER:
+                del offer["copies"]
+        return tuple(kept), written if kept[1:] or "copies" in written[0] else written[0]["bid"]
+
+    def read_offer(self, stated: Any, place: Place) -> Offer:
+        keys = {"bid", "order"} if self.rules.ties == "order" else {"bid"}
+        record(stated, place, keys, {"copies", "min"} if self.version == 3 else {"copies"})
+        price, copies = self.money.one(stated["bid"], (*place, "bid")), ANY_NUMBER
+        minimum = order = 0
+        if "copies" in stated:
+            copies = count(stated["copies"], (*place, "copies"))
+        if "order" in stated:
+            order = count(stated["order"], (*place, "order"))
+        if "min" in stated:
+            minimum, self.has_minimums = count(stated["min"], (*place, "min")), True
+            if minimum < 2:
+                refuse("instance.canonical", (*place, "min"), "states the default")
+            if minimum > copies:
+                refuse("instance.minimum", (*place, "min"), 'is above the offer\'s "copies"')
+        return Offer(price, copies, minimum, order)
+
+
+def merged(offers: Iterable[Offer]) -> list[Offer]:
+    """Neighbours of equal price become one offer."""
+    bid: list[Offer] = []
+    for offer in offers:
+        if bid and bid[-1].price == offer.price:
+            offer = Offer(offer.price, min(bid.pop().copies + offer.copies, ANY_NUMBER))
+        bid.append(offer)
+    return bid
 
 
 def scale_for(tables: list[Any]) -> int:
     """A short common denominator of a sample of the amounts. Any scale gives the same result."""
     some = tables[:: 1 + len(tables) // 100]
     sample = [list(islice(table.values(), 50)) for table in some if type(table) is dict]
-    scale = 3  # so that a division by ρ = 3/4 leaves money whole
+    scale = 1
     for digits in re.findall(r'/([1-9][0-9]{0,17})"', json.dumps(sample)):
         if (multiple := math.lcm(scale, int(digits))) <= MAX_SCALE:
             scale = multiple

@@ -1,19 +1,23 @@
-"""From JSON to names, counts and amounts, refusing all that the format does not define."""
+"""From JSON to names, counts and amounts, refusing all that the format does not define.
+
+An amount is an `int` or a `Fraction`. Python's `/` would make a float of two `int`s, so the rules
+divide with `Amounts.divide` and `quotient` alone.
+"""
 
 import re
-from collections.abc import Set
+from collections.abc import Callable, Set
+from fractions import Fraction
 from functools import cache
-from math import gcd
 from typing import Any, NoReturn, TypeVar
 
-from checker.arithmetic import Amount, cost, divide, ratio
 from checker.errors import Malformed, quote
-from checker.work import charge
 
 MAX_DIGITS = 500_000
-MAX_COUNT = 10**100 - 1
 
 T = TypeVar("T")
+Amount = int | Fraction
+# `Fraction`, or a faster type with the same arithmetic, which a caller may lend.
+Rational = Callable[[int, int], Fraction]
 # The keys that lead to a value.
 Place = tuple[str | int, ...]
 POSITIVE = f"[1-9][0-9]{{0,{MAX_DIGITS - 1}}}"
@@ -42,15 +46,17 @@ def record(value: Any, place: Place, keys: Set[str], optional: Set[str] = frozen
     return value
 
 
-def count(value: Any, place: Place) -> int:
-    if type(value) is not int or not 0 <= value <= MAX_COUNT:
-        refuse("format.count", place, "must be an integer from 0, of at most 100 digits")
+def count(value: Any, place: Place, least: int = 0) -> int:
+    """The parser has made every integer of over 100 digits negative."""
+    if type(value) is not int or value < least:
+        refuse("format.count", place, f"must be an integer from {least}, of at most 100 digits")
     return value
 
 
 def counts(value: Any, place: Place) -> dict[str, int]:
+    """An object from names to counts."""
     for name, number in typed(value, dict, place).items():
-        if type(number) is not int or not 0 <= number <= MAX_COUNT:
+        if type(number) is not int or number < 0:
             count(number, (*place, name))
     return value  # type: ignore[no-any-return]
 
@@ -58,23 +64,20 @@ def counts(value: Any, place: Place) -> dict[str, int]:
 class Amounts(dict[str, Amount]):
     """The amount of each text, times `scale`. A text is parsed when it is first looked up."""
 
-    def __init__(self, scale: int = 1) -> None:
-        self.scale = scale
+    def __init__(self, rational: Rational, scale: int = 1) -> None:
+        self.rational, self.scale = rational, scale
 
     def __missing__(self, text: str) -> Amount:
         match = AMOUNT.fullmatch(text)
-        if not match:
+        if not match or match[2] == "1":
             raise ValueError
-        top, bottom = match.groups("1")
-        if len(text) <= 80:
-            numerator, denominator = int(top), int(bottom)
-        else:
-            bits = 4 * max(len(top), len(bottom))
-            charge(cost(bits, bits))
-            numerator, denominator = _integer(top), _integer(bottom)
-        if match[2] == "1" or gcd(numerator, denominator) != 1:
-            raise ValueError
-        self[text] = number = ratio(numerator * self.scale, denominator)
+        number: Amount = _integer(match[1])
+        if match[2]:
+            number = self.divide(number, denominator := _integer(match[2]))
+            if number.denominator != denominator:
+                raise ValueError
+        number *= self.scale
+        self[text] = number = int(number.numerator) if number.denominator == 1 else number
         return number
 
     def one(self, value: Any, place: Place) -> Amount:
@@ -94,9 +97,21 @@ class Amounts(dict[str, Amount]):
             self.one(text, (*place, name))
         return amounts
 
+    def divide(self, x: Amount, y: Amount) -> Fraction:
+        return self.rational(x, y) if type(x) is type(y) is int else x / y  # type: ignore
+
     def show(self, amount: Amount) -> str:
         """As the certificate would write it."""
-        return show(divide(amount, self.scale))
+        return show(self.divide(amount, self.scale))
+
+
+def quotient(x: Amount, y: Amount = 1) -> int:
+    """floor(x / y)."""
+    return int(x.numerator * y.denominator // (x.denominator * y.numerator))
+
+
+def as_fraction(amount: Amount) -> Fraction:
+    return Fraction(int(amount.numerator), int(amount.denominator))
 
 
 def _integer(digits: str) -> int:
@@ -115,9 +130,8 @@ def _power_of_ten(exponent: int) -> int:
 
 
 def show(amount: Amount) -> str:
-    top, bottom = amount.numerator, amount.denominator
-    common = gcd(top, bottom) if bottom.bit_length() < 10_000 else 1
-    text = f"{_digits(abs(top) // common)}/{_digits(bottom // common)}".removesuffix("/1")
+    top, bottom = int(amount.numerator), int(amount.denominator)
+    text = f"{_digits(abs(top))}/{_digits(bottom)}".removesuffix("/1")
     return f"-{text}" if top < 0 else text
 
 

@@ -2,14 +2,14 @@
 
 import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 from exact_mba.base.decimals import rounded_down, rounded_up
 from exact_mba.base.errors import InputError, InputWarning
 from exact_mba.base.progress import Progress, silent
-from exact_mba.certifying.outcome import Audited, Outcome
+from exact_mba.certifying.outcome import Audited, Outcome, SolvedLp
 from exact_mba.model.awards import Given, totals
 from exact_mba.model.canonical import Canonical
 from exact_mba.model.instance import Instance, Number, canonical_of
@@ -81,10 +81,16 @@ def audit(
 
 
 def run(
-    instance: Instance, settings: Settings, progress: Progress = silent, seed: str | None = None
+    instance: Instance,
+    settings: Settings,
+    progress: Progress = silent,
+    seed: str | None = None,
+    on_lp: Callable[[SolvedLp], None] | None = None,
 ) -> Outcome:
+    """`on_lp` is given the LP's optimum as soon as that is known."""
     sale = canonical_of(instance)
-    return _run(sale, settings, progress, _checked_options(sale.ledger, settings, seed, None)[0])
+    seed = _checked_options(sale.ledger, settings, seed, None)[0]
+    return _run(sale, settings, progress, seed, on_lp)
 
 
 def run_audit(
@@ -104,11 +110,19 @@ def run_audit(
     return Audited(_run(sale, settings, progress, seed), totals(given), appraisal, most)
 
 
-def _run(sale: Canonical, settings: Settings, progress: Progress, seed: str) -> Outcome:
+def _run(
+    sale: Canonical,
+    settings: Settings,
+    progress: Progress,
+    seed: str,
+    on_lp: Callable[[SolvedLp], None] | None = None,
+) -> Outcome:
     ledger = sale.ledger
     problem, numbering = drawn_by_lot(problem_of(ledger), int(sale.fingerprint[:16], 16))
     progress("LP", "")
     optimum = solve_lp(problem, settings.guide, progress)
+    if on_lp:
+        on_lp(SolvedLp(sale, numbering, problem, optimum))
 
     def report(value: int, bound: int) -> None:
         low, high = (Fraction(amount, ledger.scale) for amount in (value, bound))

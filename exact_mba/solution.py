@@ -16,8 +16,8 @@ from exact_mba.base.decimals import Money
 from exact_mba.base.files import write_whole
 from exact_mba.base.names import to_name
 from exact_mba.certifying.outcome import Audited, Outcome
-from exact_mba.certifying.self_check import checked
-from exact_mba.certifying.writer import Sections, audit_certificate, encoded, solve_certificate
+from exact_mba.certifying.self_check import Sections, checked
+from exact_mba.certifying.writer import audit_certificate, encoded, solve_certificate
 from exact_mba.model.allocation import Allocation, Appraisal
 
 if TYPE_CHECKING:
@@ -83,7 +83,7 @@ class _Result(ABC):
 
     def write_certificate(self, path: str | os.PathLike[str]) -> None:
         """Write the certificate, once the checker has verified it. A `.gz` name is compressed."""
-        write_whole({Path(path): checked(encoded(self._certificate(), Path(path)))[0]})
+        write_whole({Path(path): checked(encoded(self._certificate(), Path(path)))})
 
     def write_report(self, path: str | os.PathLike[str], *, agent: str | int | None = None) -> None:
         """Write the report as an HTML page, or the notice that shows `agent` only its own part."""

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from exact_mba.base.errors import InputError, InputWarning, SelfCheckError, fault_of
-from exact_mba.certifying.claims import Claims
-from exact_mba.certifying.self_check import checked, self_check
+from exact_mba.certifying.checking import verified_claims
+from exact_mba.certifying.claims import CheckError, Claims
+from exact_mba.certifying.self_check import self_check
 from exact_mba.reading.options import Options
 from exact_mba.reading.sources.files import read_raw
 from exact_mba.solver.settings import Settings
@@ -66,10 +67,10 @@ def _certify(source: str, content: bytes, earlier: bytes, orders: Orders) -> Res
         instance = load(source, orders.options, files).instance
     doubts = tuple(str(w.message) for w in caught if w.category is InputWarning)
     if earlier:
-        with contextlib.suppress(InputError, SelfCheckError):
-            claims = self_check(earlier, orders.work_limit)
+        with contextlib.suppress(CheckError):
+            claims = verified_claims(earlier, orders.work_limit)
             if claims.kind == "solve" and claims.fingerprint == canonical_of(instance).fingerprint:
                 return Result("skipped", claims, warnings=doubts)
     sections = solve_certificate(pipeline.run(instance, orders.settings))
-    data, claims = checked(encoded(sections, Path()), orders.work_limit)
-    return Result("solved", claims, data, warnings=doubts)
+    data = encoded(sections, Path())
+    return Result("solved", self_check(data), data, warnings=doubts)

@@ -3,9 +3,9 @@
 from decimal import Decimal
 from fractions import Fraction
 
-from checker import Claims
+from checker import CheckError, Claims
 
-__all__ = ["Claims", "claims_json"]
+__all__ = ["CheckError", "Claims", "claims_json"]
 
 
 def claims_json(claims: Claims) -> dict[str, object]:

@@ -20,11 +20,45 @@ from exact_mba.solver.search.proofs import Proof
 
 
 @attrs.frozen(eq=False)
-class Outcome:
+class SolvedLp:
+    """What is known before the rounding."""
+
     sale: Canonical
     numbering: Numbering
     problem: Problem
     optimum: Optimum
+
+    @property
+    def ledger(self) -> Ledger:
+        return self.sale.ledger
+
+    @property
+    def lp_bound(self) -> fmpq:
+        return self.optimum.value / self.ledger.scale
+
+    def shares(self) -> tuple[Indices, Indices, NDArray[Any]]:
+        """The LP's x, as `by_bid` gives it."""
+        x, edges = self.optimum.fixed.astype(object), list(self.optimum.x)
+        x[edges] = np.fromiter(self.optimum.x.values(), object, len(edges))
+        is_used = self.optimum.fixed > 0
+        is_used[edges] = True
+        return self.by_bid(x, np.flatnonzero(is_used))
+
+    def by_bid(
+        self, numbers: NDArray[Any], edges: Indices | None = None
+    ) -> tuple[Indices, Indices, NDArray[Any]]:
+        """The ledger's agent and item of each bid with numbers on its edges, and their sum."""
+        edges = np.flatnonzero(numbers) if edges is None else edges
+        agent = self.numbering.agents[self.problem.agent[edges]]
+        item = self.numbering.items[self.problem.item[edges]]
+        order = np.argsort(agent * self.problem.items + item)
+        agent, item = agent[order], item[order]
+        starts = run_starts(agent, item)
+        return agent[starts], item[starts], sum_of_runs(numbers[edges[order]], starts)
+
+
+@attrs.frozen(eq=False)
+class Outcome(SolvedLp):
     # None in a sale with rules, which `problem` and `optimum` leave out.
     rounding: Rounding | None
     # The best allocation found, as copies on each edge or, with rules, on each row of the ledger.
@@ -33,10 +67,6 @@ class Outcome:
     proof: Proof | None
     # For the draw, under priority.
     seed: str = ""
-
-    @property
-    def ledger(self) -> Ledger:
-        return self.sale.ledger
 
     @cached_property
     def appraisal(self) -> Appraisal:
@@ -49,10 +79,6 @@ class Outcome:
         if self.ledger.rules is not None:
             return to_fmpq(self.appraisal.value)
         return fmpq(self.problem.value(self.copies), self.ledger.scale)
-
-    @property
-    def lp_bound(self) -> fmpq:
-        return self.optimum.value / self.ledger.scale
 
     @property
     def bound(self) -> fmpq:
@@ -85,26 +111,6 @@ class Outcome:
             return self.appraisal.billed
         pays = np.minimum(self.problem.budget, self.problem.won(self.copies))
         return np.asarray(pays[inverse(self.numbering.agents)])
-
-    def shares(self) -> tuple[Indices, Indices, NDArray[Any]]:
-        """The LP's x, as `by_bid` gives it."""
-        x, edges = self.optimum.fixed.astype(object), list(self.optimum.x)
-        x[edges] = np.fromiter(self.optimum.x.values(), object, len(edges))
-        is_used = self.optimum.fixed > 0
-        is_used[edges] = True
-        return self.by_bid(x, np.flatnonzero(is_used))
-
-    def by_bid(
-        self, numbers: NDArray[Any], edges: Indices | None = None
-    ) -> tuple[Indices, Indices, NDArray[Any]]:
-        """The ledger's agent and item of each bid with numbers on its edges, and their sum."""
-        edges = np.flatnonzero(numbers) if edges is None else edges
-        agent = self.numbering.agents[self.problem.agent[edges]]
-        item = self.numbering.items[self.problem.item[edges]]
-        order = np.argsort(agent * self.problem.items + item)
-        agent, item = agent[order], item[order]
-        starts = run_starts(agent, item)
-        return agent[starts], item[starts], sum_of_runs(numbers[edges[order]], starts)
 
 
 @attrs.frozen(eq=False)

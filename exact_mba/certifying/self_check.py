@@ -1,111 +1,112 @@
-"""The checker, run on our own certificate before anything is written."""
+"""The checker, run on our own certificate before anything is written.
+
+It is not guarded: the guard protects an auditor from a stranger's file, and a seller's result must
+not be lost to the clock.
+"""
 
 import contextlib
-import gzip
+import gc
+import hashlib
 import os
-import pickle
-import signal
-import subprocess
-import sys
 from collections.abc import Iterator
 
 from checker import CheckError, Claims
-from checker.certificate import verify_bytes
-from checker.reading import MAX_BYTES
+from checker.certificate import Certificate
+from checker.guard import unguarded
+from checker.reading import parse, unzipped
 from exact_mba.base.errors import InputError, SelfCheckError
-from exact_mba.certifying import early_check
+from exact_mba.base.second_process import Channel, second_process
+from exact_mba.certifying.checking import flint_rationals
+
+# The JSON text of each key's value, in the order of the file.
+Sections = dict[str, str]
 
 # For an input under this size, another process costs more than it saves.
 HEAD_START_BYTES = 2**18
 # The rules under which the checker refuses a certificate that is true, but too large.
-_LIMIT_RULES = ("format.limit", "format.amount", "format.work")
-_LEAST_PADDED_BYTES = 2**18
+_LIMIT_RULES = ("format.limit", "format.amount")
 
 
-def self_check(data: bytes, work_limit: bool = True) -> Claims:
-    """Run the checker, as an auditor does, on these very bytes."""
+def joined(sections: Sections) -> bytes:
+    """The certificate's JSON, with one section a line."""
+    parts = [part for key, value in sections.items() for part in (",\n", f'"{key}":', value)]
+    return "".join(["{", *parts[1:], "}\n"]).encode("ascii")
+
+
+def self_check(data: bytes) -> Claims:
+    """Check every rule on these very bytes."""
+    collecting = gc.isenabled()
+    gc.disable()  # checking makes few cycles, and searching for them would double its time
     try:
-        return verify_bytes(data, work_limit)[1]
+        return unguarded(data, flint_rationals())
     except CheckError as error:
-        raise _refusal(error) from None
+        if error.rule in _LIMIT_RULES:
+            raise InputError(f"the certificate would be past a limit: {error}") from None
+        raise SelfCheckError(f"the checker refused our own certificate: {error}") from None
+    finally:
+        if collecting:
+            gc.enable()
 
 
-def checked(data: bytes, work_limit: bool = True) -> tuple[bytes, Claims]:
-    """The bytes to write for a new certificate, which the checker has verified, and its claims.
-
-    The checker allows work in proportion to a file's size. A certificate that needs more, as one
-    with very long amounts may, is doubled in size with white space until it has enough.
-    """
-    while True:
-        try:
-            return data, verify_bytes(data, work_limit)[1]
-        except CheckError as error:
-            size = max(2 * len(data), _LEAST_PADDED_BYTES)
-            if error.rule != "format.work" or size > MAX_BYTES:
-                raise _refusal(error) from None
-        spaces = b" " * (size - len(data))
-        gzipped = data.startswith(b"\x1f\x8b")
-        data += gzip.compress(spaces, compresslevel=0, mtime=0) if gzipped else spaces
-
-
-def _refusal(error: CheckError) -> Exception:
-    if error.rule in _LIMIT_RULES:
-        return InputError(f"the certificate would be past a limit: {error}")
-    return SelfCheckError(f"the checker refused our own certificate: {error}")
+def checked(data: bytes) -> bytes:
+    self_check(data)
+    return data
 
 
 class HeadStart:
-    """A self-check that reads the instance, a third of its work, during the solve.
+    """A self-check on the second core, which takes each section as soon as the solver has it.
 
-    Unless the other process answers that all is verified, the check is made here.
+    The other process answers with the SHA-256 of the text that it has verified. Unless that is the
+    text to be written, the whole check is made here.
     """
 
-    def __init__(self, process: "subprocess.Popen[bytes] | None") -> None:
-        self._process, self._certificate = process, b""
+    def __init__(self, channel: Channel | None) -> None:
+        self._channel = channel
+        self.sections: Sections = {}
 
-    def announce(self, instance: str) -> None:
-        """`instance` is the text of that section of the coming certificate."""
-        self._send(instance.encode("ascii"))
+    def add(self, sections: Sections) -> None:
+        new = {key: text for key, text in sections.items() if key not in self.sections}
+        self.sections |= new
+        if self._channel:
+            self._channel.post(new)
 
-    def submit(self, certificate: bytes) -> None:
-        self._certificate = certificate
-        self._send(certificate)
+    def finish(self, sections: Sections) -> None:
+        """`sections` is the whole certificate."""
+        self.add(sections)
+        if self._channel:
+            self._channel.post(list(sections))
 
-    def wait(self) -> bytes:
-        """The bytes to write for the submitted certificate, as `checked` gives them."""
-        answers = self._process and self._process.stdout
-        if self._certificate and answers and answers.readline() == early_check.VERIFIED:
-            return self._certificate
-        return checked(self._certificate)[0]
-
-    def _send(self, message: bytes) -> None:
-        if self._process and self._process.stdin:
-            with contextlib.suppress(OSError):
-                pickle.dump(message, self._process.stdin)
-                self._process.stdin.flush()
+    def checked(self, data: bytes) -> bytes:
+        """`data`, which is the finished certificate as it is to be stored, once it is verified."""
+        digest = self._channel and hashlib.sha256(unzipped(data)).digest()
+        with contextlib.suppress(EOFError):
+            if self._channel and self._channel.receive() == digest:
+                return data
+        return checked(data)
 
 
 @contextlib.contextmanager
 def head_start(input_bytes: int) -> Iterator[HeadStart]:
-    process = None
-    if input_bytes >= HEAD_START_BYTES and (os.cpu_count() or 1) > 1:
-        with contextlib.suppress(OSError):
-            process = subprocess.Popen(
-                [sys.executable, "-P", "-m", early_check.__name__],
-                env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                # Ctrl-C may only end the search.
-                start_new_session=True,
-            )
-    try:
-        yield HeadStart(process)
-    finally:
-        if process:
-            with contextlib.suppress(OSError):
-                if hasattr(os, "killpg"):
-                    os.killpg(process.pid, signal.SIGKILL)
-            process.kill()
-            with contextlib.suppress(OSError):
-                process.communicate()
+    if input_bytes < HEAD_START_BYTES or (os.cpu_count() or 1) == 1:
+        yield HeadStart(None)
+        return
+    with second_process(_check_as_it_comes) as channel:
+        yield HeadStart(channel)
+
+
+def _check_as_it_comes(channel: Channel) -> None:
+    gc.disable()
+    texts: Sections = {}
+    certificate = Certificate({}, flint_rationals())
+    while isinstance(message := channel.receive(), dict):
+        if texts.keys() & message.keys():
+            return  # a part may have been checked on the earlier text
+        texts |= message
+        certificate.document |= {key: parse(text.encode()) for key, text in message.items()}
+        # Asking for a part checks it, and `verify` will find it done.
+        _ = certificate.sale
+        if "forest" in texts and "claims" not in texts:
+            _ = certificate.first_gap, certificate.forest
+    certificate.verify()
+    if sorted(message) == sorted(texts):
+        channel.send(hashlib.sha256(joined({key: texts[key] for key in message})).digest())

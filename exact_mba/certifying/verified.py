@@ -5,7 +5,7 @@ no input may have must still be shown as it was certified.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain, count
@@ -16,11 +16,11 @@ import numpy as np
 from flint import fmpq, fmpz
 
 from checker import CheckError, Claims
-from checker.certificate import load, verify_bytes
 from exact_mba.base.amounts import Amount, to_fraction
 from exact_mba.base.arrays import Indices, Integers, integers, stable_order
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import printable
+from exact_mba.certifying.checking import read_file, verified_document
 from exact_mba.certifying.proportion import name_lengths, repeated_digits, require_proportion
 from exact_mba.model.allocation import Appraisal, appraise, appraise_offers
 from exact_mba.model.assembly import merged
@@ -93,12 +93,14 @@ def amount(text: str) -> Amount:
 
 
 def verified_from(data: bytes, work_limit: bool = True) -> Verified:
-    return Verified(*verify_bytes(data, work_limit), work_limit)
+    return Verified(*verified_document(data, work_limit), work_limit)
 
 
-def read_verified(path: str, work_limit: bool = True) -> Verified:
+def read_verified(
+    path: str, work_limit: bool = True, meanwhile: Callable[[], object] = lambda: None
+) -> Verified:
     try:
-        return Verified(*load(path, work_limit), work_limit)
+        return Verified(*verified_document(read_file(path), work_limit, meanwhile), work_limit)
     except CheckError as error:
         raise type(error)(error.rule, f"{printable(path)}: {error.message}") from None
     except InputError as error:

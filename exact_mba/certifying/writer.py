@@ -19,19 +19,40 @@ from checker.reading import MAX_BYTES, unzipped
 from exact_mba.base.amounts import fmpq_text as text
 from exact_mba.base.arrays import Indices, Integers, runs, sum_before
 from exact_mba.base.errors import InputError
-from exact_mba.certifying.outcome import Audited, Outcome
+from exact_mba.certifying.outcome import Audited, Outcome, SolvedLp
+from exact_mba.certifying.self_check import Sections, joined
+from exact_mba.model.canonical import Canonical
+from exact_mba.model.ledger import Ledger
 from exact_mba.solver.problem import Numbering
 from exact_mba.solver.rounding.steps import Rounding
 from exact_mba.solver.search.proofs import Branch, Leaf, Node, OverLimit, Overspent, Proof
 
-# The JSON text of each key's value, in the order of the file.
-Sections = dict[str, str]
-
 _dump = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
-def solve_certificate(outcome: Outcome) -> Sections:
-    writer = _Writer(outcome)
+def sale_sections(sale: Canonical) -> Sections:
+    version = 3 if sale.ledger.rules is not None else 2 if sale.ledger.has_terms else 1
+    return {"version": str(version), "instance": sale.text}
+
+
+def lp_sections(solved: SolvedLp) -> Sections:
+    tables, optimum = _Tables(solved.ledger), solved.optimum
+    places = np.argsort(solved.numbering.agents).tolist()
+    first, second = optimum.weights, optimum.floor_weights
+    agents = list(zip(tables.agents.tolist(), places, strict=True))
+    dual = _object(f'{name}:"{text(1 - first[i])}"' for name, i in agents if first[i] != 1)
+    changed = _object(f'{name}:"{text(1 - second[i])}"' for name, i in agents if not first[i])
+    agent, item, shares = solved.shares()
+    x = tables.table(
+        agent, item, [f'"{n if type(n) is int else text(n)}"' for n in shares.tolist()]
+    )
+    epsilon = optimum.floor / solved.ledger.scale
+    return {"dual": dual, "forest": f'{{"x":{x},"epsilon":"{text(epsilon)}","dual":{changed}}}'}
+
+
+def solve_certificate(outcome: Outcome, written: Sections | None = None) -> Sections:
+    """`written` has the sections that were made while the solver went on."""
+    writer = _Writer(outcome, written or {})
     if outcome.rounding is None:
         allocation, steps = writer.by_offer(outcome.copies), {}
     else:
@@ -40,7 +61,7 @@ def solve_certificate(outcome: Outcome) -> Sections:
 
 
 def audit_certificate(audited: Audited) -> Sections:
-    writer, given = _Writer(audited.outcome), audited.allocation
+    writer, given = _Writer(audited.outcome, {}), audited.allocation
     if audited.outcome.ledger.rules is None:
         allocation = _dump({agent: dict(sorted(given[agent].items())) for agent in sorted(given)})
     else:
@@ -50,9 +71,8 @@ def audit_certificate(audited: Audited) -> Sections:
 
 
 def encoded(sections: Sections, path: Path) -> bytes:
-    """One section a line. A name that ends in .gz is compressed."""
-    parts = [part for key, value in sections.items() for part in (",\n", f'"{key}":', value)]
-    data = "".join(["{", *parts[1:], "}\n"]).encode("ascii")
+    """A name that ends in .gz is compressed."""
+    data = joined(sections)
     if len(data) > MAX_BYTES:
         raise InputError(f"the certificate would have more than {MAX_BYTES:,} bytes, the limit")
     return _compressed(data) if path.name.lower().endswith(".gz") else data
@@ -74,42 +94,48 @@ def _gzipped(data: bytes, level: int) -> bytes:
     return packed[:9] + b"\xff" + packed[10:]
 
 
-class _Writer:
-    def __init__(self, outcome: Outcome) -> None:
-        self.outcome, self.scale = outcome, fmpq(outcome.ledger.scale)
+class _Tables:
+    def __init__(self, ledger: Ledger) -> None:
         # The ledger's names as JSON.
         self.agents, self.items = (
             np.fromiter(map(quote, names), object, len(names))
-            for names in (outcome.ledger.agents, outcome.ledger.items)
+            for names in (ledger.agents, ledger.items)
         )
 
+    def table(self, agent: Indices, item: Indices, values: list[Any]) -> str:
+        rows = zip(self.agents.tolist(), self._rows(agent, item, values), strict=True)
+        return _object(f"{name}:{{{row}}}" for name, row in rows if row)
+
+    def _rows(self, agent: Indices, item: Indices, values: list[Any]) -> list[str]:
+        """Each agent's entries `item: value`, from columns that are sorted by agent."""
+        entries = list(map("{}:{}".format, self.items[item].tolist(), values))
+        return [",".join(entries[run]) for run in runs(agent, len(self.agents))]
+
+
+class _Writer(_Tables):
+    def __init__(self, outcome: Outcome, written: Sections) -> None:
+        super().__init__(outcome.ledger)
+        self.outcome, self.scale, self.written = outcome, fmpq(outcome.ledger.scale), written
+
     def common(self, kind: str, claims: dict[str, str], allocation: str) -> Sections:
-        outcome, optimum = self.outcome, self.outcome.optimum
-        places = np.argsort(outcome.numbering.agents).tolist()
-        first, second = optimum.weights, optimum.floor_weights
-        agents = list(zip(self.agents.tolist(), places, strict=True))
-        dual = _object(f'{name}:"{text(1 - first[i])}"' for name, i in agents if first[i] != 1)
-        changed = _object(f'{name}:"{text(1 - second[i])}"' for name, i in agents if not first[i])
-        agent, item, shares = outcome.shares()
-        x = self._table(
-            agent, item, [f'"{n if type(n) is int else text(n)}"' for n in shares.tolist()]
-        )
-        epsilon, has_rules = optimum.floor / self.scale, outcome.ledger.rules is not None
+        outcome = self.outcome
+        sale = sale_sections(outcome.sale)
+        lp = self.written if "forest" in self.written else lp_sections(outcome)
         return {
             "format": '"exact-mba-certificate"',
-            "version": "3" if has_rules else "2" if outcome.ledger.has_terms else "1",
+            "version": sale["version"],
             "kind": f'"{kind}"',
             "claims": _dump(claims),
-            "instance": outcome.sale.text,
-            **({"seed": quote(outcome.seed)} if has_rules else {}),
+            "instance": sale["instance"],
+            **({} if outcome.ledger.rules is None else {"seed": quote(outcome.seed)}),
             "allocation": allocation,
-            "dual": dual,
-            "forest": f'{{"x":{x},"epsilon":"{text(epsilon)}","dual":{changed}}}',
+            "dual": lp["dual"],
+            "forest": lp["forest"],
         }
 
     def allocation(self) -> str:
         agent, item, copies = self.outcome.totals()
-        return self._table(agent, item, copies.tolist())
+        return self.table(agent, item, copies.tolist())
 
     def by_offer(self, copies: Integers) -> str:
         """A list for each bid that won anything, from the copies of each of the ledger's rows."""
@@ -120,7 +146,7 @@ class _Writer:
         counts, firsts = list(map(str, copies[rows].tolist())), np.flatnonzero(starts[rows])
         bids = map(slice, firsts.tolist(), [*firsts[1:].tolist(), len(rows)])
         lists = [f"[{','.join(counts[offers])}]" for offers in bids]
-        return self._table(ledger.agent[rows[firsts]], ledger.item[rows[firsts]], lists)
+        return self.table(ledger.agent[rows[firsts]], ledger.item[rows[firsts]], lists)
 
     def steps(self, rounding: Rounding) -> str:
         outcome, scale = self.outcome, self.scale
@@ -149,15 +175,6 @@ class _Writer:
     def proof(self) -> Sections:
         proof = self.outcome.proof
         return {} if proof is None else {"proof": _dump(_TreeWriter(self.outcome).section(proof))}
-
-    def _table(self, agent: Indices, item: Indices, values: list[Any]) -> str:
-        rows = zip(self.agents.tolist(), self._rows(agent, item, values), strict=True)
-        return _object(f"{name}:{{{row}}}" for name, row in rows if row)
-
-    def _rows(self, agent: Indices, item: Indices, values: list[Any]) -> list[str]:
-        """Each agent's entries `item: value`, from columns that are sorted by agent."""
-        entries = list(map("{}:{}".format, self.items[item].tolist(), values))
-        return [",".join(entries[run]) for run in runs(agent, len(self.agents))]
 
 
 class _TreeWriter:

@@ -2,24 +2,19 @@
 about it. Shared by `check` and `report`."""
 
 import argparse
-import contextlib
 import json
-import os
 import warnings
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Callable
+from functools import cache
 from typing import Any, NamedTuple
 
 from checker import Claims, Rejected
 from exact_mba.base.errors import InputError, InputWarning
 from exact_mba.certifying.comparing import Change, allocation_changes, instance_changes, page, tally
 from exact_mba.cli.allocations import Allocation, options_for_both
-from exact_mba.cli.aside import aside
 from exact_mba.cli.inputs import options_from
 from exact_mba.reading.options import Options
 
-# A smaller certificate is checked in less time than a second process saves.
-SECOND_CORE_BYTES = 2**17
 _MISMATCH = "{subject} is {before} in the certificate, but {after} in the file"
 
 
@@ -42,29 +37,30 @@ class Records(NamedTuple):
     allocation: Allocation | None
     warnings: list[str]
 
-    def confirm(self, document: dict[str, Any], claims: Claims) -> None:
-        """Raises `Rejected`, with the differences, unless a verified certificate is about these."""
+    def confirm(self, document: Callable[[], dict[str, Any]], claims: Claims) -> None:
+        """Raises `Rejected`, with the differences, unless a verified certificate is about these.
+
+        `document` gives its JSON, which is mostly not needed.
+        """
         found = {}
         if self.instance and self.instance.fingerprint != claims.fingerprint:
-            changes = instance_changes(document["instance"], json.loads(self.instance.text))
+            changes = instance_changes(document()["instance"], json.loads(self.instance.text))
             found["instance"] = _mismatch("--against", changes) + "".join(
                 f"\nIf the certificate was made from another reading of the file: {remedy}"
                 for remedy in dict.fromkeys(self.instance.remedies)
             )
         if self.allocation is not None and (
-            changes := allocation_changes(document["allocation"], self.allocation)
+            changes := allocation_changes(document()["allocation"], self.allocation)
         ):
             found["allocation"] = _mismatch("--allocation", changes)
         if found:
             raise Rejected(f"records.{next(iter(found))}", "\n".join(found.values()))
 
 
-@contextlib.contextmanager
-def held_records(args: argparse.Namespace, *certificates: str) -> Iterator[Callable[[], Records]]:
-    """Start to read `args.against` and `args.allocation`, where the command has them.
+def held_records(args: argparse.Namespace) -> Callable[[], Records]:
+    """What reads `args.against` and `args.allocation`, once, where the command has them.
 
-    Beside large certificates, that takes the second core. Enter this before `progress_line`, and
-    call what it gives once a certificate is verified: that waits, and shows the warnings.
+    Call it while a certificate is being checked, which takes the other core.
     """
     options = options_from(args)
     allocation, columns = (vars(args).get(key) for key in ("allocation", "allocation_columns"))
@@ -72,20 +68,15 @@ def held_records(args: argparse.Namespace, *certificates: str) -> Iterator[Calla
     needed = options.for_allocation() if allocation else Options(strict=options.strict)
     if args.against is None and options != needed:
         raise InputError("the input options describe the file of --against, which is not given")
-    size = sum(map(os.path.getsize, filter(os.path.isfile, certificates)))
-    is_worth_it = size >= SECOND_CORE_BYTES and (args.against or allocation) is not None
-    read = partial(_read, args.against, allocation, columns, options)
-    results: list[Records] = []
-    with aside(read) if is_worth_it else contextlib.nullcontext(read) as wait:
 
-        def records() -> Records:
-            if not results:
-                results.append(wait())
-                for message in results[0].warnings:
-                    warnings.warn(message, InputWarning, stacklevel=2)
-            return results[0]
+    @cache
+    def records() -> Records:
+        read = _read(args.against, allocation, columns, options)
+        for message in read.warnings:
+            warnings.warn(message, InputWarning, stacklevel=2)
+        return read
 
-        yield records
+    return records
 
 
 def _read(

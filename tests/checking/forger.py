@@ -5,7 +5,7 @@ import re
 from fractions import Fraction
 
 from checker import CheckError
-from checker.certificate import verify
+from checker.certificate import Certificate
 from tests.checking.support import at, places
 
 CHANGES = [Fraction(1, 10**30), Fraction(1, 1000), Fraction(1, 2), 1, 1, 2]
@@ -154,7 +154,7 @@ def repaired(document, rounds):
     """
     while True:
         try:
-            return verify(document)
+            return Certificate(document).verify()
         except CheckError as error:
             rounds -= 1
             if rounds < 0 or not _repair(document, error):

@@ -7,16 +7,18 @@ from pathlib import Path
 from unittest import mock
 
 import pytest
+from flint import fmpq
 
 from checker import CheckError
-from checker.arithmetic import ratio
-from checker.certificate import verify_bytes
-from checker.instance import Instance
+from checker.guard import unguarded
+from checker.sale import Sale
 
 ROOT = Path(__file__).parents[2]
 SPECIFICATION = (ROOT / "docs" / "certificate.md").read_text(encoding="utf-8")
 FORGERIES = ROOT / "certificates" / "rejected"
-_EXAMPLE, _PROOF, _WITH_TERMS = re.findall(r"```json\n(.*?)```", SPECIFICATION, re.DOTALL)
+_EXAMPLE, _PROOF, _WITH_TERMS, _WITH_RULES = re.findall(
+    r"```json\n(.*?)```", SPECIFICATION, re.DOTALL
+)
 
 
 def example(proof=False):
@@ -30,6 +32,10 @@ def example(proof=False):
 
 def example_with_terms():
     return json.loads(_WITH_TERMS)
+
+
+def example_with_rules():
+    return json.loads(_WITH_RULES)
 
 
 def audit(budgets, bids, x, lp_bound, supply=None, dual=None, epsilon="1", second=None, **terms):
@@ -64,16 +70,7 @@ def instance_of(budgets, bids, supply, reserves=None, hard_budgets=False):
 
     amounts = text({"budgets": budgets, "bids": bids, "reserves": reserves or {}})
     with mock.patch("checker.stated.scale_for", lambda _: 1):
-        return Instance(amounts | {"supply": supply, "hard_budgets": hard_budgets}, 2)
-
-
-def ours(number):
-    """The checker's amount for a number."""
-    return ratio(number.numerator, number.denominator)
-
-
-def exact(amount):
-    return Fraction(amount.numerator, amount.denominator)
+        return Sale(amounts | {"supply": supply, "hard_budgets": hard_budgets}, 2, Fraction)
 
 
 def places(part, place=()):
@@ -99,9 +96,19 @@ def replaced(document, place, value):
 
 
 def verified(certificate):
-    """`certificate` is a file's bytes, or a document."""
+    """`certificate` is a file's bytes, or a document. Both kinds of rational must agree on it."""
     data = certificate if isinstance(certificate, bytes) else json.dumps(certificate).encode()
-    return verify_bytes(data)[1]
+    outcomes = []
+    for rational in Fraction, fmpq:
+        try:
+            outcomes.append(unguarded(data, rational))
+        except CheckError as error:
+            outcomes.append(error)
+    if isinstance(outcomes[0], CheckError):
+        assert repr(outcomes[0]) == repr(outcomes[1])
+        raise outcomes[0]
+    assert outcomes[0] == outcomes[1]
+    return outcomes[0]
 
 
 def refusal(certificate):

@@ -92,25 +92,28 @@ def test_lost_output_changes_no_status(tmp_path, monkeypatch, capsys):
 
 
 def test_a_fault_of_the_checker_is_no_false_claim(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(sys, "argv", ["checker", *written(tmp_path, TRUE)])
-    monkeypatch.setattr("checker.certificate.verify", lambda *_: 1 // 0)
+    monkeypatch.setattr(sys, "argv", ["checker", *written(tmp_path, TRUE), "--no-work-limit"])
+    monkeypatch.setattr("checker.certificate.format_header", lambda *_: 1 // 0)
     assert main() == 2
     assert "NOT CHECKED: the checker failed: ZeroDivisionError" in capsys.readouterr().err
 
 
-def test_the_flag_lifts_the_limit_on_work(monkeypatch, capsys):
-    path = str(FORGERIES / "proof.work.json")
+def test_the_flag_lifts_the_limit_on_work(tmp_path, monkeypatch, capsys):
+    (path,) = written(tmp_path, TRUE + b" " * 2**22)
+    monkeypatch.setattr("checker.guard.FREE_SECONDS", 0)
+    monkeypatch.setattr("checker.guard.SECONDS_PER_BYTE", 0)
     monkeypatch.setattr(sys, "argv", ["checker", path])
     assert main() == 2
-    assert capsys.readouterr().err.endswith("--no-work-limit lifts this limit [rule proof.work]\n")
+    assert capsys.readouterr().err.endswith("--no-work-limit lifts this limit [rule format.work]\n")
     monkeypatch.setattr(sys, "argv", ["checker", path, "--no-work-limit"])
     assert main() == 0
 
 
 def test_optimised_python_changes_nothing(run, tmp_path):
-    paths = [*written(tmp_path, TRUE), *sorted(FORGERIES.glob("*.json*"))]
+    forgeries = [path for path in sorted(FORGERIES.glob("*.json*")) if ".work" not in path.name]
+    paths = ["--no-work-limit", *written(tmp_path, TRUE), *forgeries]
     status, out, err = run(*paths)
-    assert (status, out.count("VERIFIED"), len(err.splitlines())) == (2, 1, len(paths) - 1)
+    assert (status, out.count("VERIFIED"), len(err.splitlines())) == (2, 1, len(forgeries))
     assert run(*paths, flags=["-OO"]) == (status, out, err)
 
 
@@ -128,6 +131,7 @@ def test_pythons_limit_on_digits_plays_no_part(run, tmp_path):
     true = audit({"ann": bid}, {"ann": {"lamp": bid}}, {"ann": {"lamp": "1"}}, bid)
     texts = [json.dumps(true), json.dumps(replaced(true, ("claims", "bound"), "1")), f"[{bid}]"]
     paths = written(tmp_path, *map(str.encode, texts))
+    paths.append("--no-work-limit")  # so that the check runs in the process that has the flag
     strict, unlimited = (run(*paths, flags=["-X", f"int_max_str_digits={n}"]) for n in (640, 0))
     assert strict == unlimited
     assert "7.77777777777778e+4999 (rounded up)" in strict[1]

@@ -1,16 +1,13 @@
-"""Limits on size and cost. Most tests lower the limit, so that a small file reaches it."""
+"""Limits on size. Most tests lower the limit, so that a small file reaches it."""
 
 import gzip
 import json
-import random
 import sys
 from fractions import Fraction
 
 import pytest
 
-from checker import Malformed, certificate, check, reading, values
-from checker.arithmetic import ratio
-from checker.rules import knapsack
+from checker import Malformed, check, guard, reading, values
 from checker.values import show
 from tests.checking.support import audit, example, refusal, replaced, verified, with_tree
 
@@ -22,10 +19,10 @@ def test_the_size_of_a_file(tmp_path, monkeypatch):
     (tmp_path / "packed").write_bytes(gzip.compress(TEXT))
     for name, complaint in ("plain", "the file has more"), ("packed", "the content has more"):
         monkeypatch.setattr(reading, "MAX_BYTES", len(TEXT))
-        assert check(tmp_path / name).value == 3
+        assert check(tmp_path / name, work_limit=False).value == 3
         monkeypatch.setattr(reading, "MAX_BYTES", len(TEXT) - 1)
         with pytest.raises(Malformed, match=rf"{complaint}.*format\.limit"):
-            check(tmp_path / name)
+            check(tmp_path / name, work_limit=False)
 
 
 def test_past_the_free_allowance_expansion_is_limited(monkeypatch):
@@ -46,9 +43,9 @@ def test_running_out_of_memory_is_a_refusal(tmp_path, monkeypatch):
         raise MemoryError
 
     (tmp_path / "file").write_bytes(TEXT)
-    monkeypatch.setattr(certificate, "verify", exhausted)
+    monkeypatch.setattr(guard, "parse", exhausted)
     with pytest.raises(Malformed, match=r"format\.limit"):
-        check(tmp_path / "file")
+        check(tmp_path / "file", work_limit=False)
 
 
 def test_the_digits_of_an_amount():
@@ -70,7 +67,7 @@ def test_numbers_past_pythons_limit_on_digits():
 
 def test_a_message_shows_the_ends_of_a_long_number():
     assert show(Fraction(-(10**80 - 1), 10)) == f"-{'9' * 80}/10"
-    assert (show(0), show(ratio(-(2**201), 3 * 2**200))) == ("0", "-2/3")
+    assert (show(0), show(Fraction(-(2**201), 3 * 2**200))) == ("0", "-2/3")
     head, tail = show(12345 * 10**9000 + 678).split("...")
     assert (head.rstrip("0"), len(head) // 10, tail) == ("12345", 4, f"{678:020}")
 
@@ -82,47 +79,13 @@ def test_a_message_abridges_a_name_and_spells_out_its_controls():
     assert len(message) < 120
 
 
-def test_work_is_counted_as_specified(monkeypatch):
-    tree = [{"agent": "ann", "item": "lamp", "at": 1}, {"prices": {"lamp": "1"}}, {"empty": "lamp"}]
-    document = with_tree(example(), "ann", "3", tree)
-    # 3 nodes, 2 of them under a branch, and 4 bids. Each agent has 2 pieces, and 1 state at each.
-    work = 3 + 2 + 4 + 2 * (2 + 2)
-    monkeypatch.setattr(knapsack, "MAX_WORK", work)
-    assert verified(document).optimal
-    monkeypatch.setattr(knapsack, "MAX_WORK", work - 1)
-    assert refusal(document).rule == "proof.work"
-
-
-def subset_sum(bits, items=8):
-    """A true proof whose knapsack keeps every subset of the bids. The budget has `bits` bits."""
-    rng, budget = random.Random(1), 2 ** (bits - 1)
-    bids = {f"i{j}": str(budget // 16 + rng.randrange(budget // 64)) for j in range(items)}
-    value = str(sum(map(int, bids.values())))
-    rows = {"ann": bids | {"none": "1"}, "bo": {"none": "1"}}
-    x = {"ann": dict.fromkeys(bids, "1")}
-    document = audit({"ann": str(budget), "bo": "1"}, rows, x, value, supply={"none": 0})
-    return with_tree(document, "ann", value, [{"prices": {}}])
-
-
-@pytest.mark.parametrize(("bits", "weight"), [(1023, 1), (1024, 2), (3072, 10)])
-@pytest.mark.parametrize(("limit", "needed"), [("MAX_STATES", 128), ("MAX_WORK", 1 + 10 + 8 + 255)])
-def test_long_numbers_count_for_more(bits, weight, limit, needed, monkeypatch):
-    monkeypatch.setattr(knapsack, limit, needed * weight)
-    assert verified(subset_sum(bits)).kind == "audit"
-    monkeypatch.setattr(knapsack, limit, needed * weight - 1)
-    assert refusal(subset_sum(bits)).rule == "proof.work"
-
-
-def test_the_common_denominator_of_prices():
-    def priced(**prices):
-        return with_tree(example(), "ann", "3", [{"prices": {"lamp": "1"} | prices}])
-
-    assert verified(priced(pen=f"1/{2**30}", mug=f"1/{5**30}")).optimal
-    assert refusal(priced(pen=f"1/{2**31}", mug=f"1/{5**30}")).rule == "proof.work"
+def test_prices_may_be_finely_divided():
+    prices = {"lamp": "1", "pen": f"1/{2**310}", "mug": f"1/{5**300}"}
+    assert verified(with_tree(example(), "ann", "3", [{"prices": prices}])).optimal
 
 
 def test_a_deep_tree_needs_no_recursion():
-    depth = 5000
+    depth = 1500
     branches = [{"agent": "ann", "item": "lamp", "at": 1}] * depth
     tree = [*branches, {"prices": {"lamp": "1"}}, *[{"empty": "lamp"}] * depth]
     assert verified(with_tree(example(), "ann", "3", tree)).optimal

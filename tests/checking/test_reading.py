@@ -7,9 +7,8 @@ from fractions import Fraction
 import pytest
 
 from checker import Malformed, check
-from checker.values import Amounts, count, counts
+from checker.values import Amounts
 from tests.checking.support import (
-    exact,
     example,
     example_with_terms,
     places,
@@ -149,22 +148,6 @@ def test_version_1_has_no_terms(place, value, rule):
     assert malformed(replaced(FULL, ("instance", *place), value)) == rule
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        *('{"a" 1}', '{"a":1 "b":2}', '{"a":1,}', '{"a":1,2:3}', '{"a":1,,"b":2}', '{"a"::1}'),
-        *('{"a":1]', '{"a":1}}', '{"a":}', '{"a":1\f}', '{"a":1} 2', '{"a",1}', '{"a":1:"b":2}'),
-    ],
-)
-def test_the_outer_object_is_strict_json(text):
-    assert malformed(text.encode()) == "format.json"
-
-
-def test_white_space_may_stand_around_every_mark():
-    text = json.dumps(FULL, separators=(" \t,\r\n", "\n: "))
-    assert verified(f"\n {{ {text[1:-1]} }}\r\n".encode()) == verified(TEXT)
-
-
 def test_a_message_names_the_place():
     place = ("steps", 1, "lie", "shifts", 0, "path")
     error = refusal(replaced(FULL, place, "lamp"))
@@ -178,7 +161,7 @@ def test_a_message_names_the_place():
 
 @pytest.mark.parametrize(
     ("key", "text"),
-    [("version", text) for text in ("0", "3", "1.0", "1e0", "true", '"1"')]
+    [("version", text) for text in ("0", "4", "1.0", "1e0", "true", '"1"')]
     + [("kind", '"Solve"'), ("kind", '["solve"]'), ("format", '"vipr"')],
 )
 def test_an_unknown_header_is_refused(key, text):
@@ -201,11 +184,9 @@ def test_a_count_is_a_plain_integer(text):
 
 def test_the_range_of_a_count():
     for number in 0, 10**100 - 1:
-        assert count(number, ()) == number
         assert verified(replaced(FULL, ("instance", "supply", "vase"), number)).optimal
     for number in -1, 10**100:
-        with pytest.raises(Malformed, match=r"format\.count"):
-            counts({"lamp": 1, "vase": number}, ())
+        assert malformed(replaced(FULL, ("instance", "supply", "vase"), number)) == "format.count"
 
 
 @pytest.mark.parametrize(
@@ -226,8 +207,8 @@ def test_an_amount_has_one_spelling(text):
 
 def test_an_amount_is_read_exactly():
     for text in "0", "7", "-7", "22/7", "-1/3", "1234567890" * 130 + "1/2":
-        assert exact(Amounts().one(text, ())) == Fraction(text)
-    assert exact(Amounts().one("-" + "12" * 400, ())) == -int("12" * 400)
+        assert Amounts(Fraction).one(text, ()) == Fraction(text)
+    assert Amounts(Fraction).one("-" + "12" * 400, ()) == -int("12" * 400)
 
 
 def test_a_zero_in_x_is_no_edge():

@@ -23,7 +23,11 @@ def test_the_wording_for_a_solve():
 
 
 def test_an_audit_mentions_no_guarantee():
-    assert lines(3, 3, 4)[1:3] == ["So it is optimal.", "The LP bound is 4."]
+    assert lines(2, 3, 4)[2] == "The LP bound is 4."
+
+
+def test_no_other_bound_follows_optimal():
+    assert lines(3, 3, 4, Fraction(3, 4))[1:-1] == ["So it is optimal."]
 
 
 def test_nothing_to_sell_is_optimal():

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from checker import work
+from checker import guard
 from exact_mba.cli.commands import check
 from tests.cli.support import SALE
 
@@ -96,8 +96,10 @@ def test_every_output_reads_back_to_the_same_names(cli, suffix):
 
 @pytest.mark.parametrize("command", ["check good.json", "diff good.json good.json"])
 def test_the_work_limit_can_be_lifted(cli, monkeypatch, command):
-    monkeypatch.setattr(work, "FREE_WORK", 0)
-    monkeypatch.setattr(work, "WORK_PER_BYTE", 0)
+    monkeypatch.setattr(guard, "FREE_SECONDS", 0)
+    monkeypatch.setattr(guard, "SECONDS_PER_BYTE", 0)
+    with open("good.json", "a") as file:
+        file.write(" " * 2**24)
     status, _, err = cli(command)
     assert status == 2
     assert "--no-work-limit" in err

@@ -1,6 +1,7 @@
 """Outputs are written whole or not at all, and only after the self-check."""
 
 import errno
+import json
 import os
 import re
 import subprocess
@@ -18,6 +19,7 @@ from exact_mba.base.files import write_whole
 from exact_mba.certifying import self_check
 from exact_mba.certifying.outcome import Outcome
 from exact_mba.export import allocation
+from tests.checking.support import example
 from tests.cli.support import SALE, files
 
 SOLVE = "solve bids.csv --certify -o won.csv"
@@ -46,29 +48,31 @@ def test_a_failed_self_check(cli, earlier, either_check, monkeypatch):
     assert files() == earlier
 
 
-def test_a_head_start_answers_only_for_a_true_certificate(cli, monkeypatch):
-    monkeypatch.setattr(self_check, "HEAD_START_BYTES", 1)
+def test_a_head_start_answers_only_for_the_true_bytes_that_it_saw(monkeypatch):
     monkeypatch.setattr(os, "cpu_count", lambda: 2)
-    cli("solve two.json --certify --plain")
-    true = Path("certificate.json").read_bytes()
-    instance = next(line for line in true.decode().splitlines() if line.startswith('"instance"'))
     checked_here = []
-    monkeypatch.setattr(self_check, "checked", lambda data: [checked_here.append(data)])
-    changes = [(b'"ann":"2"', b'"ann":"1"'), (b'"phi_delta":"0"', b'"phi_delta":"1"')]
-    changes += [(b'"bound":"4"', b'"bound":"3"'), (b'"3/4"', b'"1"')]
-    false = [true.replace(old, new, 1) for old, new in changes]
-    for data in true, *false:
-        with self_check.head_start(len(data)) as ahead:
-            ahead.announce(instance.removeprefix('"instance":').removesuffix(","))
-            ahead.submit(data)
-            ahead.wait()
-    assert checked_here == false
+    monkeypatch.setattr(self_check, "checked", checked_here.append)
+    true = {key: json.dumps(section) for key, section in example().items()}
+    changes = [("instance", '"ann": "2"', '"ann": "1"'), ("forest", "1/2", "1/3")]
+    changes += [("steps", '"phi_delta": "0"', '"phi_delta": "1"'), ("claims", "3/4", "1")]
+    false = [true | {key: true[key].replace(old, new, 1)} for key, old, new in changes]
+    # What is sent early, what is sent at the end, and what is to be written.
+    cases = [(true, true, true), *((f, f, f) for f in false), (true, true, false[2])]
+    cases += [(true, false[0], false[0])]
+    for early, late, written in cases:
+        with self_check.head_start(2**30) as ahead:
+            for keys in ("version", "instance"), ("dual", "forest"):
+                ahead.add({key: early[key] for key in keys})
+            ahead.finish(late)
+            ahead.checked(self_check.joined(written))
+    assert checked_here == [self_check.joined(written) for *_, written in cases[1:]]
 
 
 def test_a_head_start_that_cannot_run_loses_nothing(cli, either_check, monkeypatch):
     monkeypatch.setattr(sys, "executable", "no such program")
+    monkeypatch.setattr("threading.active_count", lambda: 2)
     assert cli(SOLVE).status == 0
-    assert checker.check("certificate.json").value * 3 == 20
+    assert checker.check("certificate.json", work_limit=False).value * 3 == 20
 
 
 def test_a_full_disk(cli, earlier, monkeypatch):

@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 
 from exact_mba.certifying.comparing import PAGE
-from exact_mba.cli import records
 from tests.cli.support import COMMAND, SALE
 
 TERMS = {
@@ -74,47 +73,15 @@ def test_all_differences_are_listed_up_to_a_page(cli):
     assert err.count(" in the certificate, but ") == PAGE + 2
 
 
-@pytest.fixture
-def second_core(monkeypatch):
-    """Notes each fork."""
-    if not hasattr(os, "fork"):
-        pytest.skip("no fork")
-    forks, fork = [], os.fork
-    monkeypatch.setattr(records, "SECOND_CORE_BYTES", 0)
-    monkeypatch.setattr("threading.active_count", lambda: 1)
-    monkeypatch.setattr(os, "fork", lambda: forks.append(1) or fork())
-    return forks
+def test_no_fork_to_be_had_loses_nothing(cli, monkeypatch):
+    def refuse():
+        raise BlockingIOError
+
+    monkeypatch.setattr(os, "fork", refuse, raising=False)
+    assert cli("check certificate.json --against bids.csv").status == 0
 
 
-@pytest.mark.filterwarnings("ignore:.*use of fork:DeprecationWarning")
-class TestTheSecondCore:
-    @pytest.mark.parametrize(
-        ("text", "status"),
-        [(SALE, 0), (SALE + "bo,hat,1,9\n", 1), (SALE + "bo,hat,x,9\n", 2), (SALE + "Bo,a,1,9", 1)],
-    )
-    def test_gives_the_same_answer(self, cli, request, text, status):
-        Path("mine.csv").write_text(text)
-        line = "check certificate.json --against mine.csv --allocation won.csv --json"
-        alone = cli(line)
-        forks = request.getfixturevalue("second_core")
-        assert (cli(line), forks, alone.status) == (alone, [1], status)
-
-    def test_killed_is_no_verdict(self, cli, second_core, monkeypatch):
-        monkeypatch.setattr(records, "_read", lambda *_: os._exit(0))
-        status, out, err = cli("check certificate.json --against bids.csv")
-        assert (status, out) == (2, "")
-        assert "the second process was killed" in err
-
-    def test_not_to_be_had_loses_nothing(self, cli, second_core, monkeypatch):
-        def refuse():
-            raise BlockingIOError
-
-        monkeypatch.setattr(os, "fork", refuse)
-        assert cli("check certificate.json --against bids.csv").status == 0
-
-    def test_reads_standard_input(self):
-        with open("certificate.json", "a") as file:
-            file.write(" " * records.SECOND_CORE_BYTES)
-        command = [*COMMAND, "check", "certificate.json", "--against", "-"]
-        done = subprocess.run(command, input=SALE, capture_output=True, text=True)
-        assert (done.returncode, done.stdout.count("VERIFIED")) == (0, 1)
+def test_the_bids_may_come_from_standard_input():
+    command = [*COMMAND, "check", "certificate.json", "--against", "-"]
+    done = subprocess.run(command, input=SALE, capture_output=True, text=True)
+    assert (done.returncode, done.stdout.count("VERIFIED")) == (0, 1)

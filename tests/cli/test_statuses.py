@@ -67,7 +67,7 @@ def test_an_unexpected_exception(cli, monkeypatch, line, error):
         raise error("\x1b[2Jsomething")
 
     monkeypatch.setattr(pipeline, "run", fail)
-    monkeypatch.setattr(certificate, "check_header", fail)
+    monkeypatch.setattr(certificate, "format_header", fail)
     status, out, err = cli(line)
     assert (status, out) == (2, "")
     assert f"unexpected {error.__name__} in {__name__}, line " in err

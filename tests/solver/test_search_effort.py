@@ -1,7 +1,9 @@
 """What each effort achieves, when it stops, and that only a clock can change its result."""
 
+import contextlib
 import itertools
 import os
+import subprocess
 import time
 from fractions import Fraction
 from pathlib import Path
@@ -75,7 +77,7 @@ def test_a_run_that_ends_by_itself_depends_on_neither_clock_nor_cores(monkeypatc
     first = certificate_bytes(data, optimal=True)
     ticks = itertools.count()
     monkeypatch.setattr(effort, "monotonic", lambda: next(ticks))
-    monkeypatch.setattr(rival, "_start", lambda: None)
+    monkeypatch.setattr(rival, "second_process", lambda *_, **__: contextlib.nullcontext())
     assert certificate_bytes(data, optimal=True, time_limit=10**9) == first
 
 
@@ -83,7 +85,7 @@ def test_a_run_that_ends_by_itself_depends_on_neither_clock_nor_cores(monkeypatc
 def test_the_clock_may_stop_a_proof_anywhere(monkeypatch, ticks):
     clock = itertools.count()
     monkeypatch.setattr(effort, "monotonic", lambda: next(clock))
-    monkeypatch.setattr(rival, "_start", lambda: None)
+    monkeypatch.setattr(rival, "second_process", lambda *_, **__: contextlib.nullcontext())
     sale = instances.with_terms(5, instances.market(3, 6, 10))
     _, claims = certified(sale, optimal=True, time_limit=ticks)
     assert claims.guarantee * claims.lp_bound <= claims.value <= claims.bound
@@ -102,9 +104,10 @@ def test_an_interrupt_passes_unless_a_timed_search_keeps_its_best(settings):
 
 def test_the_second_core_finds_the_optimum_and_is_then_ended(monkeypatch):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1}, raising=False)
-    data, started, found = instances.lumpy(1, agents=8), [], []
-    start = rival._start
-    monkeypatch.setattr(rival, "_start", lambda: started.append(start()) or started[0])
+    data, found, started, popen = instances.lumpy(1, agents=8), [], [], subprocess.Popen
+    monkeypatch.setattr(
+        subprocess, "Popen", lambda *a, **k: started.append(popen(*a, **k)) or started[-1]
+    )
     costs, copies = start_of(data)
     with rival.rival(costs, copies, 60, found):
         while started[0].poll() is None:
@@ -112,9 +115,9 @@ def test_the_second_core_finds_the_optimum_and_is_then_ended(monkeypatch):
     assert (
         costs.problem.value(copies) < costs.problem.value(found[0]) == solve(Instance(*data)).bound
     )
-    with rival.rival(*start_of(instances.lumpy(1)), 60, started := []):
-        process = started[0]
-    assert process.returncode is not None
+    with rival.rival(*start_of(instances.lumpy(1)), 60, []):
+        pass
+    assert started[1].returncode is not None
 
 
 def test_the_second_cores_result_counts_when_the_clock_stops_the_search(monkeypatch):

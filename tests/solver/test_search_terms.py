@@ -7,12 +7,11 @@ from itertools import product
 import numpy as np
 import pytest
 
-import checker.rules.knapsack as checkers
 from exact_mba import Instance, solve
 from exact_mba.model.instance import ledger_of
 from exact_mba.solver.problem import problem_of
 from exact_mba.solver.search import driver
-from exact_mba.solver.search.bounding import knapsack, tree
+from exact_mba.solver.search.bounding import knapsack
 from exact_mba.solver.search.bounding.columns import Columns, Estimate
 from exact_mba.solver.search.bounding.combining import combined
 from exact_mba.solver.search.bounding.demand import market_of
@@ -36,21 +35,16 @@ def test_optimal_equals_enumeration_with_every_mix_of_terms():
     assert leaves > 10
 
 
-def test_blind_branching_proves_the_optimum_at_the_work_that_the_checker_counts(monkeypatch):
+def test_blind_branching_proves_the_optimum(monkeypatch):
     """Without local search or a master, the trees have every kind of node."""
     monkeypatch.setattr(driver, "MESSAGES", (0, 0))
     monkeypatch.setattr(driver, "CHAINS", (0, 0))
     monkeypatch.setattr("exact_mba.solver.search.bounding.master.Master.solve", lambda *_: None)
-    ours, theirs, kinds = [], [], Counter()
-    proof, add = tree.ProofTree.proof, checkers.Work.add
-    monkeypatch.setattr(tree.ProofTree, "proof", lambda t: ours.append(t.root.work) or proof(t))
-    monkeypatch.setattr(checkers.Work, "add", lambda w, n: theirs.append(n) or add(w, n))
+    kinds = Counter()
     for seed in range(48):
-        ours.clear(), theirs.clear()
         sale = instances.with_terms(seed)
         document, claims = certified(sale)
         assert claims.value == claims.bound == optimum_with_terms(sale), seed
-        assert sum(theirs) <= sum(ours), seed
         kinds.update(kinds_of_node(document))
     assert min(kinds[kind] for kind in ("at", "prices", "empty", "overspent")) > 0
 
@@ -113,7 +107,7 @@ def test_no_single_copy_earns_more_elsewhere(monkeypatch, seed):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_the_hard_knapsack_is_exact_and_counts_the_checkers_work(seed):
+def test_the_hard_knapsack_is_exact(seed):
     rng = random.Random(seed)
     room, bids = rng.randint(0, 60), []
     for price in rng.choices(range(6), k=3):
@@ -125,10 +119,9 @@ def test_the_hard_knapsack_is_exact_and_counts_the_checkers_work(seed):
         for bid, amounts in zip(bids, copies, strict=True)
     ]
     bundles = (map(sum, zip(*way, strict=True)) for way in product(*ways))
-    meter, counter = knapsack.Meter(knapsack.MAX_WORK, 1, Effort()), checkers.Work()
+    meter = knapsack.Meter(knapsack.MAX_WORK, 1, Effort())
     best = knapsack.best_profit_within(room, bids, meter)
     assert best == max(won - paid for won, paid in bundles if won <= room)
-    assert (checkers.hard_knapsack(room, bids, counter), counter.done) == (best, meter.work)
 
 
 def test_bundles_are_combined_for_agents_that_are_alike():

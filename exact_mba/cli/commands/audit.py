@@ -64,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
             )
             if certificate:
                 progress("writing and checking the certificate", "")
-                _certify(audited, certificate, args.work_limit)
+                _certify(audited, certificate)
     except InfeasibleError as error:
         found = list(error.violations)
         verdict = f"The allocation {error.fault}, with {counted(len(found), 'violation')}:"
@@ -79,12 +79,12 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _certify(audited: "Audited", path: Path, work_limit: bool) -> None:
+def _certify(audited: "Audited", path: Path) -> None:
     from exact_mba.certifying.self_check import checked
     from exact_mba.certifying.writer import audit_certificate, encoded
 
     data = encoded(audit_certificate(audited), path)
-    write_whole({path: checked(data, work_limit)[0]})
+    write_whole({path: checked(data)})
 
 
 def _summary(audited: "Audited", certificate: Path | None) -> list[str]:

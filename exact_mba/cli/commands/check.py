@@ -4,12 +4,13 @@ import argparse
 import json
 import os
 from collections.abc import Callable, Iterator
+from functools import cache
 
 from checker import CheckError, Claims, Malformed, Rejected
-from checker.certificate import load
 from checker.verdict import INSIDE, verdict
 from exact_mba.base.files import expanded
 from exact_mba.base.names import printable
+from exact_mba.certifying.checking import parse, read_file, verified_claims
 from exact_mba.certifying.claims import claims_json
 from exact_mba.cli.allocations import add_allocation_columns_option
 from exact_mba.cli.arguments import add_work_limit_option
@@ -41,7 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     paths = expanded(args.certificates)
     results: list[Claims | CheckError] = []
-    with held_records(args, *paths) as held, progress_line() as progress:
+    held = held_records(args)
+    with progress_line() as progress:
         progress("checking", "")
         for result in _results(paths, held, args.work_limit):
             results.append(result)
@@ -63,10 +65,12 @@ def run(args: argparse.Namespace) -> int:
 def examine(
     path: str, records: Records | Callable[[], Records], work_limit: bool
 ) -> Claims | CheckError:
-    """`records` may still be on their way."""
+    """`records` may be still to read."""
+    held: Callable[[], Records] = (lambda: records) if isinstance(records, Records) else records
     try:
-        document, claims = load(path, work_limit)
-        (records if isinstance(records, Records) else records()).confirm(document, claims)
+        data = read_file(path)
+        claims = verified_claims(data, work_limit, meanwhile=held)
+        held().confirm(cache(lambda: parse(data)), claims)
     except CheckError as error:
         return error
     return claims

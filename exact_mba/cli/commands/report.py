@@ -41,13 +41,14 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"-o {name}: the name must end in .html")
     named = [args.certificate, args.against, *options_from(args).paths()]
     require_writable([args.output], files_among(*map(str, filter(None, named))))
-    with held_records(args, args.certificate) as held, progress_line() as progress:
+    held = held_records(args)
+    with progress_line() as progress:
         from exact_mba.certifying.verified import read_verified
 
         progress("checking the certificate", "")
-        verified = read_verified(args.certificate, args.work_limit)
+        verified = read_verified(args.certificate, args.work_limit, meanwhile=held)
         records = held()
-        records.confirm(verified.document, verified.claims)
+        records.confirm(lambda: verified.document, verified.claims)
         progress("writing the report", "")
         write_whole({args.output: _page(verified, records, args).encode()})
     what = "the report of" if args.agent is None else f"the notice for {quoted(args.agent)} from"

@@ -67,7 +67,7 @@ def _solve(
     args: argparse.Namespace, options: Options, settings: Settings, checker: "HeadStart"
 ) -> None:
     from exact_mba import pipeline
-    from exact_mba.certifying.writer import encoded, solve_certificate
+    from exact_mba.certifying.writer import encoded, lp_sections, sale_sections, solve_certificate
     from exact_mba.cli.summary import result_json
     from exact_mba.model.instance import canonical_of
     from exact_mba.reading.instances import load
@@ -85,12 +85,13 @@ def _solve(
     with progress_line() as progress:
         progress("reading", "")
         reading = load(args.input, options)
-        if certificate:
-            checker.announce(canonical_of(reading.instance).text)
-        outcome = pipeline.run(reading.instance, settings, progress, args.seed)
+        checker.add(sale_sections(canonical_of(reading.instance)))
+        on_lp = (lambda solved: checker.add(lp_sections(solved))) if certificate else None
+        outcome = pipeline.run(reading.instance, settings, progress, args.seed, on_lp)
         if certificate:
             progress("writing the certificate", "")
-            checker.submit(encoded(solve_certificate(outcome), certificate))
+            checker.finish(sections := solve_certificate(outcome, checker.sections))
+            data = encoded(sections, certificate)
         if args.output:
             progress("writing the allocation", "")
             contents[args.output] = allocation_file(outcome.allocation, args.output)
@@ -103,7 +104,7 @@ def _solve(
         report = json.dumps(result_json(outcome)) if args.json else _summary(args, reading, outcome)
         if certificate:
             progress("checking the certificate", "")
-            contents[certificate] = checker.wait()
+            contents[certificate] = checker.checked(data)
         write_whole(contents)
     print(report)
 

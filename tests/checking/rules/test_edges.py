@@ -4,7 +4,6 @@ from fractions import Fraction
 
 import pytest
 
-from checker.rules import knapsack
 from tests.checking.support import (
     audit,
     example,
@@ -81,19 +80,16 @@ def test_a_shift_that_fills_an_offer_adds_its_copies_to_the_rounding():
     assert error.message.startswith("the value 12, the rounded value 13 and")
 
 
-def test_an_agent_without_a_budget_never_overspends_and_costs_no_knapsack(monkeypatch):
+def test_an_agent_without_a_budget_never_overspends():
     bids, x = {"ann": {"lot": "5"}}, {"ann": {"lot": "2"}}
     document = audit({"ann": None}, bids, x, "10", {"lot": 2}, hard_budgets=True)
     tree = [branch(99), {"prices": {}}, {"overspent": "ann"}]
     assert refusal(with_tree(document, "ann", "10", tree)).rule == "proof.overspent"
-    monkeypatch.setattr(knapsack, "MAX_WORK", 2)
     assert verified(with_tree(document, "ann", "10", [{"prices": {}}])).bound == 10
 
 
-def test_copies_past_an_ordinary_budget_leave_no_room(monkeypatch):
+def test_copies_past_an_ordinary_budget_leave_no_room():
     bids, x = {"ann": {"lot": "5"}}, {"ann": {"lot": "1"}}
     document = audit({"ann": "5"}, bids, x, "5", {"lot": 9}, {"ann": "1"}, second={"ann": "4/5"})
     tree = [branch(7), {"prices": {}}, {"prices": {}}]
-    # The nodes count 1 + 2 + 2, the bid 2, and the first knapsack a piece and a state.
-    monkeypatch.setattr(knapsack, "MAX_WORK", 9)
     assert verified(with_tree(document, "ann", "5", tree)).bound == 5

@@ -1,11 +1,12 @@
 import re
+import sys
 
 import pytest
 
 from checker import CheckError, Malformed, Rejected, check
-from tests.checking.support import FORGERIES, ROOT, SPECIFICATION
+from tests.checking.support import FORGERIES, ROOT, SPECIFICATION, verified
 
-RULES = re.findall(r"^\| `([a-z]+\.[a-z0-9-]+)`(?: \(2\))? \|", SPECIFICATION, re.MULTILINE)
+RULES = re.findall(r"^\| `([a-z]+\.[a-z0-9-]+)`(?: \([23]\))? \|", SPECIFICATION, re.MULTILINE)
 FILES = sorted(path.name for path in FORGERIES.iterdir() if path.name != "README.md")
 
 
@@ -15,11 +16,16 @@ def rule_of(name):
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_a_forgery_fails_on_its_rule(name):
+def test_a_forgery_fails_on_its_rule(name, monkeypatch):
+    monkeypatch.setattr("checker.guard.FREE_MEMORY", 2**25)  # which is used up sooner
     rule = rule_of(name)
     malformed = rule.startswith(("format.", "instance.")) or rule == "proof.work"
+    if rule.endswith(".work") and sys.platform != "linux":
+        pytest.skip("it takes too much memory, which only Linux caps")
     with pytest.raises(CheckError) as caught:
-        check(FORGERIES / name)
+        if rule.endswith((".work", ".file")):
+            check(FORGERIES / name)
+        verified((FORGERIES / name).read_bytes())
     error = caught.value
     assert error.rule == rule
     assert (type(error), error.status) == ((Malformed, 2) if malformed else (Rejected, 1))
@@ -29,7 +35,7 @@ def test_a_forgery_fails_on_its_rule(name):
 @pytest.mark.parametrize(("name", "words"), [("missing", "no lie"), ("needless", "a lie")])
 def test_a_message_names_the_step_and_the_fault(name, words):
     with pytest.raises(Rejected, match=rf'^step [13] \(agent "\w+"\): it has {words}, but'):
-        check(FORGERIES / f"steps.lie-{name}.json")
+        check(FORGERIES / f"steps.lie-{name}.json", work_limit=False)
 
 
 def test_every_rule_has_a_forgery():
@@ -38,7 +44,7 @@ def test_every_rule_has_a_forgery():
 
 def test_the_checker_and_the_specification_name_the_same_rules():
     source = "".join(path.read_text("utf-8") for path in (ROOT / "checker").rglob("*.py"))
-    assert set(re.findall(r'\(\s*"([a-z]+\.[a-z0-9-]+)",', source)) == set(RULES)
+    assert set(re.findall(r'"([a-z]+\.[a-z0-9-]+)",', source)) == set(RULES)
 
 
 def test_every_forgery_is_described():

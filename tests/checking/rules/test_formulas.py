@@ -9,14 +9,17 @@ import networkx
 import pytest
 
 from checker import Rejected
-from checker.instance import Instance
-from checker.rules.allocation import value_of
-from checker.rules.bounds import components_of
-from checker.rules.dual import check_lp
-from checker.rules.forest import Forest
-from checker.rules.knapsack import Work, hard_knapsack, knapsack
+from checker.claims.allocation import feasible_value
+from checker.claims.components import components_of
+from checker.claims.dual import dual_bound as check_dual_bound
+from checker.claims.dual import dual_range, gap
+from checker.claims.knapsack import knapsack, relaxed
+from checker.claims.lp import LpSolution
+from checker.rounding.forest import check_forest, forest_cycle, forest_slack
+from checker.rounding.guarantee import beta, rounded_value
+from checker.sale import Sale
 from tests import instances, oracles
-from tests.checking.support import exact, instance_of, ours
+from tests.checking.support import instance_of
 
 
 def sales(count):
@@ -29,23 +32,23 @@ def sales(count):
 def test_live_offers_and_beta():
     for _, sale, instance, live in sales(200):
         found = {
-            (agent, item): instance.offers(agent, item)
+            (agent, item): [offer[:2] for offer in bids[item]]
             for agent, bids in instance.bids.items()
             for item in bids
         }
         assert found.keys() == {bid for bid, offers in live.items() if offers}
         for bid, offers in found.items():
-            ordered = [exact(price) for price, _ in offers]
+            ordered = [price for price, _ in offers]
             assert ordered == sorted({price for price, _ in live[bid]}, reverse=True)
             assert copies_of(offers, 20) == copies_of(live[bid], 20)
         budgets = sale["budgets"]
         shares = [b / budgets[a] for (a, _), row in live.items() for b, _ in row if budgets[a]]
-        assert exact(instance.beta) == max(shares, default=0)
+        assert beta(instance) == max(shares, default=0)
 
 
 def copies_of(offers, most):
     """The price of each of the first copies."""
-    return [exact(b) for b, limit in offers for _ in range(min(limit or most, most))][:most]
+    return [b for b, limit, *_ in offers for _ in range(min(limit or most, most))][:most]
 
 
 def test_the_value_of_an_allocation():
@@ -54,7 +57,7 @@ def test_the_value_of_an_allocation():
         for agent, item in live:
             allocation[agent][item] = rng.choice([0, 0, 1, 1, 2])
         try:
-            value = exact(value_of(instance, allocation))
+            value = feasible_value(instance, allocation)
         except Rejected:
             value = None
         assert value == oracles.value_with_terms(sale, allocation)
@@ -66,10 +69,10 @@ def test_trimming_drops_the_cheapest_copies():
         bids = {item: [{"bid": rng.randint(1, 9), "copies": 2} for _ in range(2)] for item in "jk"}
         budget, bundle = rng.randint(9, 30), {item: rng.randint(0, 4) for item in bids}
         instance = instance_of({"a": budget}, {"a": bids}, {"j": 4, "k": 4}, hard_budgets=True)
-        won = sorted(b for j, n in bundle.items() for b in copies_of(instance.offers("a", j), n))
+        won = sorted(b for j, n in bundle.items() for b in copies_of(instance.bids["a"][j], n))
         while sum(won) > budget:
             del won[0]
-        assert value_of(instance, {"a": bundle}, trim=True) == sum(won)
+        assert rounded_value(instance, {"a": bundle}) == sum(won)
 
 
 def dual_bound(sale, live, weights, epsilon):
@@ -139,7 +142,9 @@ def fault_of(instance, x, first, second, epsilon, value):
     shares = {agent: {item: str(share) for item, share in row.items()} for agent, row in x.items()}
     forest = {"x": shares, "epsilon": str(epsilon), "dual": alphas(second)}
     try:
-        check_lp(instance, alphas(first), forest, ours(value))
+        lp, weights = LpSolution(instance, forest), dual_range(instance, alphas(first), ())
+        check_dual_bound(lp, gap(lp, weights, 0), value)
+        check_forest(lp, weights, forest)
     except Rejected as error:
         return None if error.rule in ("forest.cycle", "forest.slack") else error.rule
     return None
@@ -158,7 +163,20 @@ def test_the_knapsack():
             - sum(n * price for n, (_, price, _) in zip(bundle, offers, strict=True))
             for bundle in product(*(range(copies + 1) for _, _, copies in offers))
         )
-        assert knapsack(room, offers, Work()) == best, (room, offers)
+        assert_best(room, [(p, [(b, n)]) for b, p, n in offers], False, best, rng)
+
+
+def assert_best(room, bids, hard, best, rng):
+    bids = [(p, kept) for p, row in bids if (kept := [(b, n) for b, n in row if b > p and n])]
+    assert knapsack(room, bids, hard, -1) == best, (room, bids)
+    enough = best + rng.randint(-2, 2)
+    assert knapsack(room, bids, hard, enough) == max(best, enough)
+    most, is_exact = relaxed(room, bids)
+    assert most == best if is_exact else most >= best
+    gains = sorted(
+        (1 - Fraction(p, b) for p, row in bids for b, n in row for _ in range(b * n)), reverse=True
+    )
+    assert most == sum(gains[:room]) // 1
 
 
 def test_the_knapsack_under_a_hard_budget():
@@ -173,67 +191,7 @@ def test_the_knapsack_under_a_hard_budget():
             choices.append([(sum(each[:n]), price * n) for n in range(len(each) + 1)])
         sums = [(sum(b for b, _ in c), sum(p for _, p in c)) for c in product(*choices)]
         best = max(won - cost for won, cost in sums if won <= room)
-        assert hard_knapsack(room, bids, Work()) == best, (room, bids)
-
-
-def counted(room, bids, hard):
-    """The work of a knapsack, as the specification words it."""
-    work, best = 0, 0
-
-    def merge(states):
-        return {
-            s for s in states if not any(t != s and t[0] >= s[0] and t[1] >= s[1] for t in states)
-        }
-
-    def take(states, bid, price):
-        fit = {(r, profit) for r, profit in states if r >= bid or not hard}
-        return {(max(r - bid, 0), profit + min(r, bid) - price) for r, profit in fit}
-
-    def split(n):
-        nonlocal work
-        work += n.bit_length()
-        sizes = [2**k for k in range(n.bit_length() - 1)]
-        return [*sizes, n - sum(sizes)] if n else []
-
-    def offer(states, bid, price, rate):
-        nonlocal work, best
-        states = {(r, profit) for r, profit in states if profit + rate * r > best}
-        work += len(states)
-        states = merge(states | take(states, bid, price))
-        best = max([best, *(profit for _, profit in states)])
-        return states
-
-    states = {(room, 0)}
-    bids = [(p, kept) for p, row in bids if (kept := [(b, n) for b, n in row if p < b and n])]
-    if not hard:
-        most = [(b, p, min(n, -(-room // b))) for p, row in bids for b, n in row]
-        pieces = [(Fraction(p, b), b * k, p * k) for b, p, n in most for k in split(n)]
-        for share, bid, price in sorted(pieces):
-            states = offer(states, bid, price, 1 - share)
-        return work
-    for share, row, p in sorted((Fraction(p, row[0][0]), row, p) for p, row in bids):
-        full = states
-        for index, (b, n) in enumerate(row):
-            some = full
-            for k in split(min(n, room // b)):
-                some = offer(some, b * k, p * k, 1 - share)
-            work += len(states) if index else 0
-            states = merge(states | some) if index else some
-            work += len(full) if (b, n) != row[-1] else 0
-            full = take(full, b * n, p * n)
-    return work
-
-
-def test_the_work_of_a_knapsack_is_as_specified():
-    rng = random.Random(3)
-    for _ in range(200):
-        room, bids, ordinary, hard = rng.randint(0, 150), [], Work(), Work()
-        for _ in range(rng.randint(1, 5)):
-            prices = sorted(rng.sample(range(1, rng.choice([4, 40])), rng.randint(1, 3)))[::-1]
-            bids.append((rng.randint(0, prices[0]), [(b, rng.randint(0, 4)) for b in prices]))
-        knapsack(room, [(b, p, n) for p, row in bids for b, n in row], ordinary)
-        hard_knapsack(room, bids, hard)
-        assert (ordinary.done, hard.done) == (counted(room, bids, False), counted(room, bids, True))
+        assert_best(room, bids, True, best, rng)
 
 
 def test_cycles_and_slack_against_networkx():
@@ -253,25 +211,18 @@ def test_cycles_and_slack_against_networkx():
             expected = "forest.cycle"
         outcomes.add(expected)
         with pytest.raises(Rejected, match=expected) if expected else contextlib.nullcontext():
-            Forest(instance, x).check_trees()
+            lp = LpSolution(instance, {"x": x, "epsilon": "1", "dual": {}})
+            forest_slack(lp, *forest_cycle(lp))
     assert len(outcomes) == 3
 
 
 def test_cents_become_whole_numbers():
     section = {"budgets": {"a": "999/100"}, "bids": {"a": {"j": "1/8", "k": "2"}}, "supply": {}}
-    instance = Instance(section, 1)
-    assert instance.bids == {"a": {"j": 75, "k": 1200}}
-    assert {type(instance.budgets["a"]), type(instance.bids["a"]["j"])} == {int}
+    sale = Sale(section, 1, Fraction)
+    amounts = [sale.budgets["a"], *(bid[0].price for bid in sale.bids["a"].values())]
+    assert (amounts, set(map(type, amounts))) == ([1998, 25, 400], {int})
     section["bids"]["a"] = {str(k): f"1/{10**12 + k}" for k in range(40)}
-    assert Instance(section, 1).money.scale <= 10**18
-
-
-def test_copies_beyond_the_budget_cost_no_work():
-    few, many = Work(), Work()
-    assert knapsack(31, [(3, 2, 11)], few) == knapsack(31, [(3, 2, 10**99)], many) == 10
-    assert hard_knapsack(31, [(2, [(3, 10)])], few) == 10
-    assert hard_knapsack(31, [(2, [(3, 10**99)])], many) == 10
-    assert few.done == many.done
+    assert Sale(section, 1, Fraction).money.scale <= 10**18
 
 
 def test_components_and_their_units():
@@ -285,8 +236,9 @@ def test_components_and_their_units():
         "rich": {"n": [{"bid": 12}, {"bid": 9}, {"bid": 1}]},
     }
     found = components_of(instance_of(budgets, bids, {"j": 0}, {"n": 2}))
-    assert sorted((sorted(part.agents), part.items, exact(part.unit)) for part in found) == [
-        (["a", "b", "c"], {"j", "k"}, Fraction(3, 10)),
-        (["d"], {"m"}, 4),
-        (["rich"], {"n"}, 3),
-    ]
+    assert {item: (sorted(part.bids), part.unit) for item, part in found.items()} == {
+        "j": (["a", "b", "c"], Fraction(3, 10)),
+        "k": (["a", "b", "c"], Fraction(3, 10)),
+        "m": (["d"], 4),
+        "n": (["rich"], 3),
+    }

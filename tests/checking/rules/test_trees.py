@@ -8,10 +8,10 @@ from itertools import product
 import pytest
 
 from checker import Rejected
-from checker.rules.bounds import Tree, components_of
-from checker.rules.knapsack import Work
+from checker.claims.components import components_of
+from checker.claims.trees import Tree
 from tests import instances, oracles
-from tests.checking.support import exact, instance_of, ours
+from tests.checking.support import instance_of
 
 
 class Judge:
@@ -19,12 +19,12 @@ class Judge:
 
     def __init__(self, sale, component):
         self.sale, self.component, self.live = sale, component, oracles.live_offers(sale)
-        self.items = sorted(component.items)
+        self.items = sorted({item for items in component.bids.values() for item in items})
         self.supply = {item: sale["supply"].get(item, 1) for item in self.items}
         self.root = {
             (a, j): [n for n in range(self.supply[j] + 1) if oracles.worth(row, n) is not None]
             for (a, j), row in self.live.items()
-            if row and a in component.agents
+            if row and a in component.bids
         }
 
     def pays(self, agent, bundle):
@@ -34,7 +34,7 @@ class Judge:
 
     def leaf_bound(self, limits, prices):
         bound = sum(self.supply[item] * price for item, price in prices.items())
-        for agent in self.component.agents:
+        for agent in self.component.bids:
             ranges = [[(j, n) for n in counts] for (a, j), counts in limits.items() if a == agent]
             bound += max(
                 pays - sum(prices[item] * n for item, n in bundle)
@@ -50,7 +50,7 @@ class Judge:
             ranges = [counts for (_, j), counts in limits.items() if j == item]
             if not all(ranges) or sum(map(min, ranges)) > self.supply[item]:
                 ends.append({"empty": item})
-        for agent in self.component.agents if all(limits.values()) else ():
+        for agent in self.component.bids if all(limits.values()) else ():
             least = [(j, counts[0]) for (a, j), counts in limits.items() if a == agent]
             if self.pays(agent, least) is None:
                 ends.append({"overspent": agent})
@@ -67,14 +67,14 @@ class Judge:
             return nodes
         if ends := self.dead_ends(limits):
             return [(rng.choice(ends), None, limits)]
-        unit = exact(self.component.unit)
+        unit = self.component.unit
         prices = {item: unit * Fraction(rng.randint(0, 12), 3) for item in self.items}
         node = {"prices": {item: str(price) for item, price in prices.items()}}
         return [(node, self.leaf_bound(limits, prices), limits)]
 
 
 def check_tree(instance, component, nodes, bound):
-    Tree(instance, component, component.agents[0], Work()).check(list(nodes), (), ours(bound))
+    Tree(instance, component, "", bound).proof_cover(list(nodes), ())
 
 
 @pytest.mark.parametrize("first", range(0, 192, 64))
@@ -83,8 +83,8 @@ def test_a_tree_proves_just_what_its_leaves_give(first):
     for seed in range(first, first + 64):
         rng, sale = random.Random(seed), instances.with_terms(seed, instances.small(seed, 3, 3))
         instance = instance_of(**sale)
-        for component in components_of(instance):
-            judge, unit = Judge(sale, component), exact(component.unit)
+        for component in dict.fromkeys(components_of(instance).values()):
+            judge, unit = Judge(sale, component), component.unit
             nodes, bounds, limits = zip(*judge.grown(rng, judge.root, 3), strict=True)
             least = max(b for b in bounds if b is not None) // unit * unit
             kinds.update(key for node in nodes for key in node)
@@ -95,7 +95,7 @@ def test_a_tree_proves_just_what_its_leaves_give(first):
             for k, node in enumerate(nodes):
                 ends = [{"empty": item} for item in judge.items]
                 if sale["hard_budgets"] and all(limits[k].values()):
-                    ends += [{"overspent": agent} for agent in component.agents]
+                    ends += [{"overspent": agent} for agent in component.bids]
                 for end in ends if "at" not in node else ():
                     if end not in judge.dead_ends(limits[k]):
                         with pytest.raises(Rejected, match=rf"proof\.{next(iter(end))}"):

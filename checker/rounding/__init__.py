@@ -1,0 +1,1 @@
+"""The second half: the published method was followed. No value or bound rests on it."""
