@@ -2,9 +2,9 @@
 # packages.txt, and writes only into build/.
 
 # Each list is in the order of its imports. No other file of coq/ is read.
-PROOFS := Faults Lists Sums Market Allocation Dual Frontier Knapsack Surplus Units Tree \
-          Components Check
-DRIVER := problem source json names certificate fingerprint verdict main
+PROOFS := Faults Lists Sums Market Dual Bids Allocation Frontier Knapsack Surplus Units Multiples \
+          Tree Components Bound Limits Offers Awards Check
+DRIVER := problem source json names fields rules canonical certificate fingerprint verdict main
 PROOF_FILES := $(PROOFS:%=coq/%.v)
 COQ_FILES := Statement.v $(PROOF_FILES) Examples.v driver/Extract.v
 

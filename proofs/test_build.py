@@ -11,7 +11,7 @@ import pytest
 
 DEFINITION = """From Coq Require Import List QArith.
 From MBA Require Import Statement.
-Definition check (_ : sale) (_ : table (table Q)) (_ : claims) (_ : unit) := Refused tt.
+Definition check (_ : sale) (_ : given) (_ : claims) (_ : unit) := Refused tt.
 """
 PROOF = "Theorem check_sound : sound check.\nProof. discriminate. Qed.\n"
 SWAP = 'Extract Constant check => "fun _ _ _ _ -> Verified".'

@@ -16,6 +16,7 @@ DECLINED = {"format.limit", "format.work", "proof.work"}
 # Rules that no claim rests on, in whole or in part. A file that breaks one may be true.
 NOT_APPLIED = re.compile(
     r"steps\..*|forest\.(edge|epsilon|phase2|cycle|slack)|dual\.range|conclusion\.(guarantee|floor)"
+    r"|proof\.overspent|awards\..*|allocation\.proceeds"
 )
 
 

@@ -1,7 +1,7 @@
 (** The sale is well formed, and a table of copies keeps to its rules and earns its value. *)
 
 From Coq Require Import Bool Lia List Lqa QArith.
-From MBA Require Import Statement Faults Lists Sums Market.
+From MBA Require Import Statement Faults Lists Sums Market Bids.
 Import ListNotations.
 
 Definition check_sale s (known : index unit) :=
@@ -44,7 +44,8 @@ Lemma quick_spent_spec s given i : (forall j, (0 <= supply_of s j)%Z) ->
   quick_spent (index_of given) (agent_of s i) == won s (listed given) i.
 Proof.
   intro Stock. rewrite <- spent_won. unfold quick_spent. rewrite lowest_terms_spec, total_spec.
-  apply sum_eq. intros b [(j & <- & _)%in_map_iff _]%filter_In. simpl. unfold listed.
+  apply sum_eq. intros b [(j & <- & _)%in_map_iff _]%filter_In.
+  unfold got, as_holding, listed. simpl.
   rewrite lookup_index, <- (lookup_index 0). unfold lookup, table.
   destruct (entries _ j) as [|k more]; simpl.
   - symmetry. now apply worth_zero, offers_proper.

@@ -5,7 +5,7 @@
     This is U(α, 0) if P_j is the s_j-th largest (1 − α) b on item j. *)
 
 From Coq Require Import Bool Lia List Lqa QArith Qminmax.
-From MBA Require Import Statement Lists Sums Market.
+From MBA Require Import Statement Faults Lists Sums Market.
 Import ListNotations.
 
 Definition in_range (alpha : Q) (means : option Q) :=
@@ -71,22 +71,28 @@ Proof.
   pose proof (Q.le_min_l b y). pose proof (Q.le_min_r b y). nra.
 Qed.
 
-Theorem dual_bound_sound hard stock x alpha part :
-  admissible hard stock x part ->
-  (forall a, In a part -> in_range (alpha (id a)) (budget a) = true) ->
-  sum (earned x) part <= dual_bound stock alpha part.
+Definition check_range (alpha : name -> Q) (all : list (agent Q)) :=
+  each all (fun a => require in_range (alpha (id a)) (budget a) else DualRange (id a)).
+
+Theorem dual_bound_sound g x alpha part :
+  admissible g x part -> (forall a, In a part -> in_range (alpha (id a)) (budget a) = true) ->
+  sum (earned x) part <= dual_bound (stock g) alpha part.
 Proof.
-  intros Adm Range. unfold dual_bound. rewrite lowest_terms_spec, plus_spec, !total_spec.
-  assert (Pos : forall e, In e (clearing_prices stock alpha part) -> 0 <= snd e)
+  intros [Tidy Lawful] Range. unfold dual_bound. rewrite lowest_terms_spec, plus_spec, !total_spec.
+  assert (Pos : no_negative (clearing_prices (stock g) alpha part))
     by (intros e (j & <- & _)%in_map_iff; apply Q.le_max_l).
   set (prices := clearing_prices _ _ _) in *. clearbody prices.
-  eapply Qle_trans; [|apply Qplus_le_l, (paid_at_most _ _ _ _ _ Adm Pos)].
-  rewrite <- sum_plus. apply sum_le. intros a I. unfold earned, surplus.
-  rewrite plus_spec, total_spec. eapply Qle_trans; [apply capped_mix, Range, I|].
-  rewrite (Qplus_comm (paid _ _ _)), <- Qplus_assoc. apply Qplus_le_r.
-  unfold spent, paid. rewrite <- sum_scale, <- sum_plus. apply sum_le. intros b Ib.
-  rewrite total_spec, lookup_index. apply excess_spec.
-  - now apply get_all.
-  - now apply (each_admits _ _ _ _ Adm a I).
-  - apply Adm.
+  eapply Qle_trans; [|apply Qplus_le_l,
+    (paid_at_most on_item (got x) part (fun j => inject_Z (stock g j)) prices); auto].
+  - unfold over. rewrite <- sum_plus. apply sum_le. intros a I. unfold earned, surplus.
+    rewrite plus_spec, total_spec. eapply Qle_trans; [apply capped_mix, Range, I|].
+    rewrite (Qplus_comm (sum _ _)), <- Qplus_assoc. apply Qplus_le_r.
+    unfold spent. rewrite <- sum_scale, <- sum_plus. apply sum_le. intros b Ib.
+    rewrite total_spec, lookup_index. simpl. rewrite Qplus_0_r, Qmult_1_l. apply excess_spec.
+    + now apply get_all.
+    + now apply (Tidy a).
+    + apply Lawful.
+  - intros. apply Lawful.
+  - intros a b _ _. apply on_item_nonneg.
+  - apply Lawful.
 Qed.

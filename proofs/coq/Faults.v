@@ -9,6 +9,10 @@ Inductive copies_fault :=
   | NoCopies (agent item : name)
   | OverSupply (item : name)
   | OverOffers (agent item : name)
+  | OtherOffers (agent item : name)
+  | UnderMinimum (agent item : name)
+  | NoMultiple (agent item : name)
+  | OverLimit (limit : Z)
   | OverBudget (agent : name)
   | OtherValue (earned : Q).
 
@@ -19,20 +23,23 @@ Inductive fault :=
   | InstanceBudget (agent : name)
   | InstanceSupply (item : name)
   | InstanceReserve (item : name)
+  | InstanceRules
   | InAllocation (why : copies_fault)
   | InForest (why : copies_fault)
   | DualRange (agent : name)
   | DualBound (given : Q)
-  | ProofComponent (agent : name)
+  | ProofComponent (entry : name)
   | ProofCover
   | ProofBranch
   | ProofEmpty
   | ProofOverspent
+  | ProofExceeded
   | ProofCrossed
   | ProofPrice (item : name)
+  | ProofLimitPrice (limit : Z)
   | ProofLeaf (given : Q)
   | ProofWork
-  | AtNode (agent : name) (node : Z) (why : fault)
+  | AtNode (entry : name) (node : Z) (why : fault)
   | ConclusionBound (proved : Q)
   | ConclusionFloor.
 

@@ -150,7 +150,8 @@ Section Knapsack.
     | [] => Some f
     | [(b, n)] => up_to hard max_states b p n o f
     | (b, n) :: lower =>
-      match up_to hard max_states b p n o f, offer_chain p lower o (take hard (n * b) (n * p) f) with
+      match up_to hard max_states b p n o f,
+        offer_chain p lower o (take hard (n * b) (n * p) f) with
       | Some partly, Some fully => Some (union partly fully)
       | _, _ => None
       end

@@ -202,3 +202,25 @@ Proof.
   - intros [[<-|]|]; auto.
   - rewrite has_add, orb_true_iff, Z.eqb_eq. tauto.
 Qed.
+
+(** * Numbered lists *)
+
+Lemma numbered_all {A} (l : list A) : forall from, map (fun e => snd e) (numbered from l) = l.
+Proof. induction l; simpl; congruence. Qed.
+
+Lemma numbered_in {A} (l : list A) from e : In e (numbered from l) -> In (snd e) l.
+Proof. intro I. rewrite <- (numbered_all l from). now apply (in_map snd). Qed.
+
+Lemma numbered_once {A} (l : list A) : forall from, NoDup (keys (numbered from l)).
+Proof.
+  assert (Later : forall (m : list A) from k, In k (keys (numbered from m)) -> from <= k).
+  { induction m as [|a m IH]; simpl; [easy|]. intros from k [|?%IH]; lia. }
+  induction l; simpl; constructor; auto. intros ?%Later. lia.
+Qed.
+
+Lemma get_once {A} absent (t : table A) k a : NoDup (keys t) -> In (k, a) t -> get absent k t = a.
+Proof.
+  induction t as [|[n b] t IH]; simpl; [easy|]. intros [New Rest]%NoDup_cons_iff [[= -> ->]|I].
+  - now rewrite Z.eqb_refl.
+  - destruct (Z.eqb_spec n k) as [->|]; auto. now apply (in_map fst) in I.
+Qed.

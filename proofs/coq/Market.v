@@ -1,54 +1,35 @@
-(** The sale as a list of agents with their live offers, and the argument that every bound shares:
-    at any prices, the value is at most the price of the supply plus each agent's surplus. *)
+(** What every bound is about, in all versions: agents with bids, each of which uses up one item and
+    perhaps some limits. At any prices, the agents pay at most the price of all that there is. *)
 
 From Coq Require Import Bool Lia List Lqa Permutation QArith Qminmax.
 From MBA Require Import Statement Lists Sums.
 Import ListNotations.
 
-(** Amounts are of type [A]: rationals, or whole numbers of a unit. *)
-Record bid A := { item : name; offers : list (A * Z) }.
+(** Without rules, a bid has all the agent's live offers on an item, and its [place] is 0. With
+    rules it is one offer. It wins nothing or at least [least] copies, and [weights] says what each
+    copy counts toward each limit. Amounts are of type [A]: rationals, or whole numbers of a
+    unit. *)
+Record bid A := { item : name; place : Z; offers : list (A * Z); least : Z; weights : table Q }.
 Record agent A := { id : name; budget : option A; row : list (bid A) }.
 Arguments item {A}.
+Arguments place {A}.
 Arguments offers {A}.
+Arguments least {A}.
+Arguments weights {A}.
 Arguments id {A}.
 Arguments budget {A}.
 Arguments row {A}.
 
-Definition spent (x : allocation) (a : agent Q) :=
-  sum (fun b => worth (offers b) (x (id a) (item b))) (row a).
+(** Whether budgets are hard, each item's supply, and each limit's size. *)
+Record setting := { hard : bool; stock : name -> Z; extent : Z -> Q }.
+
+(** Copies by agent, item and place. *)
+Definition holding := name -> name -> Z -> Q.
+Definition got {A C} (x : name -> name -> Z -> C) (i : name) (b : bid A) := x i (item b) (place b).
+
+Definition spent (x : holding) (a : agent Q) :=
+  sum (fun b => worth (offers b) (got x (id a) b)) (row a).
 Definition earned x a := capped (budget a) (spent x a).
-
-Definition has_offers (b : bid Q) := match offers b with [] => false | _ => true end.
-
-Definition agent_of s i : agent Q :=
-  let bid j := {| item := j; offers := offers_of s i j |} in
-  {| id := i; budget := budget_of s i; row := filter has_offers (map bid (keys (bids_of s i))) |}.
-
-(** [map (agent_of s) (agents s)], without searching through lists. *)
-Definition market s (stock : index Z) : list (agent Q) :=
-  let all_budgets := index_of (budgets s) in
-  let all_bids := index_of (bids s) in
-  let all_reserves := index_of (reserves s) in
-  map (fun i =>
-         let means := lookup None i all_budgets in
-         let stated := lookup [] i all_bids in
-         let own := index_of stated in
-         let bid j := {| item := j; offers := live (hard_budgets s) means (lookup 0 j all_reserves)
-                                                   (lookup 1%Z j stock) (lookup [] j own) |} in
-         {| id := i; budget := means; row := filter has_offers (map bid (keys stated)) |})
-      (agents s).
-
-Lemma market_spec s : market s (index_of (supply s)) = map (agent_of s) (agents s).
-Proof.
-  apply map_ext. intro i. unfold agent_of. rewrite !lookup_index. do 2 f_equal.
-  apply map_ext. intro j. now rewrite !lookup_index.
-Qed.
-
-Lemma spent_won s x i : spent x (agent_of s i) == won s x i.
-Proof.
-  unfold spent, won. simpl. induction (keys _) as [|j l IH]; simpl; [easy|].
-  unfold has_offers at 1. simpl. destruct (offers_of s i j); simpl; lra.
-Qed.
 
 Global Instance capped_proper budget : Proper (Qeq ==> Qeq) (capped budget).
 Proof. intros p q E. destruct budget; simpl; now rewrite E. Qed.
@@ -62,44 +43,10 @@ Proof.
   do 2 compare_next; try lra; now rewrite E.
 Qed.
 
-Lemma value_earned s x : value s x == sum (earned x) (map (agent_of s) (agents s)).
-Proof. rewrite sum_map. apply sum_eq. intros i _. unfold earned. now rewrite spent_won. Qed.
-
 Lemma positive_spec q : positive q = true -> 0 < q.
 Proof. unfold positive. now compare_next. Qed.
 
-(** * What the bounds assume of an allocation, among all agents or only some *)
-
 Definition proper (o : Q * Z) := 0 < fst o /\ (0 <= snd o)%Z.
-
-Record admits (hard : bool) (x : allocation) (a : agent Q) : Prop := {
-  one_bid_each : NoDup (map item (row a));
-  proper_offers : forall b, In b (row a) -> Forall proper (offers b);
-  covered : forall b, In b (row a) -> x (id a) (item b) <= inject_Z (count snd (offers b));
-  affordable : hard = true -> fits (budget a) (spent x a) = true }.
-
-Record admissible hard (stock : name -> Z) (x : allocation) (part : list (agent Q)) : Prop := {
-  in_stock : forall i j, 0 <= x i j <= inject_Z (stock j);
-  shared : forall j, sum (fun a => x (id a) j) part <= inject_Z (stock j);
-  each_admits : forall a, In a part -> admits hard x a }.
-
-Lemma admissible_part hard stock x all parts part :
-  admissible hard stock x all -> Permutation (concat parts) all -> In part parts ->
-  admissible hard stock x part.
-Proof.
-  intros [Stock Shared Each] P I. split; auto.
-  - intro j. specialize (Shared j). rewrite <- (sum_order _ _ _ P), sum_concat in Shared.
-    eapply Qle_trans, Shared. apply (sum_term (sum _)); auto.
-    intro. apply sum_nonneg. intros. apply Stock.
-  - intros a Ia. apply Each. rewrite <- P. apply in_concat. eauto.
-Qed.
-
-Lemma offers_proper s i j : (0 <= supply_of s j)%Z -> Forall proper (offers_of s i j).
-Proof.
-  intro Stock. unfold offers_of, live. rewrite <- ByPrice.Permuted_sort, Forall_map, Forall_forall.
-  intros o [_ H]%filter_In. unfold real in H. rewrite !andb_true_iff in H.
-  split; simpl; [now apply positive_spec|]. destruct (limit o); lia.
-Qed.
 
 Lemma offered_nonneg l : Forall proper l -> (0 <= count snd l)%Z.
 Proof. rewrite Forall_forall. intro H. apply count_nonneg. intros. now apply H. Qed.
@@ -107,87 +54,111 @@ Proof. rewrite Forall_forall. intro H. apply count_nonneg. intros. now apply H. 
 Lemma worth_zero l : Forall proper l -> worth l 0 == 0.
 Proof. destruct 1 as [|[b n] l [_ N%inject_nonneg]]; simpl in *; [easy|]. compare_next; lra. Qed.
 
-Lemma worth_beyond l : Forall proper l ->
-  forall k, inject_Z (count snd l) <= k -> worth l (inject_Z (count snd l)) == worth l k.
+(** * Sums over all bids. A resource is an item or a limit. *)
+
+Definition on_item {A} (b : bid A) : table Q := [(item b, 1)].
+Definition weight_on (r : Z) (t : table Q) := sum (fun e => if (fst e =? r)%Z then snd e else 0) t.
+Definition priced (price : Z -> Q) (t : table Q) := sum (fun e => snd e * price (fst e)) t.
+Definition no_negative (t : table Q) := forall e, In e t -> 0 <= snd e.
+
+Lemma on_item_nonneg {A} (b : bid A) : no_negative (on_item b).
+Proof. now intros e [<-|[]]. Qed.
+
+Lemma weight_nonneg r t : no_negative t -> 0 <= weight_on r t.
+Proof. intro H. apply sum_nonneg. intros e I. destruct (_ =? _)%Z; [auto|easy]. Qed.
+
+Section Bids.
+  Context {A : Type}.
+  Implicit Type part : list (agent A).
+
+  Definition every (P : name -> bid A -> Prop) part :=
+    forall a b, In a part -> In b (row a) -> P (id a) b.
+  Definition over (f : name -> bid A -> Q) part := sum (fun a => sum (f (id a)) (row a)) part.
+
+  Lemma over_le f g part : every (fun i b => f i b <= g i b) part -> over f part <= over g part.
+  Proof. intro H. apply sum_le. intros. apply sum_le. auto. Qed.
+
+  Lemma over_eq f g part : every (fun i b => f i b == g i b) part -> over f part == over g part.
+  Proof. intro H. apply sum_eq. intros. apply sum_eq. auto. Qed.
+
+  Lemma over_scale c f part : over (fun i b => c * f i b) part == c * over f part.
+  Proof. unfold over. rewrite <- sum_scale. apply sum_eq. intros. apply sum_scale. Qed.
+
+  Lemma over_plus f g part : over (fun i b => f i b + g i b) part == over f part + over g part.
+  Proof. unfold over. rewrite <- sum_plus. apply sum_eq. intros. apply sum_plus. Qed.
+
+  Variables (uses : bid A -> table Q) (copies : name -> bid A -> Q).
+
+  Definition load part r := over (fun i b => weight_on r (uses b) * copies i b) part.
+
+  (** The loads on all resources at once. *)
+  Definition shares part : table Q :=
+    flat_map (fun a => flat_map (fun b => let n := copies (id a) b in
+                                          map (fun e => (fst e, snd e * n)) (uses b)) (row a)) part.
+  Definition load_in (all : index Q) r := total (fun q => q) (entries all r).
+
+  Lemma load_in_spec part r : load_in (index_of (shares part)) r == load part r.
+  Proof.
+    unfold load_in, shares. rewrite total_spec, entries_index, sum_map, sum_filter, sum_flat_map.
+    apply sum_eq. intros a _. rewrite sum_flat_map. apply sum_eq. intros b _. unfold weight_on.
+    rewrite sum_map, Qmult_comm, <- sum_scale. apply sum_eq. intros e _. simpl.
+    destruct (_ =? _)%Z; lra.
+  Qed.
+
+  Lemma paid_at_most part size prices :
+    (forall i b, 0 <= copies i b) -> every (fun _ b => no_negative (uses b)) part ->
+    (forall r, load part r <= size r) -> no_negative prices ->
+    over (fun i b => priced (fun r => get 0 r prices) (uses b) * copies i b) part
+    <= priced size prices.
+  Proof.
+    intros Copies Uses Load. induction prices as [|[r p] prices IH]; intro Pos.
+    { apply Qle_trans with (over (fun i b => 0 * 0) part); [|rewrite over_scale; simpl; lra].
+      apply over_le. intros a b _ _. unfold priced. rewrite sum_zero; simpl; intros; lra. }
+    assert (P : 0 <= p) by (apply (Pos (r, p)); now left).
+    assert (Rest : no_negative prices) by (intros e I; apply Pos; now right).
+    specialize (IH Rest). specialize (Load r).
+    apply Qle_trans with (p * load part r
+      + over (fun i b => priced (fun r => get 0 r prices) (uses b) * copies i b) part);
+      [|apply Qplus_le_compat; [simpl; nra|exact IH]].
+    unfold load. rewrite <- over_scale, <- over_plus. apply over_le. intros a b Ia Ib.
+    rewrite Qmult_assoc, <- Qmult_plus_distr_l. apply Qmult_le_compat_r; auto.
+    unfold priced, weight_on. rewrite <- sum_scale, <- sum_plus. apply sum_le.
+    intros e W%(Uses a b Ia Ib). assert (0 <= get 0 (fst e) prices) by now apply get_all.
+    simpl. rewrite (Z.eqb_sym r). destruct (_ =? _)%Z; nra.
+  Qed.
+End Bids.
+
+(** * What the bounds assume of the copies, among all agents or only some *)
+
+Definition within (x : holding) i (b : bid Q) :=
+  (got x i b == 0 \/ inject_Z (least b) <= got x i b)
+    /\ got x i b <= inject_Z (count snd (offers b)).
+
+Record lawful (g : setting) (x : holding) (part : list (agent Q)) : Prop := {
+  not_negative : forall i j k, 0 <= x i j k;
+  covered : every (within x) part;
+  in_stock : forall j, load on_item (got x) part j <= inject_Z (stock g j);
+  in_limits : forall l, load weights (got x) part l <= extent g l;
+  affordable : hard g = true -> forall a, In a part -> fits (budget a) (spent x a) = true }.
+
+Definition tidy (part : list (agent Q)) :=
+  every (fun _ b => Forall proper (offers b) /\ no_negative (weights b)) part.
+Definition admissible g x part := tidy part /\ lawful g x part.
+
+Lemma admissible_part g x all parts part :
+  admissible g x all -> Permutation (concat parts) all -> In part parts -> admissible g x part.
 Proof.
-  induction 1 as [|[p n] l _ Rest IH]; intros k K; simpl in *; [easy|].
-  pose proof (inject_nonneg _ (offered_nonneg _ Rest)). rewrite inject_Z_plus in *.
-  do 2 compare_next; try lra; rewrite <- ?(IH (k - _)) by lra.
-  - assert (k == inject_Z n + inject_Z (count snd l)) as -> by lra. easy.
-  - assert (E : inject_Z (count snd l) == 0) by lra. rewrite E, worth_zero by easy. lra.
-  - apply Qplus_inj_l, worth_proper. lra.
-Qed.
-
-(** Copies that no offer covers earn nothing, so an allocation may be taken to have none. *)
-Lemma to_admissible s y :
-  well_formed s -> in_supply s y -> (hard_budgets s = true -> in_budgets s y) ->
-  exists x, admissible (hard_budgets s) (supply_of s) x (map (agent_of s) (agents s))
-            /\ value s y == sum (earned x) (map (agent_of s) (agents s)) /\ (whole y -> whole x).
-Proof.
-  intros (_ & _ & Once) [Known Supply] Budgets.
-  assert (Pos : forall i j, 0 <= y i j) by (intros i j; destruct (Known i j) as [|[]]; lra).
-  assert (Stock : forall i j, y i j <= inject_Z (supply_of s j)).
-  { intros i j. eapply Qle_trans, Supply. destruct (Known i j) as [->|(_ & I & _)].
-    - now apply sum_nonneg.
-    - now apply (sum_term (fun i => y i j)). }
-  assert (Proper : forall i j, Forall proper (offers_of s i j)).
-  { intros i j. apply offers_proper. rewrite Zle_Qle. exact (Qle_trans _ _ _ (Pos i j) (Stock i j)).
-    }
-  set (most i j := inject_Z (count snd (offers_of s i j))).
-  set (x i j := if Qle_bool (y i j) (most i j) then y i j else most i j).
-  assert (X : forall i j, 0 <= x i j <= y i j /\ x i j <= most i j).
-  { intros i j. specialize (Pos i j).
-    assert (0 <= most i j) by apply inject_nonneg, offered_nonneg, Proper.
-    unfold x. compare_next; lra. }
-  assert (Won : forall i, won s x i == won s y i).
-  { intro i. apply sum_eq. intros j _. unfold x. compare_next; [easy|].
-    apply worth_beyond; auto using Qlt_le_weak. }
-  exists x. split; split.
-  - intros i j. specialize (X i j). specialize (Stock i j). lra.
-  - intro j. rewrite sum_map. eapply Qle_trans, Supply. apply sum_le. intros. apply X.
-  - intros a (i & <- & I)%in_map_iff. split.
-    + simpl. induction (Once i) as [|j l New _ IH]; simpl; [constructor|].
-      destruct (has_offers _); auto. constructor; auto.
-      now intros (b & E & [(k & <- & ?)%in_map_iff _]%filter_In)%in_map_iff; simpl in E; subst.
-    + intros b [(j & <- & _)%in_map_iff _]%filter_In. apply Proper.
-    + intros b [(j & <- & _)%in_map_iff _]%filter_In. apply X.
-    + intro Hard. rewrite spent_won, Won. now apply Budgets.
-  - rewrite <- value_earned. apply sum_eq. intros. now rewrite Won.
-  - intros Whole i j. unfold x. compare_next; [auto|]. eexists. reflexivity.
-Qed.
-
-(** * At prices that are not negative, the agents pay at most the price of the whole supply *)
-
-Definition paid {A} (cost : name -> Q) (x : allocation) (a : agent A) :=
-  sum (fun b => cost (item b) * x (id a) (item b)) (row a).
-
-Lemma paid_one {A} (l : list (bid A)) (f : name -> Q) j : NoDup (map item l) -> 0 <= f j ->
-  sum (fun b => if (j =? item b)%Z then f (item b) else 0) l <= f j.
-Proof.
-  intros Once Pos. induction l as [|b l IH]; simpl; [easy|].
-  inversion_clear Once as [|? ? New Rest].
-  destruct (Z.eqb_spec j (item b)) as [E|]; [|apply IH in Rest; lra].
-  rewrite sum_zero, <- E; [lra|]. intros c I. destruct (Z.eqb_spec j (item c)); [|easy].
-  destruct New. apply in_map_iff. exists c. split; congruence.
-Qed.
-
-Lemma paid_at_most hard stock x part (prices : table Q) :
-  admissible hard stock x part -> (forall e, In e prices -> 0 <= snd e) ->
-  sum (paid (fun j => get 0 j prices) x) part
-  <= sum (fun e => snd e * inject_Z (stock (fst e))) prices.
-Proof.
-  intros [Stock Shared Each]. induction prices as [|[j p] prices IH]; simpl; intro Pos.
-  { rewrite sum_zero; [easy|]. intros. apply sum_zero. intros. lra. }
-  assert (P : 0 <= p) by (apply (Pos (j, p)); auto).
-  assert (X : forall i j, 0 <= x i j) by apply Stock.
-  specialize (Shared j).
-  apply Qle_trans with (sum (fun a => p * x (id a) j
-                                      + paid (fun j => get 0 j prices) x a) part).
-  - apply sum_le. intros a [Once _ _ _]%Each.
-    eapply Qle_trans; [|apply Qplus_le_l, (paid_one _ (fun k => p * x (id a) k) j Once)].
-    + unfold paid. rewrite <- sum_plus. apply sum_le. intros b _. specialize (X (id a) (item b)).
-      assert (0 <= get 0 (item b) prices) by (apply get_all; [easy|auto]).
-      destruct (j =? item b)%Z; nra.
-    + specialize (X (id a) j). nra.
-  - rewrite sum_plus, sum_scale. apply Qplus_le_compat; [nra|auto].
+  intros [Tidy [Pos Covered Stock Limits Budgets]] P I.
+  assert (Incl : forall p a, In p parts -> In a p -> In a all).
+  { intros. rewrite <- P. apply in_concat. eauto. }
+  assert (Less : forall uses r, every (fun _ b => no_negative (uses b)) all ->
+                                load uses (got x) part r <= load uses (got x) all r).
+  { intros uses r Uses. unfold load, over. rewrite <- (sum_order _ _ _ P), sum_concat.
+    apply (sum_term (sum _)); auto. intros. do 2 (apply sum_nonneg; intros).
+    apply Qmult_le_0_compat; [eapply weight_nonneg, Uses; eauto|apply Pos]. }
+  split; [|split]; eauto.
+  - intros a b Ia. apply (Tidy a); eauto.
+  - intros a b Ia. apply Covered; eauto.
+  - intro j. eapply Qle_trans, Stock. apply Less. intros a b _ _. apply on_item_nonneg.
+  - intro l. eapply Qle_trans, Limits. apply Less. intros a b Ia Ib. now apply (Tidy a).
 Qed.

@@ -26,10 +26,10 @@ Section Sums.
   Lemma sum_nonneg f l : (forall a, In a l -> 0 <= f a) -> 0 <= sum f l.
   Proof. intro H. rewrite <- (sum_zero (fun _ => 0) l) by easy. now apply sum_le. Qed.
 
-  Lemma sum_term f l a : (forall a, 0 <= f a) -> In a l -> f a <= sum f l.
+  Lemma sum_term f l a : (forall a, In a l -> 0 <= f a) -> In a l -> f a <= sum f l.
   Proof.
-    intro H. induction l as [|b l IH]; simpl; [easy|].
-    pose proof (H b). pose proof (sum_nonneg f l (fun a _ => H a)). intros [<-|?%IH]; lra.
+    induction l as [|b l IH]; simpl; [easy|]. intro H. pose proof (H b (or_introl eq_refl)).
+    assert (0 <= sum f l) by auto using sum_nonneg. intros [<-|?%IH]; auto; lra.
   Qed.
 
   Lemma sum_app f l m : sum f (l ++ m) == sum f l + sum f m.
@@ -40,6 +40,15 @@ Section Sums.
 
   Lemma sum_map {B} (g : A -> B) f l : sum f (map g l) = sum (fun a => f (g a)) l.
   Proof. induction l; simpl; congruence. Qed.
+
+  Lemma sum_flat_map {B} (g : A -> list B) f l :
+    sum f (flat_map g l) == sum (fun a => sum f (g a)) l.
+  Proof.
+    induction l as [|a l IH]; simpl; [easy|]. rewrite <- IH. induction (g a); simpl; lra.
+  Qed.
+
+  Lemma sum_filter f test l : sum f (filter test l) == sum (fun a => if test a then f a else 0) l.
+  Proof. induction l as [|a l]; simpl; [easy|]. destruct (test a); simpl; lra. Qed.
 
   Lemma sum_order f l m : Permutation l m -> sum f l == sum f m.
   Proof. induction 1; simpl; lra. Qed.
@@ -56,6 +65,9 @@ Section Sums.
   Proof. induction l; simpl; intro H; [easy|]. now rewrite H, IHl. Qed.
 
   Lemma count_scale c f l : count (fun a => c * f a) l = c * count f l.
+  Proof. induction l; simpl; lia. Qed.
+
+  Lemma count_plus f g l : count (fun a => f a + g a) l = count f l + count g l.
   Proof. induction l; simpl; lia. Qed.
 
   Lemma count_minus f g l : count (fun a => f a - g a) l = count f l - count g l.

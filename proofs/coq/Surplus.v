@@ -7,7 +7,8 @@ From MBA Require Import Statement Lists Sums Frontier Knapsack.
 Import ListNotations.
 Local Open Scope Z_scope.
 
-(** * The relaxation. For any rate r = [pay] / [per] in [0, 1], min(room, w) ≤ (1 − r) room + r w. *)
+(** * The relaxation. For any rate r = [pay] / [per] in [0, 1],
+    min(room, w) ≤ (1 − r) room + r w. *)
 
 Definition gain_at (pay per : Z) (l : list chain) :=
   count (fun ch => count (fun o => snd o * Z.max 0 (pay * fst o - per * fst ch)) (snd ch)) l.
@@ -58,7 +59,8 @@ Definition chains (l : list choice) : list chain :=
                      | offers => [(cost h, offers)]
                      end) l.
 
-(** Two bounds on a surplus. The second takes a limit on states, and is [None] if that is too few. *)
+(** Two bounds on a surplus. The second takes a limit on states, and is [None] if that is too
+    few. *)
 Record estimate := { rough : Z; solved : Z -> option Z }.
 
 Definition above (surplus : Z) (e : estimate) :=

@@ -60,31 +60,30 @@ Qed.
 (** * Agents in whole units *)
 
 Definition whole_offers u (l : list (Q * Z)) := map (fun o => (units u (fst o), snd o)) l.
+Definition bid_in_units u (b : bid Q) : bid Z :=
+  {| item := item b; place := place b; offers := whole_offers u (offers b); least := least b;
+     weights := weights b |}.
 Definition in_units u (a : agent Q) : agent Z :=
-  {| id := id a; budget := option_map (units u) (budget a);
-     row := map (fun b => {| item := item b; offers := whole_offers u (offers b) |}) (row a) |}.
+  {| id := id a; budget := option_map (units u) (budget a); row := map (bid_in_units u) (row a) |}.
 
-Definition zallocation := name -> name -> Z.
-Definition same (x : allocation) (z : zallocation) := forall i j, x i j == inject_Z (z i j).
+Definition rational (z : awards) : holding := fun i j k => inject_Z (z i j k).
 
-Lemma whole_same x : whole x -> same x (fun i j => Qfloor (x i j)).
-Proof. intros Whole i j. destruct (Whole i j) as [n E]. now rewrite E, Qfloor_Z. Qed.
-
-Definition zspent (x : zallocation) (a : agent Z) :=
-  count (fun b => zworth (offers b) (x (id a) (item b))) (row a).
-Definition zearned x a := zcapped (budget a) (zspent x a).
+Definition zspent (z : awards) (a : agent Z) :=
+  count (fun b => zworth (offers b) (got z (id a) b)) (row a).
+Definition zearned z a := zcapped (budget a) (zspent z a).
 
 Section Exact.
-  Variables (hard : bool) (u : Q) (x : allocation) (z : zallocation) (a : agent Q).
+  Variables (u : Q) (z : awards) (a : agent Q).
   Hypotheses (U : 0 < u) (Exact : forall q, In q (amounts a) -> exact u q).
-  Hypotheses (Same : same x z) (Admits : admits hard x a).
+  Hypothesis Proper : forall b, In b (row a) -> Forall proper (offers b).
+  Local Notation x := (rational z).
 
   Lemma exact_offers b o : In b (row a) -> In o (offers b) -> exact u (fst o).
   Proof. intros. apply Exact, in_or_app. right. apply in_flat_map. eauto using in_map. Qed.
 
   Lemma proper_in_units b : In b (row a) -> Forall zproper (whole_offers u (offers b)).
   Proof.
-    intro I. pose proof (proper_offers _ _ _ Admits b I) as H. unfold whole_offers.
+    intro I. pose proof (Proper b I) as H. unfold whole_offers.
     rewrite Forall_map, Forall_forall in *. intros o Io.
     destruct (H o Io) as [P N]. split; auto. rewrite (exact_offers b o I Io) in P.
     simpl. rewrite Zlt_Qlt. change (inject_Z 0) with 0. nra.
@@ -94,7 +93,7 @@ Section Exact.
   Proof.
     unfold zspent. simpl. rewrite count_map, sum_count, <- sum_scale. apply sum_eq. simpl.
     intros b I. pose proof (fun o => exact_offers b o I) as E. apply proper_in_units in I.
-    rewrite (Same _ _). generalize (z (id a) (item b)).
+    unfold got, rational. simpl. generalize (z (id a) (item b) (place b)).
     induction (offers b) as [|[p n] l IH]; intro k; simpl in *; [ring|].
     apply Forall_inv_tail in I. pose proof (E (p, n) (or_introl eq_refl)) as P. simpl in P.
     rewrite inject_Z_plus, inject_Z_mult. compare_next; rewrite P at 1.
@@ -112,69 +111,73 @@ Section Exact.
       [apply Q.min_l|apply Q.min_r]; now apply Qmult_le_l.
   Qed.
 
-  Lemma fits_in_units : hard = true ->
+  Lemma fits_in_units : fits (budget a) (spent x a) = true ->
     zfits (budget (in_units u a)) (zspent z (in_units u a)) = true.
   Proof.
-    intros Fits%(affordable _ _ _ Admits). rewrite spent_in_units in Fits. revert Fits.
+    intro Fits. rewrite spent_in_units in Fits. revert Fits.
     generalize (zspent z (in_units u a)). simpl.
     destruct (budget a); simpl; auto. intros w H%Qle_bool_iff. now apply Z.leb_le, units_most.
   Qed.
 End Exact.
 
-Lemma value_in_units hard stock x z part : same x z -> admissible hard stock x part ->
-  sum (earned x) part
+Lemma value_in_units z part : tidy part ->
+  sum (earned (rational z)) part
   == unit_of part * inject_Z (count (zearned z) (map (in_units (unit_of part)) part)).
 Proof.
-  intros Same [_ _ Each]. rewrite count_map, sum_count, <- sum_scale. apply sum_eq. intros a I.
-  eapply earned_in_units; eauto using unit_positive, unit_divides.
+  intro Tidy. rewrite count_map, sum_count, <- sum_scale. apply sum_eq. intros a I.
+  apply earned_in_units; eauto using unit_positive, unit_divides. intros. now apply (Tidy a).
 Qed.
 
 Definition rounded_down part (q : Q) := let u := unit_of part in u * inject_Z (units u q).
 
-Lemma rounded_down_sound hard stock x part q : whole x -> admissible hard stock x part ->
-  sum (earned x) part <= q -> sum (earned x) part <= rounded_down part q.
+Lemma rounded_down_sound z part q : tidy part ->
+  sum (earned (rational z)) part <= q -> sum (earned (rational z)) part <= rounded_down part q.
 Proof.
-  intros Same%whole_same Adm. rewrite (value_in_units _ _ _ _ _ Same Adm).
-  intros H%units_most; [|apply unit_positive].
+  intro Tidy. rewrite (value_in_units _ _ Tidy). intros H%units_most; [|apply unit_positive].
   apply Qmult_le_l; [apply unit_positive|]. now rewrite <- Zle_Qle.
 Qed.
 
 (** * [admissible] of Market.v, in whole units *)
 
-Local Open Scope Z_scope.
+Record zadmissible g (z : awards) (part : list (agent Z)) : Prop := {
+  znot_negative : forall i j k, (0 <= z i j k)%Z;
+  zcovered : every (fun i b => Forall zproper (offers b) /\ (got z i b = 0 \/ least b <= got z i b)
+                               /\ got z i b <= Z.min (stock g (item b))
+                                 (count snd (offers b)))%Z part;
+  zweights : every (fun _ b => no_negative (weights b)) part;
+  zin_stock : forall j, load on_item (got (rational z)) part j <= inject_Z (stock g j);
+  zin_limits : forall l, load weights (got (rational z)) part l <= extent g l;
+  zaffordable : hard g = true -> forall a, In a part -> zfits (budget a) (zspent z a) = true }.
 
-Record zadmissible hard (stock : name -> Z) (x : zallocation) (part : list (agent Z)) : Prop := {
-  zin_stock : forall i j, 0 <= x i j <= stock j;
-  zshared : forall j, count (fun a => x (id a) j) part <= stock j;
-  zoffers : forall a b, In a part -> In b (row a) ->
-    Forall zproper (offers b) /\ x (id a) (item b) <= count snd (offers b);
-  zaffordable : hard = true -> forall a, In a part -> zfits (budget a) (zspent x a) = true;
-  zpaid : forall prices : table Z, (forall e, In e prices -> 0 <= snd e) ->
-    count (fun a => count (fun b => get 0 (item b) prices * x (id a) (item b)) (row a)) part
-    <= count (fun e => snd e * stock (fst e)) prices }.
-
-Local Close Scope Z_scope.
-
-Lemma admissible_in_units hard stock x z part : same x z ->
-  admissible hard stock x part -> zadmissible hard stock z (map (in_units (unit_of part)) part).
+Lemma one_in_stock g x part : lawful g x part ->
+  every (fun i b => got x i b <= inject_Z (stock g (item b))) part.
 Proof.
-  intros Same Adm. pose proof Adm as [Stock Shared Each]. split.
-  - intros i j. rewrite !Zle_Qle, <- (Same i j). apply Stock.
-  - intro j. rewrite count_map, Zle_Qle, sum_count. eapply Qle_trans, Shared.
-    apply sum_le. intros a _. simpl. rewrite (Same _ _). apply Qle_refl.
-  - intros ? ? (a & <- & Ia)%in_map_iff (b & <- & Ib)%in_map_iff. simpl. split.
-    + apply (proper_in_units hard _ x a); eauto using unit_positive, unit_divides.
-    + unfold whole_offers. rewrite count_map, Zle_Qle, <- (Same _ _). now apply (Each a Ia).
-  - intros Hard ? (a & <- & Ia)%in_map_iff.
-    eapply fits_in_units; eauto using unit_positive, unit_divides.
-  - intros prices Pos. set (rational := map (fun e => (fst e, inject_Z (snd e))) prices).
-    assert (Get : forall j, get 0 j rational = inject_Z (get 0%Z j prices)).
-    { intro j. subst rational. clear. induction prices as [|[k p]]; simpl; auto.
-      now destruct (k =? j)%Z. }
-    rewrite Zle_Qle, !sum_count, sum_map.
-    eapply Qle_trans; [|eapply Qle_trans; [apply (paid_at_most _ _ _ _ rational Adm)|]].
-    + apply sum_le. intros a _. simpl. rewrite count_map, sum_count. apply sum_le. intros b _.
-      simpl. rewrite Get, inject_Z_mult, (Same _ _). apply Qle_refl.
-    + intros ? (e & <- & I)%in_map_iff. now apply inject_nonneg, Pos.
-    + unfold rational. rewrite sum_map. apply sum_le. intros. simpl. rewrite inject_Z_mult. lra.
+  intros Lawful a b Ia Ib. eapply Qle_trans, Lawful.
+  assert (Pos : forall i (c : bid Q), 0 <= weight_on (item b) (on_item c) * got x i c).
+  { intros. apply Qmult_le_0_compat; [apply weight_nonneg, on_item_nonneg|apply Lawful]. }
+  eapply Qle_trans, sum_term, Ia; [|intros; now apply sum_nonneg].
+  eapply Qle_trans, sum_term, Ib; auto. simpl. rewrite Z.eqb_refl. lra.
+Qed.
+
+Lemma admissible_in_units g z part :
+  admissible g (rational z) part -> zadmissible g z (map (in_units (unit_of part)) part).
+Proof.
+  intros [Tidy Lawful]. pose proof (unit_positive part) as U.
+  assert (Proper : forall a, In a part -> forall b, In b (row a) -> Forall proper (offers b))
+    by (intros; now apply (Tidy a)).
+  split.
+  - intros i j k. rewrite Zle_Qle. apply Lawful.
+  - intros ? ? (a & <- & Ia)%in_map_iff (b & <- & Ib)%in_map_iff. simpl.
+    destruct (covered _ _ _ Lawful a b Ia Ib) as [Least Most]. repeat split.
+    + apply (proper_in_units _ a); eauto using unit_divides.
+    + rewrite Zle_Qle, <- inject_Z_injective. exact Least.
+    + unfold whole_offers. rewrite count_map. apply Z.min_glb; rewrite Zle_Qle; auto.
+      apply (one_in_stock _ _ _ Lawful a b Ia Ib).
+  - intros ? ? (a & <- & Ia)%in_map_iff (b & <- & Ib)%in_map_iff. now apply (Tidy a b).
+  - intro j. eapply Qle_trans, Lawful. unfold load, over. rewrite sum_map. apply sum_le.
+    intros a _. cbn [row in_units]. rewrite sum_map. apply Qle_refl.
+  - intro l. eapply Qle_trans, Lawful. unfold load, over. rewrite sum_map. apply sum_le.
+    intros a _. cbn [row in_units]. rewrite sum_map. apply Qle_refl.
+  - intros Hard ? (a & <- & Ia)%in_map_iff. apply fits_in_units; eauto using unit_divides.
+    now apply Lawful.
 Qed.

@@ -2,145 +2,96 @@
    Nothing is capped, merged, dropped or computed here. *)
 
 open Json
+open Fields
 
 type t = {
   sale : Proved.sale;
-  allocation : Proved.q Proved.table Proved.table;
+  allocation : Proved.given;
   claims : Proved.claims;
   evidence : Proved.evidence;
+  rules : Rules.t option;  (* in version 3 *)
 }
 
-(* A reader takes the keys that lead to a value, the last one first, and the value. *)
-type step = Key of string | Position of int
+(* The sale *)
 
-let refuse rule place complaint =
-  let show = function Key key -> "[" ^ shown key ^ "]" | Position k -> Printf.sprintf "[%d]" k in
-  let path = if place = [] then "the certificate" else String.concat "" (List.rev_map show place) in
-  Problem.fail rule "%s %s" path complaint
-
-let entries place = function
-  | Object entries -> entries
-  | _ -> refuse "format.type" place "must be an object"
-
-let list read place = function
-  | List elements -> List.mapi (fun k -> read (Position k :: place)) elements
-  | _ -> refuse "format.type" place "must be a list"
-
-let name place = function
-  | String text -> Names.number text
-  | _ -> refuse "format.type" place "must be a string"
-
-let truth place = function
-  | Bool truth -> truth
-  | _ -> refuse "format.type" place "must be true or false"
-
-let table read place json =
-  let entry (key, json) = (Names.number key, read (Key key :: place) json) in
-  List.map entry (entries place json)
-
-(* An object with fixed keys. [record] refuses all other keys, and [field] a missing one. *)
-let record keys place json =
-  let entries = entries place json in
-  let known (key, _) =
-    if not (List.mem key keys) then refuse "format.keys" place ("has the unknown key " ^ shown key)
-  in
-  List.iter known entries;
-  (place, entries)
-
-let optional (place, entries) key read =
-  Option.map (read (Key key :: place)) (List.assoc_opt key entries)
-
-let field record key read =
-  match optional record key read with
-  | Some value -> value
-  | None -> refuse "format.keys" (fst record) ("lacks the key " ^ shown key)
-
-(* Numbers *)
-
-let is_positive ~digits text =
-  text <> "" && String.length text <= digits && text.[0] <> '0' && String.for_all is_digit text
-
-let count place = function
-  | Number text when text = "0" || is_positive ~digits:100 text -> Z.of_string_base 10 text
-  | _ -> refuse "format.count" place "must be an integer from 0, of at most 100 digits"
-
-let copies place json = { Proved.qnum = count place json; qden = Z.one }
-
-let amount place json =
-  let bad () =
-    refuse "format.amount" place
-      "must be a string like \"7\" or \"22/7\", in lowest terms, of at most 500,000 digits each"
-  in
-  let positive text =
-    if is_positive ~digits:500_000 text then Z.of_string_base 10 text else bad ()
-  in
-  let signed text =
-    if not (String.starts_with ~prefix:"-" text) then positive text
-    else Z.neg (positive (String.sub text 1 (String.length text - 1)))
-  in
-  match match json with String text -> String.split_on_char '/' text | _ -> [] with
-  | [ "0" ] -> { Proved.qnum = Z.zero; qden = Z.one }
-  | [ whole ] -> { qnum = signed whole; qden = Z.one }
-  | [ above; below ] when below <> "1" ->
-      let qnum = signed above and qden = positive below in
-      if Z.equal (Z.gcd qnum qden) Z.one then { qnum; qden } else bad ()
-  | _ -> bad ()
-
-(* The sale. [terms] says whether the syntax of version 2 is allowed. *)
-
-let offer place json =
-  let r = record [ "bid"; "copies" ] place json in
-  { Proved.price = field r "bid" amount; limit = optional r "copies" count }
-
-let bid ~terms place = function
-  | List _ as offers when terms -> list offer place offers
-  | json -> [ { Proved.price = amount place json; limit = None } ]
-
-let budget ~terms place = function Null when terms -> None | json -> Some (amount place json)
-
-let sale ~terms place json =
-  let more = if terms then [ "reserves"; "hard_budgets" ] else [] in
-  let r = record ([ "budgets"; "bids"; "supply" ] @ more) place json in
+let offer ~version place json =
+  let more = if version = 3 then [ "min"; "order" ] else [] in
+  let r = record ([ "bid"; "copies" ] @ more) place json in
   {
-    Proved.budgets = field r "budgets" (table (budget ~terms));
-    bids = field r "bids" (table (table (bid ~terms)));
-    supply = field r "supply" (table count);
-    reserves = Option.value (optional r "reserves" (table amount)) ~default:[];
-    hard_budgets = Option.value (optional r "hard_budgets" truth) ~default:false;
+    Proved.price = field r "bid" amount;
+    quantity = optional r "copies" count;
+    minimum = Option.value (optional r "min" count) ~default:Z.zero;
   }
 
-let claims ~solved place json =
-  let more = if solved then [ "guarantee" ] else [] in
+let bid ~version place = function
+  | List _ as offers when version > 1 -> list (offer ~version) place offers
+  | json -> [ { Proved.price = amount place json; quantity = None; minimum = Z.zero } ]
+
+let budget ~version place =
+  function Null when version > 1 -> None | json -> Some (amount place json)
+
+let sale ~version place json =
+  let more = if version > 1 then [ "reserves"; "hard_budgets" ] else [] in
+  let more = if version = 3 then "rules" :: more else more in
+  let r = record ([ "budgets"; "bids"; "supply" ] @ more) place json in
+  let rules = if version = 3 then Some (Rules.read r) else None in
+  let of_rules part = Option.fold ~none:[] ~some:part rules in
+  let sale =
+    {
+      Proved.budgets = field r "budgets" (table (budget ~version));
+      bids = field r "bids" (table (table (bid ~version)));
+      supply = field r "supply" (table count);
+      reserves = Option.value (optional r "reserves" (table amount)) ~default:[];
+      hard_budgets = Option.value (optional r "hard_budgets" truth) ~default:false;
+      multiples = of_rules (fun rules -> rules.Rules.multiples);
+      limits = of_rules (fun rules -> List.map snd rules.Rules.limits);
+    }
+  in
+  Option.iter (Canonical.require r sale) rules;
+  (sale, rules)
+
+let claims ~rounded ~version place json =
+  let more = if rounded then [ "guarantee" ] else if version = 3 then [ "proceeds" ] else [] in
   let r = record ([ "value"; "bound"; "lp_bound" ] @ more) place json in
+  if version = 3 then ignore (field r "proceeds" amount);
   {
     Proved.claimed_value = field r "value" amount;
     bound = field r "bound" amount;
     lp_bound = field r "lp_bound" amount;
-    guarantee = (if solved then Some (field r "guarantee" amount) else None);
+    guarantee = (if rounded then Some (field r "guarantee" amount) else None);
   }
 
-(* The proof of a tighter bound *)
+(* The proof of a tighter bound. With rules, [limit] gives the number of a limit's name. *)
 
-let node ~hard place json : Proved.node =
+let node ~hard ~limit place json : Proved.node =
   let has key = List.mem_assoc key (entries place json) in
   let only key read = field (record [ key ] place json) key read in
-  if has "at" then
-    let r = record [ "agent"; "item"; "at" ] place json in
-    Branch (field r "agent" name, field r "item" name, field r "at" count)
-  else if has "prices" then Prices (only "prices" (table amount))
-  else if has "overspent" && hard then Overspent (only "overspent" name)
-  else Empty (only "empty" name)
+  let with_rules key = if Option.is_some limit then [ key ] else [] in
+  match limit with
+  | _ when has "at" ->
+      let r = record ([ "agent"; "item"; "at" ] @ with_rules "offer") place json in
+      let offer = if Option.is_some limit then field r "offer" count else Z.zero in
+      Branch (field r "agent" name, field r "item" name, offer, field r "at" count)
+  | _ when has "prices" ->
+      let r = record ("prices" :: with_rules "limits") place json in
+      let of_limits = Option.value (optional r "limits" (table amount)) ~default:[] in
+      let numbered (name, price) = (Option.get limit name, price) in
+      Prices (field r "prices" (table amount), List.map numbered of_limits)
+  | Some number when has "exceeded" -> Exceeded (number (only "exceeded" name))
+  | _ when has "overspent" && hard -> Overspent (only "overspent" name)
+  | _ -> Empty (only "empty" name)
 
-let entry ~hard place json =
-  let r = record [ "agent"; "bound"; "tree" ] place json in
+let entry ~hard ~limit place json =
+  let named_by = if Option.is_some limit then "item" else "agent" in
+  let r = record [ named_by; "bound"; "tree" ] place json in
   {
-    Proved.entry_agent = field r "agent" name;
+    Proved.entry_name = field r named_by name;
     entry_bound = field r "bound" amount;
-    tree = field r "tree" (list (node ~hard));
+    tree = field r "tree" (list (node ~hard ~limit));
   }
 
-let proof ~hard place json =
-  field (record [ "components" ] place json) "components" (list (entry ~hard))
+let proof ~hard ~limit place json =
+  field (record [ "components" ] place json) "components" (list (entry ~hard ~limit))
 
 (* Of the forest, only x is evidence. Of the rest, and of the steps, the form is checked. *)
 
@@ -169,6 +120,9 @@ let step =
       ("lie", may_have lie);
     ]
 
+let tolerance place json =
+  if Z.sign (count place json) = 0 then refuse "format.count" place "must be at least 1"
+
 (* The whole file *)
 
 let read json =
@@ -181,18 +135,30 @@ let read json =
         refuse "format.header" [ Key key ] ("must be " ^ String.concat " or " texts)
   in
   header "format" [ (String "exact-mba-certificate", ()) ];
-  let terms = header "version" [ (Number "1", false); (Number "2", true) ] in
+  let version = header "version" [ (Number "1", 1); (Number "2", 2); (Number "3", 3) ] in
   let solved = header "kind" [ (String "solve", true); (String "audit", false) ] in
+  let rounded = solved && version < 3 in
   let sections = [ "claims"; "instance"; "allocation"; "dual"; "forest"; "proof" ] in
-  let sections = if solved then "steps" :: sections else sections in
-  let r = record ([ "format"; "version"; "kind" ] @ sections) [] json in
-  let sale = field r "instance" (sale ~terms) in
+  let more =
+    if rounded then [ "steps" ]
+    else if version < 3 then []
+    else if solved then [ "seed" ]
+    else [ "seed"; "tolerance" ]
+  in
+  let r = record ([ "format"; "version"; "kind" ] @ sections @ more) [] json in
+  let sale, rules = field r "instance" (sale ~version) in
   let primal = field r "forest" forest in
-  if solved then needs (list step) r "steps";
-  let proof = optional r "proof" (proof ~hard:sale.hard_budgets) in
+  if rounded then needs (list step) r "steps";
+  if version = 3 then needs text r "seed";
+  may_have tolerance r "tolerance";
+  let limit = Option.map Rules.limit_numbers rules in
+  let proof = optional r "proof" (proof ~hard:sale.hard_budgets ~limit) in
+  let allocation read = field r "allocation" (table (table read)) in
   {
     sale;
-    allocation = field r "allocation" (table (table copies));
-    claims = field r "claims" (claims ~solved);
+    allocation =
+      (if version = 3 then ByOffer (allocation (list count)) else Totals (allocation copies));
+    claims = field r "claims" (claims ~rounded ~version);
     evidence = { dual = field r "dual" (table amount); primal; proof };
+    rules;
   }

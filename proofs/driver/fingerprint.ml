@@ -7,7 +7,7 @@ let amount q = String (Q.to_string q)
 let count n = Number (Z.to_string n)
 let table write entries = Object (List.rev_map (fun (key, v) -> (Names.name key, write v)) entries)
 
-(* A bid's offers as (price, limit): the real ones, one for each price, from the highest down. *)
+(* A bid's offers as (price, quantity): the real ones, one for each price, from the highest down. *)
 let canonical (bid : Proved.offer list) =
   let merge (price, limit) = function
     | (same, other) :: lower when Q.equal price same ->
@@ -15,7 +15,7 @@ let canonical (bid : Proved.offer list) =
     | lower -> (price, limit) :: lower
   in
   List.filter Proved.real bid
-  |> List.map (fun (o : Proved.offer) -> (rational o.price, o.limit))
+  |> List.map (fun (o : Proved.offer) -> (rational o.price, o.quantity))
   |> List.sort (fun (p, _) (q, _) -> Q.compare q p)
   |> fun sorted -> List.fold_right merge sorted []
 
@@ -50,4 +50,7 @@ let instance (sale : Proved.sale) =
     @ (if reserves = [] then [] else [ ("reserves", table stated reserves) ])
     @ if sale.hard_budgets then [ ("hard_budgets", Bool true) ] else [])
 
-let of_sale sale = Sha256.to_hex (Sha256.string (to_string (instance sale)))
+(* In version 3 the file's own instance is canonical. *)
+let of_certificate (c : Certificate.t) =
+  let canonical = match c.rules with Some rules -> rules.instance | None -> instance c.sale in
+  Sha256.to_hex (Sha256.string (to_string canonical))

@@ -26,7 +26,7 @@ let check path =
         let heading = printable path ^ ": VERIFIED" in
         print_endline (String.concat "\n  " (heading :: Verdict.verified c));
         0
-    | Refused why -> refuse path (Verdict.refused c.claims why)
+    | Refused why -> refuse path (Verdict.refused c why)
   with
   | Problem.Not_checked (rule, message) -> refuse path (2, rule, message)
   | Out_of_memory -> refuse path (2, "format.limit", "out of memory; raise --megabytes")

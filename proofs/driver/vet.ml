@@ -15,8 +15,8 @@ let contains pattern text =
 (* Loading a library runs its commands too. None of these has one about extraction. *)
 let libraries = words "Bool Lia List Lqa Permutation QArith Qminmax Qround ZArith"
 
-(* There is no Module, since one named Big_int_Z would stand in for Zarith in the program. A Variable
-   outside a section is an axiom, which Extract.v shows if the theorem rests on it. *)
+(* There is no Module, since one named Big_int_Z would stand in for Zarith in the program. A
+   Variable outside a section is an axiom, which Extract.v shows if the theorem rests on it. *)
 let commands =
   [
     words "Definition Fixpoint Inductive Record Lemma Theorem Ltac Arguments" ^ " ";
