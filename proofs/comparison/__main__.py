@@ -8,7 +8,7 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from proofs.comparison import altered, enumeration, extreme, seeded
+from proofs.comparison import altered, enumeration, extreme, ruled, seeded
 from proofs.comparison.judging import PROGRAM, agree, by_proved, by_python
 from tests import instances
 
@@ -19,6 +19,7 @@ class Comparison:
     def __init__(self, folder):
         self.path = folder / "certificate.json"
         self.counts, self.mixes, self.branching_mixes = Counter(), set(), set()
+        self.mixes_of_rules = set()
 
     def require(self, holds, complaint, path=None):
         if not holds:
@@ -27,7 +28,8 @@ class Comparison:
             raise SystemExit(f"{path}: {complaint}")
 
     def compare(self, group, path=None):
-        proved, python = by_proved(path or self.path), by_python(path or self.path)
+        # The guard costs a process, and only stored forgeries need it.
+        proved, python = by_proved(path or self.path), by_python(path or self.path, bool(path))
         self.require(agree(proved, python), f"{group}: proved {proved}, Python {python}", path)
         self.counts[f"{group}: {('verified', 'rejected', 'not checked')[proved.status]}"] += 1
         return proved, python
@@ -53,6 +55,7 @@ class Comparison:
         for path in sorted(STORED.glob("rejected/**/*.json*")):
             proved, python = self.compare("stored forgeries", path)
             if (proved.status, python.status) == (0, 1):
+                self.require(not python.rule.startswith("proof."), "verified", path)
                 false = enumeration.refuted(json.loads(path.read_bytes()))
                 self.require(not false, "verified, but enumeration refutes it", path)
 
@@ -64,6 +67,8 @@ class Comparison:
                 proved.status == status, f"{name}: the status should be {status}: {proved}"
             )
             self.counts["extreme files"] += 1
+        for status, document in extreme.forms_of_version_3():
+            self.of_bytes("rules: forms", extreme.text(document), status)
 
     def solved(self, sale, seed, optimal):
         # The seed's four lowest bits choose the terms.
@@ -81,8 +86,7 @@ class Comparison:
         document = self.solved(instances.with_terms(seed), seed, optimal=seed // 16 % 2 == 0)
         with_trees = seeded.with_random_trees(document, rng)
         self.of_document("random trees", with_trees, status=0)
-        if with_trees["proof"]["components"]:
-            short = seeded.with_random_trees(document, rng, short=1)
+        for short in seeded.one_unit_short(with_trees):
             self.of_document("random trees, one unit short", short, status=1)
         restated = seeded.restated(with_trees, rng)
         self.of_bytes("other spellings", seeded.respelled(restated, rng), status=0)
@@ -90,6 +94,24 @@ class Comparison:
             self.of_document("alterations", altered.altered(original, rng))
         for original in document, with_trees, restated:
             self.of_bytes("damaged files", altered.damaged(original, rng))
+
+    def with_rules(self, seed):
+        rng, sale = random.Random(seed), ruled.seeded_sale(seed)
+        document = seeded.solved(sale, self.path, optimal=seed % 3 > 0, audited=seed % 5 == 0)
+        self.of_document("rules: seeded certificates", document, status=0)
+        self.mixes_of_rules.add(ruled.rules_of(document["instance"]))
+        if document["claims"]["value"] == document["claims"]["bound"]:
+            for short in seeded.one_unit_short(document):
+                if short["claims"] != document["claims"]:
+                    self.of_document("rules: the solver's trees, one unit short", short, status=1)
+        with_trees = seeded.with_random_trees(document, rng)
+        self.of_document("rules: random trees", with_trees, status=0)
+        for short in seeded.one_unit_short(with_trees):
+            self.of_document("rules: random trees, one unit short", short, status=1)
+        for original in [document, with_trees] * 5:
+            self.of_document("rules: alterations", altered.altered(original, rng))
+        for original in document, with_trees:
+            self.of_bytes("rules: damaged files", altered.damaged(original, rng))
 
 
 def main():
@@ -103,16 +125,20 @@ def main():
         comparison.extremes()
         for seed in range(options.first, options.first + options.seeds):
             comparison.small(seed)
+            comparison.with_rules(seed)
         for seed in range(options.first, options.first + options.seeds // 2):
             comparison.solved(seeded.branching_sale(seed), seed, optimal=True)
     comparison.counts["mixes of terms"] = len(comparison.mixes)
     comparison.counts["mixes of terms in which the solver branches"] = len(
         comparison.branching_mixes
     )
+    comparison.counts["mixes of rules"] = len(comparison.mixes_of_rules)
     for what, count in sorted(comparison.counts.items()):
         print(f"{count:6} {what}")
     if len(comparison.mixes) < 2 ** len(instances.TERMS) or not comparison.branching_mixes:
         raise SystemExit("The sales lack a mix of terms, or the solver never branched. Add seeds.")
+    if len(comparison.mixes_of_rules) < 2 ** len(ruled.RULES) - 1:
+        raise SystemExit("The sales lack a mix of rules. Add seeds.")
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ import gzip
 import json
 from fractions import Fraction
 
-from proofs.comparison.enumeration import earnings, sale_of
+from proofs.comparison.enumeration import earnings
 
 STRANGE = [None, True, -1, 1.0, 10**100, [], {}, "", "01", "-0", "2/4", "1/1", "+1", "0x1", "١"]
 BYTES = [b"", b",", b" ", b"\0", b"\\", b'"', b"0", b"-", b"/**/", b"\\ud800", b"\xed\xa0\x80"]
@@ -25,6 +25,8 @@ def nudged(value, rng):
         return not value
     if isinstance(value, int):
         return max(0, value + rng.choice([-1, 1, 2]))
+    if value == "":
+        return "x"
     if value is None or value[0] in "-0123456789":
         amount, step = Fraction(value or 3), Fraction(1, rng.choice([1, 1, 2, 42]))
         return str(rng.choice([amount - step, amount + step, amount / 2, amount * 2]))
@@ -41,11 +43,16 @@ def change_one_place(section, rng):
 
 def give_a_copy(document, rng):
     """The value is made to fit, so that only feasibility can be at fault."""
-    sale, allocation = sale_of(document["instance"]), document["allocation"]
-    agent, item = rng.choice(list(sale["budgets"])), f"i{rng.randrange(4)}"
-    bundle = allocation.setdefault(agent, {})
-    bundle[item] = bundle.get(item, 0) + 1
-    if (value := earnings(sale, allocation)) is not None:
+    instance = document["instance"]
+    agent, item = rng.choice(list(instance["budgets"])), f"i{rng.randrange(4)}"
+    bundle = document["allocation"].setdefault(agent, {})
+    if document["version"] == 3:
+        item, bid = rng.choice(list(instance["bids"].get(agent, {item: "1"}).items()))
+        counts = bundle.setdefault(item, [0] * (len(bid) if isinstance(bid, list) else 1))
+        counts[rng.randrange(len(counts))] += rng.choice([1, 1, 2, 3])
+    else:
+        bundle[item] = bundle.get(item, 0) + 1
+    if (value := earnings(document)) is not None:
         document["claims"]["value"] = str(value)
 
 
@@ -53,7 +60,7 @@ def claim_less(document, rng):
     """Give up one agent's bundle, and lower every bound to match."""
     claims, allocation = document["claims"], document["allocation"]
     allocation.pop(rng.choice(list(document["instance"]["budgets"])), None)
-    value = earnings(sale_of(document["instance"]), allocation)
+    value = earnings(document)
     lost = Fraction(claims["bound"]) - value
     claims.update(value=str(value), bound=str(value))
     if "guarantee" in claims:
@@ -73,6 +80,8 @@ def altered(document, rng):
         change(document, rng)
     else:
         change_one_place(document.get(change, document["instance"]), rng)
+    if document["version"] == 3 and callable(change):
+        document["claims"]["proceeds"] = document["claims"]["value"]
     return document
 
 

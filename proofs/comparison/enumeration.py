@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import product
 
+from proofs.comparison import ruled
 from tests import oracles
 
 
@@ -41,13 +42,20 @@ def terms_of(sale):
 
 
 @cache
-def optima(instance_text):
-    sale = sale_of(json.loads(instance_text))
-    return oracles.optimum_with_terms(sale), oracles.textbook_lp_with_terms(sale)[0]
+def optimum(instance_text):
+    return oracles.optimum_with_terms(sale_of(json.loads(instance_text)))
 
 
-def earnings(sale, allocation):
-    """None if the allocation is infeasible."""
+@cache
+def lp_optimum(instance_text):
+    return oracles.textbook_lp_with_terms(sale_of(json.loads(instance_text)))[0]
+
+
+def earnings(document):
+    """Of its allocation. None if that is infeasible."""
+    if document["version"] == 3:
+        return ruled.earnings(document["instance"], document["allocation"])
+    sale, allocation = sale_of(document["instance"]), document["allocation"]
     items = {*sale["supply"], *sale["reserves"]}.union(*sale["bids"].values())
     for item in set().union(*allocation.values()):
         given = sum(bundle.get(item, 0) for bundle in allocation.values())
@@ -66,34 +74,56 @@ def earnings(sale, allocation):
 
 def refuted(document):
     claims = {key: Fraction(text) for key, text in document["claims"].items()}
-    optimum, lp_optimum = optima(json.dumps(document["instance"]))
+    text = json.dumps(document["instance"])
+    best = ruled.optimum if document["version"] == 3 else optimum
     return not (
-        earnings(sale_of(document["instance"]), document["allocation"]) == claims["value"]
-        and optimum <= claims["bound"] <= lp_optimum == claims["lp_bound"]
-        and claims.get("guarantee", 0) * lp_optimum <= claims["value"]
+        earnings(document) == claims["value"]
+        and best(text) <= claims["bound"] <= lp_optimum(text) == claims["lp_bound"]
+        and claims.get("guarantee", 0) * claims["lp_bound"] <= claims["value"]
     )
 
 
+def components(document):
+    if document["version"] == 3:
+        return ruled.components(document["instance"])
+    sale, parts = sale_of(document["instance"]), []
+    for agent, _ in oracles.live_offers(sale):
+        if not any(agent in part.agents for part in parts):
+            parts.append(Component(sale, agent))
+    return parts
+
+
+def unit_of(part):
+    above, below = zip(*map(Fraction.as_integer_ratio, part.amounts), strict=True)
+    return Fraction(math.gcd(*above), math.lcm(*below))
+
+
+def share_of(part, document):
+    """Of the LP bound, rounded down."""
+    live, x = oracles.live_offers(sale_of(document["instance"])), document["forest"]["x"]
+    own = (pair for pair in live if pair[1] in part.items)
+    share = sum(oracles.worth(live[i, j], Fraction(x.get(i, {}).get(j, 0))) for i, j in own)
+    return share - share % unit_of(part)
+
+
 class Component:
-    """The component of an agent that has a live offer."""
+    """The component of an agent that has a live offer, in a sale without rules."""
+
+    named_by = "agent"
 
     def __init__(self, sale, agent):
         live, agents = oracles.live_offers(sale), {agent}
         for _ in sale["budgets"]:
             self.items = sorted({j for i, j in live if i in agents})
             agents = {i for i, j in live if j in self.items}
-        self.sale, self.agents = sale, sorted(agents)
+        self.sale = sale
+        self.names = self.agents = sorted(agents)
         self.bids = {pair: offers for pair, offers in live.items() if pair[0] in agents}
-        amounts = [Fraction(sale["budgets"][i] or 0) for i in agents]
-        amounts += [price for offers in self.bids.values() for price, _ in offers]
-        above, below = zip(*map(Fraction.as_integer_ratio, amounts), strict=True)
-        self.unit = Fraction(math.gcd(*above), math.lcm(*below))
+        self.amounts = [Fraction(sale["budgets"][i] or 0) for i in agents]
+        self.amounts += [price for offers in self.bids.values() for price, _ in offers]
 
     def supply(self, item):
         return self.sale["supply"].get(item, 1)
-
-    def rounded_down(self, bound):
-        return bound // self.unit * self.unit
 
     def whole_ranges(self):
         """The copies that each bid can get."""
@@ -104,9 +134,24 @@ class Component:
             for pair, offers in self.bids.items()
         }
 
-    def share(self, x):
-        shares = ((pair, x.get(pair[0], {}).get(pair[1], 0)) for pair in self.bids)
-        return sum(oracles.worth(self.bids[pair], Fraction(copies)) for pair, copies in shares)
+    def branch_on(self, pair):
+        return {"agent": pair[0], "item": pair[1]}
+
+    def dead_end(self, ranges):
+        least = {pair: min(counts, default=math.inf) for pair, counts in ranges.items()}
+        for item in self.items:
+            if sum(n for (_, j), n in least.items() if j == item) > self.supply(item):
+                return {"empty": item}
+        over = (agent for agent in self.agents if self.surplus(agent, ranges, {}) is None)
+        return next(({"overspent": agent} for agent in over), None)
+
+    def leaf(self, ranges, random_price):
+        """A leaf with random prices, and its L."""
+        top = max(offers[0][0] for offers in self.bids.values())
+        prices = {item: top * random_price() for item in self.items}
+        bound = sum(self.surplus(agent, ranges, prices) for agent in self.agents)
+        bound += sum(price * self.supply(item) for item, price in prices.items())
+        return {"prices": {item: str(price) for item, price in prices.items()}}, bound
 
     def surplus(self, agent, ranges, prices):
         """Of the agent's best bundle. None if every bundle overspends."""

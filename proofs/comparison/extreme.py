@@ -81,13 +81,88 @@ def one_easy_knapsack():
     return with_tree(document, [{"prices": {}}])
 
 
-def cases():
-    def text(document):
-        return json.dumps(document).encode()
+def with_rules(document, **rules):
+    claims, instance = (
+        document["claims"] | {"proceeds": "0"},
+        document["instance"] | {"rules": rules},
+    )
+    return document | {"version": 3, "seed": "", "claims": claims, "instance": instance}
 
+
+def a_limit_each(agents):
+    """Each limit keeps its agent from the one item, and the leaf has a price for each."""
+    names = sorted(["a", *(f"a{k}" for k in range(1, agents))])
+    instance = {"budgets": dict.fromkeys(names), "bids": {name: {"i": "1"} for name in names}}
+    limits = [{"name": name, "agents": [name], "copies": 0} for name in names]
+    document = with_rules(audit_of(instance, 1, {}, {"a": {"i": "1"}}), limits=limits)
+    document["claims"]["bound"] = "0"
+    tree = [{"prices": {}, "limits": dict.fromkeys(names, "1")}]
+    return document | {"proof": {"components": [{"item": "i", "bound": "0", "tree": tree}]}}
+
+
+def text(document):
+    return json.dumps(document).encode()
+
+
+def forms_of_version_3():
+    """Changes to a true certificate, with the status that both checkers must give."""
+    true = with_rules(one_bid("1"), limits=[{"name": "l", "copies": 1}])
+    limit, zero = true["instance"]["rules"]["limits"][0], {"bid": "0"}
+
+    def instance(**changes):
+        return true | {"instance": true["instance"] | changes}
+
+    def rules(**changes):
+        return instance(rules={"limits": [limit]} | changes)
+
+    def offers(*lower):
+        return instance(bids={"a": {"i": [{"bid": "1"}, *lower]}})
+
+    yield 0, true
+    yield 0, rules(limits=[limit | {"agents": ["a"], "items": ["i"]}, limit | {"name": "m"}])
+    yield 0, offers(zero, zero, zero | {"min": 9}, zero | {"copies": 3}, zero | {"copies": 2})
+    yield 0, instance(supply={"k": 1}, reserves={"k": "1"})
+    malformed = [
+        *(true | change for change in ({"seed": 1}, {"tolerance": 0}, {"steps": []})),
+        *(true | {"version": version} for version in (2, 4)),
+        true | {"kind": "solve", "tolerance": 1},
+        true | {"claims": true["claims"] | {"guarantee": "0"}},
+        true | {"allocation": {"a": {"i": 0}}},
+        with_tree(true, [{"prices": {}}]),
+        true | {"instance": one_bid("1")["instance"]},
+        *(instance(reserves=reserves) for reserves in ({}, {"i": "0"}, {"k": "1"})),
+        instance(hard_budgets=False),
+        instance(supply={"i": 1}),
+        instance(rules={}),
+        instance(budgets={"a": "1", "b": "1"}, bids={"a": {"i": "1"}, "b": {}}),
+        *(instance(bids={"a": {"i": "1", "k": bid}}) for bid in ([], "-1", [zero])),
+        *(offers(zero | more) for more in ({"copies": 0}, {"min": 1}, {"order": 1})),
+        offers(zero | {"copies": 2, "min": 3}),
+        offers({"bid": "2"}),
+        offers(zero | {"copies": 2}, zero),
+        offers(zero | {"copies": 2}, zero | {"copies": 3}),
+        offers(zero | {"min": 2}, zero),
+        *(rules(award=award) for award in ("revenue", "priority")),
+        *(rules(payment=payment) for payment in ("bid", "lowest-winning")),
+        rules(ties="draw"),
+        instance(hard_budgets=True, rules={"award": "priority", "ties": "order"}),
+        *(rules(multiples=multiples) for multiples in ({}, {"i": 0}, {"i": 1}, {"k": 2})),
+        *(rules(limits=limits) for limits in ([], [limit, limit], [limit | {"name": "m"}, limit])),
+        *(rules(limits=[{"name": "l"} | size]) for size in ({}, {"amount": "-1"})),
+        rules(limits=[limit | {"amount": "1"}]),
+        *(rules(limits=[limit | {"agents": names}]) for names in ([], ["a", "a"], ["b"])),
+        *(rules(limits=[limit | {"items": names}]) for names in ([], ["i", "i"], ["a"])),
+    ]
+    yield from ((2, document) for document in malformed)
+    for counts in {"i": []}, {"i": [0, 0]}, {"k": [0]}, {"k": []}:
+        yield 1, instance(supply={"k": 1}) | {"allocation": {"a": counts}}
+
+
+def cases():
     true = text(one_bid("1"))
     yield "a bid of 300,000 offers", 0, text(long_schedule(300_000))
     yield "a tree 100,000 deep", 0, text(deep_tree(100_000))
+    yield "a limit for each of 50,000 agents", 0, text(a_limit_each(50_000))
     yield "overspent on more copies than there are", 0, text(overspent_past_supply())
     yield "amounts of 500,000 digits", 0, text(one_bid("9" * 500_000))
     yield "amounts of 500,001 digits", 2, text(one_bid("9" * 500_001))

@@ -16,7 +16,7 @@ DECLINED = {"format.limit", "format.work", "proof.work"}
 # Rules that no claim rests on, in whole or in part. A file that breaks one may be true.
 NOT_APPLIED = re.compile(
     r"steps\..*|forest\.(edge|epsilon|phase2|cycle|slack)|dual\.range|conclusion\.(guarantee|floor)"
-    r"|proof\.overspent|awards\..*|allocation\.proceeds"
+    r"|proof\.overspent|awards\..*"
 )
 
 
@@ -27,8 +27,8 @@ class Outcome:
     claims: dict | None = None
 
 
-def by_proved(path, *options):
-    command = [PROGRAM, *options, path]
+def by_proved(path):
+    command = [PROGRAM, "--megabytes", "2000", path]
     run = subprocess.run(command, capture_output=True, encoding="ascii", check=False)
     if run.returncode:
         rule = re.fullmatch(r".*: (?:REJECTED|NOT CHECKED): .* \[rule (\S+)\]\n", run.stderr)
@@ -38,9 +38,9 @@ def by_proved(path, *options):
     return Outcome(0, claims=dict(re.findall(r"^  ([a-z_]+): (\S+)", run.stdout, re.MULTILINE)))
 
 
-def by_python(path):
+def by_python(path, guarded):
     try:
-        verified = checker.check(path)
+        verified = checker.check(path, work_limit=guarded)
     except checker.CheckError as error:
         return Outcome(error.status, error.rule)
     amounts = {key: getattr(verified, key) for key in CLAIMS}

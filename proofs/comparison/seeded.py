@@ -7,8 +7,8 @@ import re
 from fractions import Fraction
 
 from exact_mba import Instance, audit, solve
-from proofs.comparison.enumeration import Component, sale_of
-from tests import instances, oracles
+from proofs.comparison.enumeration import components, share_of, unit_of
+from tests import instances
 
 # Each needs an escape, or sorts differently by code point than in UTF-16.
 ODD_NAMES = ['"', "\\", "/", "\b\f\n\r\t", "\0", "\x1b[2J", "\x7f", "é", "e\u0301", "\uffff"]
@@ -22,57 +22,62 @@ def branching_sale(seed):
 
 
 def solved(sale, path, *, optimal, audited):
-    """An audit is of the solver's allocation without its first bundle."""
-    instance = Instance(**sale)
-    options = {"optimal": True, "time_limit": 1} if optimal else {"plain": True}
+    """An audit is of the solver's allocation without its first bundle, unless by priority."""
+    instance, seed = Instance(**sale), "lots" if "award" in sale.get("rules", {}) else None
+    options = {"optimal": True, "time_limit": 1} if optimal else {"plain": "rules" not in sale}
     if audited:
-        bundles = list(solve(instance, plain=True).allocation.items())
-        result = audit(instance, dict(bundles[1:]), **options)
+        solve(instance, plain="rules" not in sale, seed=seed).write_certificate(path)
+        bundles = list(json.loads(path.read_bytes())["allocation"].items())
+        result = audit(instance, dict(bundles[0 if seed else 1 :]), seed=seed, **options)
     else:
-        result = solve(instance, **options)
+        result = solve(instance, seed=seed, **options)
     result.write_certificate(path)
     return json.loads(path.read_bytes())
 
 
 def random_tree(part, ranges, depth, rng):
     """Yields each node with its bound L, or None if it has none."""
-    least = {pair: min(counts, default=None) for pair, counts in ranges.items()}
-    for item in part.items:
-        taken = [n for (_, j), n in least.items() if j == item]
-        if None in taken or sum(taken) > part.supply(item):
-            yield {"empty": item}, None
-            return
-    top = max(offers[0][0] for offers in part.bids.values())
-    prices = {j: top * Fraction(rng.randint(0, 6), rng.choice([6, 7, 12])) for j in part.items}
-    surpluses = {agent: part.surplus(agent, ranges, prices) for agent in part.agents}
-    if over := [agent for agent, surplus in surpluses.items() if surplus is None]:
-        yield {"overspent": over[0]}, None
+    if end := part.dead_end(ranges):
+        yield end, None
     elif rng.random() < depth / 3:
-        pair = rng.choice(sorted(ranges))
-        at = rng.choice(ranges[pair][:-1] or ranges[pair])
-        yield {"agent": pair[0], "item": pair[1], "at": at}, None
-        for half in [n for n in ranges[pair] if n <= at], [n for n in ranges[pair] if n > at]:
-            yield from random_tree(part, ranges | {pair: half}, depth - 1, rng)
+        key = rng.choice(sorted(ranges))
+        at = rng.randrange(ranges[key][0], max(ranges[key][-1], ranges[key][0] + 1))
+        yield part.branch_on(key) | {"at": at}, None
+        for half in [n for n in ranges[key] if n <= at], [n for n in ranges[key] if n > at]:
+            yield from random_tree(part, ranges | {key: half}, depth - 1, rng)
     else:
-        bound = sum(surpluses.values()) + sum(p * part.supply(j) for j, p in prices.items())
-        yield {"prices": {item: str(price) for item, price in prices.items()}}, bound
+        yield part.leaf(ranges, lambda: Fraction(rng.randint(0, 6), rng.choice([6, 7, 12])))
 
 
-def with_random_trees(document, rng, short=0):
-    """The first tree's bound is `short` units under the least that its leaves allow."""
-    sale, entries, bound, seen = sale_of(document["instance"]), [], 0, set()
-    for agent, _ in oracles.live_offers(sale):
-        if agent in seen:
-            continue
-        part = Component(sale, agent)
-        seen.update(part.agents)
-        nodes, bounds = zip(*random_tree(part, part.whole_ranges(), 4, rng), strict=True)
-        own = part.rounded_down(max(b for b in bounds if b is not None))
-        own -= 0 if entries else short * part.unit
-        entries.append({"agent": rng.choice(part.agents), "bound": str(own), "tree": list(nodes)})
-        bound += min(own, part.rounded_down(part.share(document["forest"]["x"])))
+def with_entries(document, entries):
+    """The bound is made to fit the entries."""
+    bound = 0
+    for part in components(document):
+        own = (Fraction(e["bound"]) for e in entries if e[part.named_by] in part.names)
+        bound += min([share_of(part, document), *own])
     claims = document["claims"] | {"bound": str(bound)}
     return document | {"claims": claims, "proof": {"components": entries}}
+
+
+def with_random_trees(document, rng):
+    """Each tree's bound is the least that its leaves allow."""
+    entries = []
+    for part in components(document):
+        nodes, bounds = zip(*random_tree(part, part.whole_ranges(), 4, rng), strict=True)
+        most = max(bound for bound in bounds if bound is not None)
+        bound, name = most - most % unit_of(part), rng.choice(part.names)
+        entries.append({part.named_by: name, "bound": str(bound), "tree": list(nodes)})
+    return with_entries(document, entries)
+
+
+def one_unit_short(document):
+    """Yields the certificate with each entry's bound lowered in turn."""
+    entries = document.get("proof", {}).get("components", [])
+    for part in components(document):
+        for entry in entries:
+            if entry[part.named_by] in part.names:
+                lower = entry | {"bound": str(Fraction(entry["bound"]) - unit_of(part))}
+                yield with_entries(document, [lower if e is entry else e for e in entries])
 
 
 def restated(document, rng):
