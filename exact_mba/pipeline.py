@@ -23,6 +23,8 @@ from exact_mba.solver.problem import drawn_by_lot, problem_of
 from exact_mba.solver.rounding.steps import round_optimum
 from exact_mba.solver.settings import Settings, to_gap, to_tolerance
 
+UNUSED_SEED = "the seed has no effect, since this sale is not awarded by priority"
+
 
 def solve(
     instance: Instance,
@@ -170,7 +172,7 @@ def _checked_options(
             "ties by draw need a seed (--seed TEXT): a text that is fixed in public after the bids"
         )
     if seed and not rules.priority:
-        _warn("the seed has no effect, since this sale is not awarded by priority")
+        _warn(UNUSED_SEED)
     most = to_tolerance(tolerance)
     if most and rules.ties != "pro-rata":
         _warn("the tolerance has no effect, since this sale has no priority with ties pro rata")

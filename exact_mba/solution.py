@@ -18,13 +18,14 @@ from exact_mba.base.names import to_name
 from exact_mba.certifying.outcome import Audited, Outcome
 from exact_mba.certifying.self_check import Sections, checked
 from exact_mba.certifying.writer import audit_certificate, encoded, solve_certificate
-from exact_mba.model.allocation import Allocation, Appraisal
+from exact_mba.model.allocation import Allocation
 
 if TYPE_CHECKING:
     import networkx
 
     from exact_mba.certifying.verified import Verified
     from exact_mba.export.bills import BillRow
+    from exact_mba.report.awards import AwardRow
 
 
 @attrs.frozen(repr=False)
@@ -43,7 +44,7 @@ class _Result(ABC):
     @property
     def proceeds(self) -> Fraction:
         """What the bills add up to. It is the value, unless prices are uniform."""
-        return self._appraisal().proceeds
+        return self._result().appraisal.proceeds
 
     def prices(self) -> dict[str, dict[str, Fraction]]:
         """The LP's prices: {"budgets": {agent: α}, "items": {item: price}}, zeros included.
@@ -67,11 +68,17 @@ class _Result(ABC):
     def bills(self) -> "list[BillRow]":
         """What each agent owes, as rows of agent, item, copies, bid and amount.
 
-        A row with no item is what a budget takes off. The amounts add up to the value.
+        A row with no item is what a budget takes off. The amounts add up to the proceeds.
         """
         from exact_mba.export.bills import bill_rows
 
-        return bill_rows(self._outcome.ledger, self._allocation())
+        return bill_rows(self._result())
+
+    def awards(self) -> "list[AwardRow]":
+        """A row for each offer: agent, item, bid, asked, won, price and reason."""
+        from exact_mba.report.awards import award_rows
+
+        return award_rows(self._result())
 
     def explain(self, agent: str | int | None = None, item: str | int | None = None) -> str:
         """What one agent won and pays, or who won one item, and why. Give one of the two."""
@@ -79,7 +86,8 @@ class _Result(ABC):
 
         if (agent is None) == (item is None):
             raise TypeError("explain takes either an agent or an item")
-        return explain(self._verified, *(n if n is None else to_name(n) for n in (agent, item)))
+        agent, item = (name if name is None else to_name(name) for name in (agent, item))
+        return explain(self._verified, agent, item)
 
     def write_certificate(self, path: str | os.PathLike[str]) -> None:
         """Write the certificate, once the checker has verified it. A `.gz` name is compressed."""
@@ -94,11 +102,8 @@ class _Result(ABC):
         write_whole({Path(path): html.encode()})
 
     @abstractmethod
-    def _allocation(self) -> Allocation:
-        """The allocation as it is certified, whatever was done to the public copy."""
-
-    @abstractmethod
-    def _appraisal(self) -> Appraisal: ...
+    def _result(self) -> Outcome | Audited:
+        """The awards as they are certified, whatever was done to the public allocation."""
 
     @abstractmethod
     def _certificate(self) -> Sections: ...
@@ -112,7 +117,7 @@ class _Result(ABC):
     def _repr_html_(self) -> str:
         from exact_mba.report.notebook import notebook_view
 
-        return notebook_view(self._outcome.ledger, self._allocation(), self.bound)
+        return notebook_view(self._result(), self.bound)
 
     def __repr__(self) -> str:
         money = Money.of(self._outcome.ledger).brief
@@ -151,11 +156,8 @@ class Solution(_Result):
             graph.add_edge(*ends, x=to_fraction(shares[edge]), bid=bid)
         return graph
 
-    def _allocation(self) -> Allocation:
-        return self._outcome.allocation
-
-    def _appraisal(self) -> Appraisal:
-        return self._outcome.appraisal
+    def _result(self) -> Outcome:
+        return self._outcome
 
     def _certificate(self) -> Sections:
         return solve_certificate(self._outcome)
@@ -167,11 +169,8 @@ class Audit(_Result):
 
     _audited: Audited = attrs.field(eq=False)
 
-    def _allocation(self) -> Allocation:
-        return self._audited.allocation
-
-    def _appraisal(self) -> Appraisal:
-        return self._audited.appraisal
+    def _result(self) -> Audited:
+        return self._audited
 
     def _certificate(self) -> Sections:
         return audit_certificate(self._audited)

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, Protocol
 
 from flint import fmpz
@@ -45,14 +46,20 @@ class Money:
             amounts = {math.gcd(*amounts)}
         return cls(*{Fraction(amount, sale.scale).denominator for amount in amounts})
 
+    def of_prices(self, unit: Amount) -> "Money":
+        """For prices in the file's unit, where one copy is `unit` of that. The decimals that the
+        price of a tenth needs are not those of the whole."""
+        return self if unit == 1 else Money(100 if self.places else 1)
+
     def __call__(self, amount: Amount) -> str:
         """Exact at any length: `6,272.50`, or `20/3` if it has no finite decimal."""
-        places, rest = _decimal_part(amount.denominator)
+        numerator, denominator = amount.numerator, amount.denominator
+        places, rest = _decimal_part(denominator)
         if rest > 1:
             return exact_text(amount)
-        if places <= _POSITIONS and abs(amount) < 10**_POSITIONS:
+        if places <= _POSITIONS and abs(numerator) // denominator < 10**_POSITIONS:
             places = max(places, self.places)
-            return _fixed(int(amount * 10**places), places, least=places)
+            return _fixed(numerator * 10**places // denominator, places, least=places)
         digits = exact_text(abs(amount) * 10**places)
         mantissa = f"{digits[0]}.{digits[1:]}".rstrip("0").removesuffix(".")
         if len(mantissa) > _POSITIONS:
@@ -112,6 +119,7 @@ def has_finite_decimal(denominator: int) -> bool:
     return _decimal_part(denominator)[1] == 1
 
 
+@lru_cache(maxsize=256)
 def _decimal_part(denominator: int) -> tuple[int, int]:
     """The decimals that a denominator's twos and fives need, and what is left of it."""
     twos = (denominator & -denominator).bit_length() - 1

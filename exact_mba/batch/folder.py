@@ -50,25 +50,29 @@ def summary_row(source: str, name: str, result: Result, effort: str) -> Row:
     claims = result.claims
     if claims is None:
         return {"input": source, "status": result.status, "message": result.error}
-    return {
+    row = {
         "input": source,
         "status": result.status,
         "certificate": name,
         "value": _decimal(claims.value, rounded_down),
         "bound": _decimal(claims.bound, rounded_up),
         "lp_bound": _decimal(claims.lp_bound, rounded_up),
-        "guarantee": percent_down(claims.guarantee or 0),
+        "guarantee": percent_down(claims.guarantee) if claims.guarantee else "",
         "proved_share": percent_down(claims.value, claims.bound),
         "optimal": "yes" if claims.optimal else "no",
         "fingerprint": claims.fingerprint,
         "effort": effort,
         "message": "; ".join(result.warnings),
     }
+    if claims.priority:
+        row |= {"proceeds": _decimal(claims.proceeds, rounded_down), "seed": claims.priority.seed}
+    return row
 
 
 def summary_bytes(rows: list[Row]) -> bytes:
-    lines = [",".join(_quoted(row.get(column, "")) for column in COLUMNS) for row in rows]
-    return "\n".join([",".join(COLUMNS), *lines, ""]).encode()
+    columns = COLUMNS + (("proceeds", "seed") if any("seed" in row for row in rows) else ())
+    lines = [",".join(_quoted(row.get(column, "")) for column in columns) for row in rows]
+    return "\n".join([",".join(columns), *lines, ""]).encode()
 
 
 def cell(text: str) -> str:

@@ -26,6 +26,7 @@ class Orders(NamedTuple):
     side_files: tuple[tuple[Path, bytes], ...]
     settings: Settings
     work_limit: bool
+    seed: str | None = None
 
 
 class Result(NamedTuple):
@@ -37,9 +38,11 @@ class Result(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def orders_of(options: Options, settings: Settings, work_limit: bool) -> Orders:
+def orders_of(
+    options: Options, settings: Settings, work_limit: bool, seed: str | None = None
+) -> Orders:
     side_files = tuple((path, read_raw(path)) for path in dict.fromkeys(options.paths()))
-    return Orders(options, side_files, settings, work_limit)
+    return Orders(options, side_files, settings, work_limit, seed)
 
 
 def certify(source: str, content: bytes, earlier: bytes, orders: Orders) -> Result:
@@ -58,7 +61,7 @@ def _certify(source: str, content: bytes, earlier: bytes, orders: Orders) -> Res
     # Only a worker imports the solver.
     from exact_mba import pipeline
     from exact_mba.certifying.writer import encoded, solve_certificate
-    from exact_mba.model.instance import canonical_of
+    from exact_mba.model.instance import canonical_of, ledger_of
     from exact_mba.reading.instances import load
 
     files = {os.fspath(path): data for path, data in orders.side_files} | {source: content}
@@ -66,11 +69,15 @@ def _certify(source: str, content: bytes, earlier: bytes, orders: Orders) -> Res
         warnings.simplefilter("always", InputWarning)
         instance = load(source, orders.options, files).instance
     doubts = tuple(str(w.message) for w in caught if w.category is InputWarning)
+    seed = orders.seed if ledger_of(instance).by_priority else None
+    if orders.seed and seed is None:
+        doubts += (pipeline.UNUSED_SEED,)
     if earlier:
         with contextlib.suppress(CheckError):
             claims = verified_claims(earlier, orders.work_limit)
-            if claims.kind == "solve" and claims.fingerprint == canonical_of(instance).fingerprint:
+            made = claims.kind, claims.fingerprint, claims.priority.seed if claims.priority else ""
+            if made == ("solve", canonical_of(instance).fingerprint, seed or ""):
                 return Result("skipped", claims, warnings=doubts)
-    sections = solve_certificate(pipeline.run(instance, orders.settings))
+    sections = solve_certificate(pipeline.run(instance, orders.settings, seed=seed))
     data = encoded(sections, Path())
     return Result("solved", self_check(data), data, warnings=doubts)

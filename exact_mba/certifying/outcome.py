@@ -67,6 +67,8 @@ class Outcome(SolvedLp):
     proof: Proof | None
     # For the draw, under priority.
     seed: str = ""
+    # Only an audit has one.
+    tolerance = None
 
     @cached_property
     def appraisal(self) -> Appraisal:
@@ -122,6 +124,14 @@ class Audited:
     appraisal: Appraisal
     # How many multiples an award may be from its share, under priority.
     tolerance: int | None = None
+
+    @property
+    def ledger(self) -> Ledger:
+        return self.outcome.ledger
+
+    @property
+    def seed(self) -> str:
+        return self.outcome.seed
 
     def claims(self) -> dict[str, str]:
         return self.outcome.claims(self.appraisal)

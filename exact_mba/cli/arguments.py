@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+from exact_mba.base.errors import InputError
+from exact_mba.base.names import printable
 from exact_mba.solver.settings import OPTIMAL_SECONDS, Settings, to_gap
 
 DEFAULT_CERTIFICATE = Path("certificate.json")
@@ -61,7 +63,19 @@ def add_result_options(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="like --certify, under this name; a name that ends in .gz is compressed",
     )
+    parser.add_argument(
+        "--awards",
+        type=Path,
+        metavar="FILE",
+        help="write every offer with its award, price and reason, as .csv or .xlsx",
+    )
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
+
+
+def require_suffix(option: str, path: Path | None, *suffixes: str) -> None:
+    if path and path.suffix.lower() not in suffixes:
+        choices = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
+        raise InputError(f"{option} {printable(str(path))}: the name must end in {choices}")
 
 
 def add_seed_option(parser: argparse.ArgumentParser) -> None:

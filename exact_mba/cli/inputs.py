@@ -18,9 +18,13 @@ _GROUPS = {
 }
 
 
-def add_input_options(parser: argparse.ArgumentParser) -> None:
+def add_input_options(parser: argparse.ArgumentParser, but: str = "") -> None:
+    """`but` names an option whose flag the command uses for something else."""
     groups = {name: parser.add_argument_group(*texts) for name, texts in _GROUPS.items()}
     for option in fields(Options):
+        if option.name == but:
+            parser.set_defaults(**{but: option.default})
+            continue
         about = option.metadata
         how: dict[str, Any] = {"action": "store_true"}
         if option.default is not False:

@@ -6,7 +6,7 @@ import json
 import warnings
 from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from checker import Claims, Rejected
 from exact_mba.base.errors import InputError, InputWarning
@@ -14,6 +14,9 @@ from exact_mba.certifying.comparing import Change, allocation_changes, instance_
 from exact_mba.cli.allocations import Allocation, options_for_both
 from exact_mba.cli.inputs import options_from
 from exact_mba.reading.options import Options
+
+if TYPE_CHECKING:
+    from exact_mba.reading.instances import Reading
 
 _MISMATCH = "{subject} is {before} in the certificate, but {after} in the file"
 
@@ -30,6 +33,7 @@ class Bids(NamedTuple):
     lines: list[str]
     # The options for other readings of it, of which an older certificate may have used one.
     remedies: list[str]
+    reading: "Reading"
 
 
 class Records(NamedTuple):
@@ -112,7 +116,9 @@ def _read_bids(source: str, options: Options) -> Bids:
     reading = load(source, options, files)
     _, text, fingerprint = canonical_of(reading.instance)
     hashes = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
-    return Bids(text, fingerprint, hashes, reading_lines(source, reading), reading.remedies)
+    return Bids(
+        text, fingerprint, hashes, reading_lines(source, reading), reading.remedies, reading
+    )
 
 
 def _mismatch(option: str, changes: list[Change]) -> str:

@@ -3,21 +3,13 @@
 import codecs
 from decimal import Decimal
 from fractions import Fraction
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
 
-from exact_mba.base.arrays import Integers, Mask
-from exact_mba.base.errors import InputError
-from exact_mba.base.names import quoted
-from exact_mba.export.accounts import Accounts
-from exact_mba.export.tables import Column, csv_bytes, numbers, workbook_bytes
-from exact_mba.model.allocation import Allocation
-from exact_mba.model.ledger import Ledger
-
-BILL_SUFFIXES = (".csv", ".xlsx")
-# Decimal's default precision. Longer sums would be rounded.
-_DECIMAL_DIGITS = 28
+from exact_mba.base.arrays import Integers
+from exact_mba.export.accounts import Accounts, Result
+from exact_mba.export.tables import Column, csv_bytes, numbers, require_table_suffix, workbook_bytes
 
 
 class BillRow(TypedDict):
@@ -28,36 +20,37 @@ class BillRow(TypedDict):
     copies: int | None
     bid: Decimal | Fraction | None
     amount: Decimal | Fraction
+    # Only under a uniform price.
+    price: NotRequired[Decimal | Fraction]
 
 
-def bill_rows(ledger: Ledger, allocation: Allocation) -> list[BillRow]:
-    """Amounts are `Decimal`, which data frames know, unless only `Fraction` adds them exactly."""
-    accounts = Accounts(ledger, allocation)
-    lines, money = _Lines(accounts), accounts.money
-    bids, amounts = lines.bid.tolist(), lines.amount.tolist()
-    texts = {n: money.plain(n, ledger.scale) for n in {*bids, *amounts}}
-    total = Fraction(sum(accounts.charges.tolist()), ledger.scale)
-    places = max((len(text.partition(".")[2]) for text in texts.values()), default=0)
-    fit = total * 10**places < 10**_DECIMAL_DIGITS and "/" not in "".join(texts.values())
-    exact = {n: Decimal(text) if fit else Fraction(n, ledger.scale) for n, text in texts.items()}
-    rows = zip(lines.agent.tolist(), lines.item.tolist(), lines.copies.tolist(), strict=True)
-    return [
+def bill_rows(result: Result) -> list[BillRow]:
+    accounts, ledger = Accounts(result), result.ledger
+    lines = _Lines(accounts)
+    exact = accounts.for_python(lines.bid, lines.amount)
+    columns = lines.agent, lines.item, lines.copies, lines.bid, lines.amount
+    rows = [
         BillRow(
             agent=ledger.agents[i],
             item=ledger.items[j] if copies else None,
             copies=copies or None,
-            bid=exact[bids[k]] if copies else None,
-            amount=exact[amounts[k]],
+            bid=exact[bid] if copies else None,
+            amount=exact[amount],
         )
-        for k, (i, j, copies) in enumerate(rows)
+        for i, j, copies, bid, amount in zip(*(c.tolist() for c in columns), strict=True)
     ]
+    # A uniform price is one of the winning bids.
+    for row, price in (
+        zip(rows, lines.price.tolist(), strict=True) if accounts.rules.uniform else ()
+    ):
+        row["price"] = exact[price]
+    return rows
 
 
-def bills_bytes(ledger: Ledger, allocation: Allocation, suffix: str) -> bytes:
+def bills_bytes(result: Result, suffix: str) -> bytes:
     """The content of a file with this suffix."""
-    if suffix.lower() not in BILL_SUFFIXES:
-        raise InputError(f"bills are written as .csv or .xlsx, not {quoted(suffix)}")
-    accounts = Accounts(ledger, allocation)
+    require_table_suffix(suffix, "bills")
+    accounts = Accounts(result)
     if suffix.lower() == ".csv":
         # Without the byte-order mark, Excel garbles names outside ASCII.
         return csv_bytes(_bills(accounts), codecs.BOM_UTF8)
@@ -70,14 +63,14 @@ class _Lines:
     """Each agent's awards, and then what its budget takes off, as a line of 0 copies."""
 
     def __init__(self, accounts: Accounts) -> None:
-        awards, taken_off = accounts.awards, accounts.pays - accounts.bids_won
+        awards, taken_off = accounts.awards, accounts.pays - accounts.charged
         capped = np.flatnonzero(taken_off)
         agent = np.concatenate([awards.agent, capped])
         order = np.argsort(np.argsort(accounts.agents)[agent], kind="stable")
         self.agent = agent[order]
-        self.item, self.copies, self.bid = (
+        self.item, self.copies, self.bid, self.price = (
             np.concatenate([column, np.zeros_like(capped)])[order]
-            for column in (awards.item, awards.copies, awards.bid)
+            for column in (awards.item, awards.copies, awards.bid, awards.price)
         )
         self.amount = np.concatenate([accounts.charges, taken_off[capped]])[order]
 
@@ -87,10 +80,11 @@ def _bills(accounts: Accounts) -> list[Column]:
     blank = lines.copies == 0
     return [
         Column("agent", ledger.agents, lines.agent),
-        _without(blank, Column("item", ledger.items, lines.item)),
-        _without(blank, numbers("copies", lines.copies)),
-        _without(blank, _amounts("bid", accounts, lines.bid)),
+        Column("item", ledger.items, lines.item).without(blank),
+        numbers("copies", lines.copies).without(blank),
+        _amounts("bid", accounts, lines.bid).without(blank),
         _amounts("amount", accounts, lines.amount),
+        *([_amounts("price", accounts, lines.price)] if accounts.rules.uniform else []),
     ]
 
 
@@ -99,9 +93,9 @@ def _by_agent(accounts: Accounts) -> list[Column]:
     blank = ledger.unlimited[agents]
     return [
         Column("agent", ledger.agents, agents),
-        _without(blank, _amounts("budget", accounts, ledger.budget[agents])),
+        _amounts("budget", accounts, ledger.budget[agents]).without(blank),
         _amounts("owed", accounts, accounts.pays[agents]),
-        _without(blank, _amounts("left", accounts, accounts.left[agents])),
+        _amounts("left", accounts, accounts.left[agents]).without(blank),
     ]
 
 
@@ -113,17 +107,11 @@ def _by_item(accounts: Accounts) -> list[Column]:
         numbers("supply", ledger.supply[items]),
         numbers("sold", accounts.sold[items]),
         numbers("unsold", accounts.unsold[items]),
-        _without(blank, _amounts("highest winning bid", accounts, accounts.highest[items])),
-        _without(blank, _amounts("lowest winning bid", accounts, accounts.lowest[items])),
+        _amounts("highest winning bid", accounts, accounts.highest[items]).without(blank),
+        _amounts("lowest winning bid", accounts, accounts.lowest[items]).without(blank),
     ]
 
 
 def _amounts(header: str, accounts: Accounts, amounts: Integers) -> Column:
     money, scale = accounts.money, accounts.ledger.scale
-    column = numbers(header, amounts, lambda amount: money.plain(amount, scale))
-    places = max((len(text.partition(".")[2]) for text in column.texts), default=0)
-    return column._replace(places=places)
-
-
-def _without(blank: Mask, column: Column) -> Column:
-    return column._replace(codes=np.where(blank, -1, column.codes))
+    return numbers(header, amounts, lambda amount: money.plain(amount, scale))

@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
@@ -13,7 +14,7 @@ from exact_mba.base.decimals import has_finite_decimal, rounded_down
 from exact_mba.base.errors import InputWarning
 from exact_mba.base.names import counted, shortened
 from exact_mba.certifying.verified import Verified
-from exact_mba.export.program import Program, encoded
+from exact_mba.export.program import Program, encoded, unstated_rules
 
 # Some readers cut a long line, and would take the rest of a comment for data.
 COMMENT_WIDTH = 76
@@ -30,7 +31,9 @@ def mps(verified: Verified, minimise: bool = False) -> tuple[bytes, str]:
     solvers that do not know OBJSENSE."""
     program = Program(verified.ledger)
     amounts = {*filter(None, program.budgets), *(offer.price for offer in program.offers), 0}
-    factor = _factor(amounts, len(program.offers) + len(program.agents), verified)
+    amounts |= {row.size for row in program.rows if row.is_money}
+    entries = len(program.offers) + len(program.agents) + sum(len(r.terms) for r in program.rows)
+    factor = _factor(amounts, entries, verified)
     scaled = {amount: amount * factor for amount in amounts}
     _warn_of_range([*scaled.values(), *program.supply])
 
@@ -41,16 +44,19 @@ def mps(verified: Verified, minimise: bool = False) -> tuple[bytes, str]:
     ]
     if not program.live.bid_starts().all():
         comments[-1] += " In a schedule, xI_J is for the highest offer and xI_J_K for the Kth."
-    whole = counted(len(program.offers) + len(program.gates), "integer variable")
+    whole = counted(len(program.offers) + len(program.variables), "integer variable")
     description = f"the integer program, with {whole}."
     if factor != 1:
         note, by = "Some amounts have no finite decimal, so all are multiplied by", _decimal(factor)
         comments += [note, by, "Divide the objective by that."]
         description += f"\n{note} {shortened(by)}. Divide the objective by that."
-    comments.append(sense := NEGATED if minimise else MAXIMISED)
-    description += f"\n{sense}"
+    for note in filter(None, [unstated_rules(verified.ledger), NEGATED if minimise else MAXIMISED]):
+        comments.append(note)
+        description += f"\n{note}"
     rows, names = program.agent_rows + program.item_rows, program.agents + program.items
     comments += [f"{row} {json.dumps(name)}" for row, name in zip(rows, names, strict=True)]
+    limits = verified.ledger.rules.limits if verified.ledger.rules else ()
+    comments += [f"limit{n} {json.dumps(limit.name)}" for n, limit in enumerate(limits, 1)]
     text = {amount: _decimal(product) for amount, product in scaled.items()}
     return encoded(_lines(program, text, comments, minimise)), description
 
@@ -91,13 +97,16 @@ def _lines(
         yield f" {'E' if hard else 'L'}  {row}"
     for row in program.item_rows:
         yield f" L  {row}"
-    for _, offer in program.gates:
-        yield from (f" L  full{offer.name}", f" L  open{offer.name}")
+    for added in program.rows:
+        yield f" {added.sense}  {added.name}"
     yield "COLUMNS"
     yield from _columns(program, text, -1 if minimise else 1)
     yield "RHS"
     for row, supply in zip(program.item_rows, program.supply, strict=True):
         yield f"    RHS {row} {supply}"
+    for added in program.rows:
+        if added.size:
+            yield f"    RHS {added.name} {text[added.size] if added.is_money else added.size}"
     yield "BOUNDS"
     for y, budget in zip(program.y, program.budgets, strict=True):
         if budget is not None:
@@ -105,8 +114,8 @@ def _lines(
     # Without a bound, some readers take an integer column for a binary one.
     for offer in program.offers:
         yield f" UP BOUND x{offer.name} {offer.most}"
-    for _, offer in program.gates:
-        yield f" UP BOUND z{offer.name} 1"
+    for variable in program.variables:
+        yield f" UP BOUND {variable.name} {variable.most}"
     yield "ENDATA"
 
 
@@ -114,15 +123,16 @@ def _columns(program: Program, text: dict[Amount, str], sign: int) -> Iterator[s
     for y, row in zip(program.y, program.agent_rows, strict=True):
         yield f"    {y} value {sign} {row} 1"
     yield "    MARKER 'MARKER' 'INTORG'"
-    below = {above.name: offer.name for above, offer in program.gates}
-    for name, i, j, price, _, gated in program.offers:
+    added: defaultdict[int, list[str]] = defaultdict(list)
+    for name, _, terms, _, is_money in program.rows:
+        for k, coefficient in terms:
+            added[k].append(f"{name} {text[coefficient] if is_money else coefficient}")
+    for k, (name, i, j, price, _) in enumerate(program.offers):
         yield f"    x{name} {program.agent_rows[i]} -{text[price]} {program.item_rows[j]} 1"
-        if gated:
-            yield f"    x{name} open{name} 1"
-        if name in below:
-            yield f"    x{name} full{below[name]} -1"
-    for above, offer in program.gates:
-        yield f"    z{offer.name} full{offer.name} {above.most} open{offer.name} -{offer.most}"
+        for entry in added.get(k, ()):
+            yield f"    x{name} {entry}"
+    for k, variable in enumerate(program.variables, len(program.offers)):
+        yield f"    {variable.name} {' '.join(added[k])}"
     yield "    MARKER 'MARKER' 'INTEND'"
 
 

@@ -14,16 +14,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exact_mba.base.arrays import Indices, Integers
+from exact_mba.base.arrays import Indices, Integers, Mask
 from exact_mba.base.errors import InputError, InputWarning
 from exact_mba.base.limits import SHEET_ROWS
 from exact_mba.base.names import FORMULA, quoted
 
+TABLE_SUFFIXES = (".csv", ".xlsx")
 _NEEDS_QUOTES = re.compile('[",;|\x00-\x1f\ufeff]')
 # What XML cannot hold or would alter, and text that looks like the escape for it.
 _NEEDS_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 # Excel counts the length of a text in UTF-16, where a character takes one unit or two.
 _CELL_UNITS, _CELL_DIGITS, _CELL_PLACES = 32_767, 15, 30
+# The characters across an upright page, at a size that can still be read.
+_PORTRAIT_WIDTH = 110
 # Places in the workbook's list of styles.
 _TEXT, _QUOTED, _HEADER, _NUMBER_HEADER, _COUNT, _MONEY = range(6)
 _PLAIN_TEXT = ' t="inlineStr"><is><t xml:space="preserve">{}</t></is></c>'
@@ -45,10 +48,20 @@ class Column(NamedTuple):
     def cells(self, converted: Iterable[str], empty: str) -> list[str]:
         return list(np.array([*converted, empty], dtype=object)[self.codes].tolist())
 
+    def without(self, blank: Mask) -> "Column":
+        return self._replace(codes=np.where(blank, -1, self.codes))
+
+
+def require_table_suffix(suffix: str, what: str) -> None:
+    if suffix.lower() not in TABLE_SUFFIXES:
+        raise InputError(f"{what} are written as .csv or .xlsx, not {quoted(suffix)}")
+
 
 def numbers(header: str, values: Integers, write: Callable[[Any], str] = str) -> Column:
     distinct, codes = np.unique(values, return_inverse=True)
-    return Column(header, list(map(write, distinct.tolist())), codes, places=0)
+    texts = list(map(write, distinct.tolist()))
+    places = max((len(text.partition(".")[2]) for text in texts), default=0)
+    return Column(header, texts, codes, places)
 
 
 def csv_bytes(columns: Sequence[Column], mark: bytes = b"") -> bytes:
@@ -106,18 +119,26 @@ def _sheet(title: str, columns: Sequence[Column]) -> Iterator[str]:
         raise InputError(f"a sheet cannot hold {rows:,} rows; write .csv")
     letters = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"[: len(columns)]
     yield (
-        f'<worksheet {_MAIN}><dimension ref="A1:{letters[-1]}{rows + 1}"/><sheetViews>'
+        f'<worksheet {_MAIN}><sheetPr><pageSetUpPr fitToPage="1"/></sheetPr>'
+        f'<dimension ref="A1:{letters[-1]}{rows + 1}"/><sheetViews>'
         '<sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" '
         'state="frozen"/></sheetView></sheetViews><cols>'
     )
-    for k, column in enumerate(columns, 1):
-        width = min(_longest(column) * 4 // 3 + 3, 60)
+    widths = [min(_longest(column) * 4 // 3 + 3, 60) for column in columns]
+    for k, width in enumerate(widths, 1):
         yield f'<col min="{k}" max="{k}" width="{width}" customWidth="1"/>'
     yield "</cols><sheetData>"
     row = "".join(f'<c r="{letter}{{0}}"{{{k}}}' for k, letter in enumerate(letters, 1))
     cells = (_cells(title, column) for column in columns)
     yield from map(f'<row r="{{0}}">{row}</row>'.format, range(1, rows + 2), *cells)
-    yield "</sheetData></worksheet>"
+    # In print, all columns fit the width of one page.
+    yield (
+        '</sheetData><printOptions gridLines="1"/><pageMargins left="0.6" right="0.6" top="0.7" '
+        'bottom="0.8" header="0.3" footer="0.4"/><pageSetup fitToWidth="1" fitToHeight="0" '
+        f'orientation="{"landscape" if sum(widths) > _PORTRAIT_WIDTH else "portrait"}"/>'
+        "<headerFooter><oddFooter>&amp;L&amp;A&amp;RPage &amp;P of &amp;N</oddFooter>"
+        "</headerFooter></worksheet>"
+    )
 
 
 def _cells(title: str, column: Column) -> list[str]:
@@ -173,6 +194,10 @@ def _frame(titles: list[str], places: int) -> dict[str, str]:
     sheets = "".join(
         f'<sheet name="{title}" sheetId="{k}" r:id="rId{k}"/>' for k, title in enumerate(titles, 1)
     )
+    headers_on_every_page = "".join(
+        f'<definedName name="_xlnm.Print_Titles" localSheetId="{k}">\'{title}\'!$1:$1</definedName>'
+        for k, title in enumerate(titles)
+    )
     return {
         "[Content_Types].xml": f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">'
         '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.'
@@ -180,7 +205,8 @@ def _frame(titles: list[str], places: int) -> dict[str, str]:
         f"{types}</Types>",
         "_rels/.rels": _relations({"xl/workbook.xml": "officeDocument"}),
         "xl/workbook.xml": f'<workbook {_MAIN} xmlns:r="{_RELATIONS}"><bookViews><workbookView/>'
-        f"</bookViews><sheets>{sheets}</sheets></workbook>",
+        f"</bookViews><sheets>{sheets}</sheets>"
+        f"<definedNames>{headers_on_every_page}</definedNames></workbook>",
         "xl/_rels/workbook.xml.rels": _relations(parts),
         "xl/styles.xml": _styles(places),
     }

@@ -15,7 +15,7 @@ from flint import fmpq
 from exact_mba.base.amounts import exact_text, to_fmpq
 from exact_mba.base.decimals import Money
 from exact_mba.certifying.verified import Verified, item_price
-from exact_mba.export.program import Offer, Program, encoded
+from exact_mba.export.program import Offer, Program, encoded, unstated_rules
 from exact_mba.model.allocation import appraise
 
 # viprchk refuses a problem without variables, so an instance without agents gets one y ≤ 0.
@@ -29,9 +29,10 @@ def vipr(verified: Verified) -> tuple[bytes, str]:
     claims, program = verified.claims, Program(verified.ledger)
     value, lp_bound = exact_text(claims.value), exact_text(claims.lp_bound)
     derivation = _sparse(enumerate(_multipliers(program, verified) if program.agents else [1]))
+    unstated = unstated_rules(verified.ledger)
     lines = chain(
         ["% Maximum budgeted allocation, written by exact_mba. The instance's SHA-256:"],
-        [f"% {claims.fingerprint}", "VER 1.0"],
+        [f"% {claims.fingerprint}", *[f"% {unstated}"] * bool(unstated), "VER 1.0"],
         _problem(program) if program.agents else NO_AGENTS,
         [f"RTP range {value} {lp_bound}"],
         ["SOL 1", f"allocation {_sparse(enumerate(_solution(program, verified)))}"],
@@ -42,12 +43,12 @@ def vipr(verified: Verified) -> tuple[bytes, str]:
     description = f"a VIPR proof that the optimum is at least {low} and at most {high}."
     if claims.bound < claims.lp_bound:
         description += "\nThat is the LP bound. The certificate's tighter bound is not exported."
-    return encoded(lines), description
+    return encoded(lines), f"{description}\n{unstated}".rstrip()
 
 
 def _problem(program: Program) -> Iterator[str]:
-    """Variables: every y, x and z. Constraints: all ≥ 0, upper bounds, agents, items, gates."""
-    x, z = [f"x{o.name}" for o in program.offers], [f"z{o.name}" for _, o in program.gates]
+    """Variables: every y, x, z and w. Constraints: all ≥ 0, upper bounds, agents, items, rules."""
+    x, z = [f"x{o.name}" for o in program.offers], [v.name for v in program.variables]
     names, agents = [*program.y, *x, *z], len(program.agents)
     yield f"VAR {len(names)}"
     yield from names
@@ -58,7 +59,7 @@ def _problem(program: Program) -> Iterator[str]:
 
     upper = list(_upper_bounds(program))
     bounds = len(names) + len(upper)
-    yield f"CON {bounds + agents + len(program.items) + 2 * len(z)} {bounds}"
+    yield f"CON {bounds + agents + len(program.items) + len(program.rows)} {bounds}"
     for k, name in enumerate(names):
         yield f"low_{name} G 0 1 {k} 1"
     yield from upper
@@ -72,8 +73,8 @@ def _upper_bounds(program: Program) -> Iterator[str]:
     for k, offer in enumerate(program.offers, len(program.agents)):
         if _is_limited(program, offer):
             yield f"up_x{offer.name} L {offer.most} 1 {k} 1"
-    for k, (_, offer) in enumerate(program.gates, len(program.agents) + len(program.offers)):
-        yield f"up_z{offer.name} L 1 1 {k} 1"
+    for k, variable in enumerate(program.variables, len(program.agents) + len(program.offers)):
+        yield f"up_{variable.name} L {variable.most} 1 {k} 1"
 
 
 def _rows(program: Program) -> Iterator[str]:
@@ -87,11 +88,9 @@ def _rows(program: Program) -> Iterator[str]:
         yield f"{row} {'E' if hard else 'L'} 0 {_sparse(terms)}"
     for row, supply, ones in zip(program.item_rows, program.supply, of_item, strict=True):
         yield f"{row} L {supply} {_sparse(ones)}"
-    gated = (k for k, offer in enumerate(program.offers, agents) if offer.gated)
-    gates = enumerate(zip(gated, program.gates, strict=True), agents + len(program.offers))
-    for z, (x, (above, offer)) in gates:
-        yield f"full{offer.name} L 0 {_sparse([(x - 1, -1), (z, above.most)])}"
-        yield f"open{offer.name} L 0 {_sparse([(x, 1), (z, -offer.most)])}"
+    for row, sense, entries, size, _ in program.rows:
+        shifted = ((agents + k, to_fmpq(coefficient)) for k, coefficient in entries)
+        yield f"{row} {sense} {exact_text(size)} {_sparse(shifted)}"
 
 
 def _is_limited(program: Program, offer: Offer) -> bool:
@@ -100,14 +99,17 @@ def _is_limited(program: Program, offer: Offer) -> bool:
 
 def _solution(program: Program, verified: Verified) -> Iterator[Number]:
     """A copy given without a bid has no variable, and earns nothing."""
-    appraisal = appraise(program.live, verified.allocation)
-    yield from (to_fmpq(pays) / program.live.scale for pays in appraisal.pays.tolist())
-    yield from (copies := appraisal.copies.tolist())
-    yield from (min(n, 1) for offer, n in zip(program.offers, copies, strict=True) if offer.gated)
+    if verified.ledger.rules is None:
+        copies = appraise(program.live, verified.allocation).copies.tolist()
+    else:
+        copies = verified.appraisal.copies[program.reached].tolist()
+    yield from (to_fmpq(pays) / program.live.scale for pays in verified.appraisal.pays.tolist())
+    yield from copies
+    yield from (min(v.most, copies[v.offer] // v.step) for v in program.variables)
 
 
 def _multipliers(program: Program, verified: Verified) -> Iterator[Number]:
-    """One for each constraint, in their order. The gates are not needed."""
+    """One for each constraint, in their order. What terms and rules add is not needed."""
     weights = [1 - to_fmpq(verified.alpha[agent]) for agent in program.agents]
     of_item: list[list[Offer]] = [[] for _ in program.items]
     for offer in program.offers:
@@ -122,14 +124,14 @@ def _multipliers(program: Program, verified: Verified) -> Iterator[Number]:
     ]
     verified.require_room(_length(program, weights, prices), "a long fraction for every offer")
     limited = (offer for offer in program.offers if _is_limited(program, offer))
-    no_gates = [0] * len(program.gates)
+    unused = [0] * len(program.variables)
     return chain(
         [0] * len(weights),
         (min(weighted(offer) - prices[offer.item], fmpq(0)) for offer in program.offers),
-        no_gates,
+        unused,
         (1 - w for w, budget in zip(weights, program.budgets, strict=True) if budget is not None),
         (max(weighted(offer) - prices[offer.item], fmpq(0)) for offer in limited),
-        no_gates,
+        unused,
         weights,
         prices,
     )

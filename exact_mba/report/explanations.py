@@ -1,86 +1,157 @@
 """One agent or one item of a verified certificate: the plain reasons first, then the stages."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from exact_mba.base.arrays import Indices
 from exact_mba.base.errors import InputError
-from exact_mba.base.names import counted, quoted
+from exact_mba.base.names import counted, printable, quoted
+from exact_mba.base.words import singular
 from exact_mba.certifying.verified import Verified
 from exact_mba.export.accounts import Accounts
+from exact_mba.reading.context import LeftRow
+from exact_mba.report.background import NOTHING, Background
 from exact_mba.report.losses import Loss, Losses
 from exact_mba.report.reasons import outcome, reason
 from exact_mba.report.stages.text import agent_stages, item_stages
-from exact_mba.report.wording import ROWS_SHOWN, copies, find, label, table, wrapped
+from exact_mba.report.wording import (
+    ROWS_SHOWN,
+    TIE_RULES,
+    Figures,
+    capital,
+    find,
+    label,
+    table,
+    wrapped,
+)
 
 
-def explain(verified: Verified, agent: str | None = None, item: str | None = None) -> str:
-    if agent is not None and item is None:
-        paragraphs = _agent(verified, find(agent, "agent", verified.ledger))
-    elif item is not None and agent is None:
-        paragraphs = _item(verified, find(item, "item", verified.ledger))
-    else:
+def explain(
+    verified: Verified,
+    agent: str | None = None,
+    item: str | None = None,
+    background: Background = NOTHING,
+) -> str:
+    ledger, asked = verified.ledger, item if agent is None else agent
+    if asked is None or None not in (agent, item):
         raise InputError("name either an agent or an item to explain")
+    kind, other = ("agent", "item") if item is None else ("item", "agent")
+    names, others = (ledger.agents, ledger.items)[:: 1 if item is None else -1]
+    left_out = [row for row in background.left_out if getattr(row, kind)]
+    name = find(asked, kind, names + [getattr(row, kind) for row in left_out], others)
+    accounts = Accounts(verified)
+    figures = Figures(accounts.money, background.words)
+    subject = f"{capital(singular(getattr(figures.words, kind)))} {quoted(name)}"
+    notes = list(_left_out([row for row in left_out if getattr(row, kind) == name], other))
+    if name not in names:
+        return "\n\n".join([f"{subject} took no part in the sale.", *notes])
+    k, losses = names.index(name), Losses(accounts)
+    rows = np.flatnonzero(getattr(ledger, kind) == k)
+    tell, stages = (_agent, agent_stages) if item is None else (_item, item_stages)
+    paragraphs = [*tell(verified, losses, figures, subject, k), *notes]
+    if ledger.rules is not None:
+        paragraphs.append(_rule(verified))
+    else:
+        paragraphs.append(f"Below, a copy is {figures.one}." * (figures.words.unit != 1))
+        paragraphs += stages(verified, losses, rows, k)
     return "\n\n".join(filter(None, paragraphs))
 
 
-def _agent(verified: Verified, i: int) -> Iterator[str]:
-    ledger, accounts = verified.ledger, Accounts(verified.ledger, verified.allocation)
-    agent, rows, losses = ledger.agents[i], np.flatnonzero(ledger.agent == i), Losses(accounts)
+def _agent(
+    verified: Verified, losses: Losses, figures: Figures, subject: str, i: int
+) -> Iterator[str]:
+    ledger, words = verified.ledger, figures.words
+    agent, rows = ledger.agents[i], np.flatnonzero(ledger.agent == i)
     bundle = verified.allocation.get(agent, {})
-    won = f"{copies(sum(bundle.values()))} of {counted(len(bundle), 'item')}"
-    unasked = sum(n for a, _, n in accounts.appraisal.without_bid if a == agent)
+    won = f"some of {words.counted(len(bundle), 'item')}" if bundle else "nothing"
+    if len(bundle) == 1:
+        won = f"{figures.copies(*bundle.values())} of {quoted(*bundle)}"
+    gifts = [(j, n) for a, j, n in verified.appraisal.without_bid if a == agent]
     yield wrapped(
-        f"Agent {quoted(agent)} bid on {counted(len(set(ledger.item[rows].tolist())), 'item')} "
-        f"and won {won if bundle else 'nothing'}.",
-        _bill(accounts, i),
-        f"It was given {copies(unasked)} without a bid that counts, and pays nothing for that."
-        * (unasked > 0),
+        f"{subject} bid on {words.counted(len(set(ledger.item[rows].tolist())), 'item')} "
+        f"and won {won}.",
+        _bill(losses.accounts, figures, i),
+        *(
+            f"It was given {figures.copies(n)} of {quoted(j)} without a bid that counts, and pays "
+            "nothing for that."
+            for j, n in gifts[:ROWS_SHOWN]
+        ),
     )
     shown = list(map(losses.of, _shown(losses, rows, lowest_winners=False)))
     for loss in shown:
-        said = outcome(loss, accounts.money, f"On {quoted(loss.item)} it bid")
-        yield wrapped(said, reason(loss, accounts.money))
-    yield _table("item", shown, accounts, len(rows))
-    yield from agent_stages(verified, losses, rows, i)
+        said = outcome(loss, figures, f"On {quoted(loss.item)} it bid")
+        yield wrapped(said, reason(loss, figures))
+    yield _table("item", shown, figures, len(rows))
 
 
-def _item(verified: Verified, j: int) -> Iterator[str]:
-    ledger, accounts = verified.ledger, Accounts(verified.ledger, verified.allocation)
-    item, rows, losses = ledger.items[j], np.flatnonzero(ledger.item == j), Losses(accounts)
-    supply, unsold, money = ledger.supply.item(j), accounts.unsold.item(j), accounts.money
+def _item(
+    verified: Verified, losses: Losses, figures: Figures, subject: str, j: int
+) -> Iterator[str]:
+    ledger, accounts, words = verified.ledger, losses.accounts, figures.words
+    item, rows = ledger.items[j], np.flatnonzero(ledger.item == j)
+    supply, unsold = ledger.supply.item(j), accounts.unsold.item(j)
     winners = [agent for agent, bundle in verified.allocation.items() if item in bundle]
-    who = f"{len(winners):,} agents won copies." if winners else "Nobody won it."
+    who = f"{words.counted(len(winners), 'agent')} won some." if winners else "Nobody won it."
     if len(winners) == 1:
-        who = f"Agent {quoted(winners[0])} won {copies(supply - unsold)}."
-    reserve = accounts.amount(ledger.reserve, j)
+        winner = f"{capital(singular(words.agent))} {quoted(winners[0])}"
+        who = f"{winner} won {figures.copies(supply - unsold)}."
+    reserve, cut_off = (accounts.amount(c, j) for c in (ledger.reserve, accounts.lowest))
+    bidders = {ledger.agents[i] for i in ledger.agent[rows].tolist()}
     yield wrapped(
-        f"Item {quoted(item)} has {copies(supply) if supply else 'no copies'} "
-        f"and {counted(len(set(ledger.agent[rows].tolist())), 'bidder')}.",
+        f"{subject} has {figures.copies(supply) if supply else 'no supply'} "
+        f"and {counted(len(bidders), 'bidder')}.",
         who,
-        f"That leaves {copies(unsold)} unsold." * (unsold > 0),
-        f"Its reserve is {money.brief(reserve)}." * (reserve > 0),
+        f"That leaves {figures.copies(unsold)} unsold." * (unsold > 0),
+        f"Its reserve is {figures.price(reserve)}." * (reserve > 0),
+        f"The cut-off was {figures.price(cut_off)}{', which all pay' * accounts.rules.uniform}."
+        * (ledger.by_priority and unsold < supply),
     )
     shown = list(map(losses.of, _shown(losses, rows, lowest_winners=True)))
     for loss in shown:
-        yield wrapped(outcome(loss, money, f"{quoted(loss.agent)} bid"), reason(loss, money))
-    bidders = {ledger.agents[i] for i in ledger.agent[rows].tolist()}
+        yield wrapped(outcome(loss, figures, f"{quoted(loss.agent)} bid"), reason(loss, figures))
     for agent in [agent for agent in winners if agent not in bidders][:ROWS_SHOWN]:
-        given = copies(verified.allocation[agent][item])
+        given = figures.copies(verified.allocation[agent][item])
         yield wrapped(f"{quoted(agent)} did not bid, but was given {given}, which earns nothing.")
-    yield _table("agent", shown, accounts, len(rows))
-    yield from item_stages(verified, losses, rows, j)
+    yield _table("agent", shown, figures, len(rows))
 
 
-def _bill(accounts: Accounts, i: int) -> str:
-    ledger, money = accounts.ledger, accounts.money.brief
-    columns = ledger.budget, accounts.bids_won, accounts.pays
-    budget, won, pays = (accounts.amount(column, i) for column in columns)
+def _left_out(rows: Sequence[LeftRow], other: str) -> Iterator[str]:
+    for row in rows[:ROWS_SHOWN]:
+        name = getattr(row, other)
+        whose = f" {'on' if other == 'item' else 'of'} {quoted(name)}" if name else ""
+        yield wrapped(f"A row{whose} was left out of the sale: {printable(row.reason)}.")
+    if rows[ROWS_SHOWN:]:
+        yield f"That also happened to {counted(len(rows) - ROWS_SHOWN, 'more row')}."
+
+
+def _rule(verified: Verified) -> str:
+    """In place of the stages, which keep no rules."""
+    if verified.ledger.rules is not None and verified.ledger.rules.priority:
+        return wrapped(
+            "Offers were served from the highest price down.",
+            TIE_RULES[verified.ledger.rules.ties],
+            f"The seed of the draw is {quoted(verified.seed)}." * bool(verified.seed),
+        )
+    return wrapped(
+        "Each reason holds with all other awards as they are.",
+        "No allocation that keeps the rules earns more."
+        if verified.claims.optimal
+        else "Another allocation that keeps the rules may earn more.",
+    )
+
+
+def _bill(accounts: Accounts, figures: Figures, i: int) -> str:
+    ledger, money = accounts.ledger, figures.amount
+    columns = ledger.budget, accounts.charged, accounts.pays, accounts.appraisal.won
+    budget, won, pays, at_bids = (accounts.amount(column, i) for column in columns)
+    text = f"It pays {figures.currency}{money(pays)}"
+    if accounts.rules.uniform and at_bids:
+        text = f"Its bids on that come to {money(at_bids)}. At the cut-off, it{text[2:]}"
     if ledger.unlimited[i]:
-        return f"It pays {money(pays)}, and has no budget to limit that."
-    text = f"It pays {money(pays)} of its {'hard ' * ledger.hard_budgets}budget of {money(budget)}."
-    if not budget:
+        return f"{text}, and has no budget to limit that."
+    text += f" of its {'hard ' * ledger.hard_budgets}budget of {money(budget)}."
+    if not budget or accounts.rules.uniform:
         return text
     if won > budget:
         return f"{text} The budget binds: its bids on what it won come to {money(won)}."
@@ -100,27 +171,29 @@ def _shown(losses: Losses, rows: Indices, lowest_winners: bool) -> list[int]:
     return [row for row in dict.fromkeys(notable + rows.tolist()) if row in chosen]
 
 
-def _table(kind: str, shown: list[Loss], accounts: Accounts, offers: int) -> str:
+def _table(kind: str, shown: list[Loss], figures: Figures, offers: int) -> str:
     if not shown:
         return ""
-    money, rows = accounts.money.brief, sorted(shown, key=lambda loss: -loss.bid)
-    columns = {
-        kind: [label(getattr(loss, kind), 30) for loss in rows],
-        "bid": [money(loss.bid) for loss in rows],
-    }
+    money, price, count = figures.amount, figures.price, figures.words.count
+    rows, noun = sorted(shown, key=lambda loss: -loss.bid), singular(getattr(figures.words, kind))
+    columns = {"bid": [price(loss.bid) for loss in rows]}
     if any(loss.asked for loss in rows):
-        columns["asked"] = [f"{loss.asked:,}" if loss.asked else "any" for loss in rows]
-    columns["won"] = [f"{loss.won:,}" for loss in rows]
+        columns["asked"] = [count(loss.asked) if loss.asked else "any" for loss in rows]
+    if any(loss.minimum for loss in rows):
+        columns["minimum"] = [count(loss.minimum) if loss.minimum else "-" for loss in rows]
+    columns["won"] = [count(loss.won) for loss in rows]
     if kind == "agent" and any(loss.budget is not None for loss in rows):
         columns["budget"] = ["none" if r.budget is None else money(r.budget) for r in rows]
         columns["pays in all"] = [money(loss.pays) for loss in rows]
     if kind == "item":
         if any(loss.reserve for loss in rows):
-            columns["reserve"] = [money(loss.reserve) for loss in rows]
-        columns["others won from"] = [money(r.rival[1]) if r.rival else "-" for r in rows]
-        columns["unsold"] = [f"{loss.unsold:,}" for loss in rows]
-    text = table(columns, words=(kind,))
+            columns["reserve"] = [price(loss.reserve) for loss in rows]
+        columns["others won from"] = [price(r.rival[1]) if r.rival else "-" for r in rows]
+        columns["unsold"] = [count(loss.unsold) for loss in rows]
+    # The sale's word may be one of the other headings, such as "bid".
+    heading = kind if noun in columns else noun
+    text = table({heading: [label(getattr(r, kind), 30) for r in rows]} | columns, words=[heading])
     if offers > len(rows):
         more = counted(offers - len(rows), "more offer")
-        text += f"\n  and {more}; report --agent gives an agent the reason for each of its own"
+        text += f"\n  and {more}; the table of awards has the reason for each"
     return text

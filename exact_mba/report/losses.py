@@ -1,10 +1,11 @@
-"""Why each stated offer won no more than it did, and what one more copy for it would change.
+"""Why each stated offer won no more than it did. Pages, explanations and the table of awards all
+take their reasons from here.
 
-A *move* gives the offer one more copy: an unsold one, or another agent's last. The revenue then
-changes by what the copy adds to the one bill, less what it takes off the other.
+In a sale without rules, a *move* gives the offer one more copy: an unsold one, or another agent's
+last. The revenue then changes by what the copy adds to the one bill, less what it takes off the
+other. With rules one copy cannot simply move, and the reason is the rule that stood in the way.
 """
 
-from enum import IntEnum, auto
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -14,25 +15,11 @@ import numpy as np
 from exact_mba.base.arrays import Indices, Integers, Mask, run_starts, sum_before, sum_by
 from exact_mba.export.accounts import Accounts
 from exact_mba.model.ledger import NO_LIMIT
+from exact_mba.model.rules import Limit
 from exact_mba.model.terms import capped_prices, over_budget, void_offers
+from exact_mba.report.causes import Cause, Obstacles, Share
 
-
-class Cause(IntEnum):
-    """The first that applies. None depends on a rival, so a bidder may be told its own."""
-
-    FILLED = auto()
-    ZERO_BUDGET = auto()
-    UNDER_RESERVE = auto()
-    OVER_HARD_BUDGET = auto()
-    BUDGET_UNDER_RESERVE = auto()
-    NO_COPIES = auto()
-    HOLDS_ALL = auto()
-    BEHIND_OWN_OFFER = auto()
-    DOES_NOT_FIT = auto()
-    # With these, a move is possible.
-    BUDGET_SPENT = auto()
-    BUDGET_SHORT = auto()
-    AFFORDABLE = auto()
+_CAUSES = {cause.value: cause for cause in Cause}
 
 
 class Move(NamedTuple):
@@ -48,21 +35,33 @@ class Loss(NamedTuple):
     item: str
     bid: Fraction
     asked: int | None
+    minimum: int
+    # Its item's multiple.
+    step: int
     won: int
+    # What a copy costs it, before any cap on the bill.
+    price: Fraction
     # The copies that its agent won of this item with higher offers.
     won_higher: int
     budget: Fraction | None
+    # What the bids won leave of the budget, and the bill.
+    left: Fraction
     pays: Fraction
     reserve: Fraction
     cause: Cause
-    # The rest depends on rivals. `rival` is the other agent with the lowest winning bid.
+    # The cause, unless in a sale without rules the offer was simply outbid or tied.
+    headline: Cause
+    # What some causes need: the limit, the tie rule and the place in the tie, or the share.
+    limit: Limit | None
+    ties: str | None
+    place: int
+    share: Share | None
+    # The item's lowest winning bid.
+    cut_off: Fraction | None
     unsold: int
+    # The other agent with the lowest winning bid, and that bid.
     rival: tuple[str, Fraction] | None
     move: Move | None
-
-    @property
-    def is_void(self) -> bool:
-        return Cause.ZERO_BUDGET <= self.cause <= Cause.BUDGET_UNDER_RESERVE
 
 
 class Losses:
@@ -70,11 +69,14 @@ class Losses:
 
     def __init__(self, accounts: Accounts) -> None:
         self.accounts, self.ledger = accounts, (ledger := accounts.ledger)
-        self.won = accounts.appraisal.copies
-        self.price, left = capped_prices(ledger), accounts.left[ledger.agent]
+        self.won, self.price = accounts.appraisal.copies, capped_prices(ledger)
+        self.left = np.where(ledger.unlimited, 0, ledger.budget - accounts.appraisal.pays)
+        left = self.left[ledger.agent]
         gain = np.where(ledger.unlimited[ledger.agent], self.price, np.minimum(self.price, left))
+        self.obstacles = None if ledger.rules is None else Obstacles(accounts)
         self.cause = self._causes(gain)
-        self.movable: Mask = self.cause >= Cause.BUDGET_SPENT
+        self.detail = self.obstacles.detail if self.obstacles else np.zeros_like(self.cause)
+        self.movable: Mask = (self.cause >= Cause.BUDGET_SPENT) & (ledger.rules is None)
         self.lost: Mask = ~np.isin(self.cause, (Cause.FILLED, Cause.HOLDS_ALL))
         self.unsold: Mask = (accounts.unsold > 0)[ledger.item]
 
@@ -90,9 +92,20 @@ class Losses:
         self.change = np.where(self.unsold, gain, np.where(better, changes[1], changes[0]))
         self.rises: Mask = self.movable & (self.change > 0)
 
+        self.headline = self.cause
+        if ledger.rules is None:
+            lost_on_price = (self.cause >= Cause.DOES_NOT_FIT) & ~self.unsold & ~self.higher
+            outbid = np.where(self.won > 0, Cause.OUTBID_FOR_REST, Cause.OUTBID)
+            beaten = np.where(ledger.bid == holders.bid[self.rival], Cause.TIED, outbid)
+            self.headline = np.where(lost_on_price, beaten, self.cause)
+
     @cached_property
     def notable(self) -> Mask:
-        """Offers that lost to a lower bid or to nobody, or that would earn more than a winner."""
+        """Offers that lost to a lower bid or to nobody, or that would earn more than a winner.
+        Under priority, those that did not lose on price alone."""
+        if self.ledger.by_priority:
+            on_price = np.isin(self.cause, (Cause.OUTBID, Cause.OUTBID_FOR_REST))
+            return np.asarray((self.cause >= Cause.DOES_NOT_FIT) & ~on_price)
         waits = self.cause == Cause.BEHIND_OWN_OFFER
         passed_over = self.unsold & (self.cause >= Cause.DOES_NOT_FIT)
         return np.asarray((self.lost & self.higher & ~waits) | passed_over | self.rises)
@@ -119,23 +132,38 @@ class Losses:
         if self.movable[row]:
             source = None if self.unsold[row] else ledger.agents[holders.agent[self.source[row]]]
             move = Move(source, amount(self.change, row))
+        cause, detail = _CAUSES[self.cause.item(row)], self.detail.item(row)
+        share = self.obstacles.shares.get(row) if self.obstacles else None
+        cap = detail if cause is Cause.LIMIT else share.cap if share else -1
+        accounts, limits = self.accounts, self.accounts.rules.limits
         return Loss(
             agent=ledger.agents[i],
             item=ledger.items[j],
             bid=amount(ledger.bid, row),
             asked=None if asked == NO_LIMIT else asked,
+            minimum=ledger.minimum.item(row),
+            step=self.obstacles.step.item(row) if self.obstacles else 1,
             won=self.won.item(row),
+            price=amount(accounts.appraisal.price, row),
             won_higher=self._won_higher.item(row),
             budget=None if ledger.unlimited[i] else amount(ledger.budget, i),
-            pays=amount(self.accounts.pays, i),
+            left=amount(self.left, i),
+            pays=amount(accounts.pays, i),
             reserve=amount(ledger.reserve, j),
-            cause=Cause(self.cause.item(row)),
+            cause=cause,
+            headline=_CAUSES[self.headline.item(row)],
+            limit=limits[cap] if 0 <= cap < len(limits) else None,
+            ties=accounts.rules.ties,
+            place=detail,
+            share=share,
+            cut_off=amount(accounts.lowest, j) if accounts.sold[j] else None,
             unsold=self.accounts.unsold.item(j),
             rival=rival,
             move=move,
         )
 
     def _causes(self, gain: Integers) -> Indices:
+        """The first that applies."""
         ledger, void, starts = self.ledger, void_offers(self.ledger), self.ledger.bid_starts()
         filled, supply = self.won == ledger.quantity, ledger.supply[ledger.item]
         bid_of_row = np.cumsum(starts) - 1
@@ -143,11 +171,16 @@ class Losses:
         behind = sum_before((~filled & ~void).astype(np.intp), starts) > 0
         conditions = {
             Cause.FILLED: filled,
-            Cause.ZERO_BUDGET: ((ledger.budget == 0) & ~ledger.unlimited)[ledger.agent],
+            Cause.ZERO_BUDGET: ((ledger.budget == 0) & ~ledger.unlimited)[ledger.agent] & void,
             Cause.UNDER_RESERVE: ledger.bid < ledger.reserve[ledger.item],
             Cause.OVER_HARD_BUDGET: over_budget(ledger) & ledger.hard_budgets,
             Cause.BUDGET_UNDER_RESERVE: void,
             Cause.NO_COPIES: supply == 0,
+        }
+        if self.obstacles:
+            conditions[Cause.HOLDS_ALL] = self.won == supply
+            return np.select(list(conditions.values()), list(conditions), self.obstacles.cause)
+        conditions |= {
             Cause.HOLDS_ALL: held == supply,
             Cause.BEHIND_OWN_OFFER: behind,
             Cause.DOES_NOT_FIT: (gain < ledger.bid) & ledger.hard_budgets,
@@ -186,5 +219,5 @@ def _holders(accounts: Accounts) -> _Holders:
     last = np.roll(run_starts(awards.agent, awards.item), -1)
     agent, item, bid = awards.agent[last], awards.item[last], awards.bid[last]
     price = np.where(ledger.unlimited[agent], bid, np.minimum(bid, ledger.budget[agent]))
-    earns = np.maximum(price - (accounts.appraisal.won - accounts.pays)[agent], 0)
+    earns = np.maximum(price - (accounts.appraisal.won - accounts.appraisal.pays)[agent], 0)
     return _Holders(*(np.append(column, -1) for column in (agent, item, bid, earns)))

@@ -1,24 +1,32 @@
 """A result in a few rows of HTML, for a notebook. It needs no certificate."""
 
+from collections import Counter
 from fractions import Fraction
 
-from exact_mba.export.accounts import Accounts
-from exact_mba.model.allocation import Allocation
-from exact_mba.model.ledger import Ledger
+from exact_mba.export.accounts import Accounts, Result
 from exact_mba.report.rendering import render
-from exact_mba.report.results import agent_row, bundle_of, chosen
+from exact_mba.report.results import agent_row, awards_of, chosen
+from exact_mba.report.wording import Figures
 
 AGENTS_SHOWN = 10
 
 
-def notebook_view(ledger: Ledger, allocation: Allocation, bound: Fraction) -> str:
-    accounts = Accounts(ledger, allocation)
+def notebook_view(result: Result, bound: Fraction) -> str:
+    accounts = Accounts(result)
     shown = chosen(accounts.agents, accounts.pays, AGENTS_SHOWN, AGENTS_SHOWN)
     return render(
         "notebook.html",
-        accounts.money,
-        value=accounts.appraisal.value,
+        Figures(accounts.money),
+        by_priority=result.ledger.by_priority,
+        appraisal=accounts.appraisal,
         bound=bound,
-        agents=[(agent_row(accounts, i), bundle_of(accounts, i)) for i in shown],
-        more=len(ledger.agents) - len(shown),
+        rows=[(agent_row(accounts, i), _bundle(accounts, i)) for i in shown],
+        more=len(accounts.agents) - len(shown),
     )
+
+
+def _bundle(accounts: Accounts, i: int) -> list[tuple[str, int]]:
+    bundle: Counter[str] = Counter()
+    for award in awards_of(accounts, i):
+        bundle[award.item] += award.copies
+    return list(bundle.items())

@@ -1,49 +1,119 @@
-"""The notice for one bidder: its own offers, awards, bill and reasons, and the fingerprint.
+"""The notice for one bidder: each of its offers with award, price and reason, and then its bill.
 
-The template is given text made from the bidder's own figures and the seller's terms, and nothing
-else. Even the number of decimals comes from these alone, since the sale's would tell of rivals.
+The template is given text made from the bidder's own figures, the seller's terms and the cut-offs
+of its items, and nothing else. Even the number of decimals comes from these alone, since the
+sale's would tell of rivals.
 """
 
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
-
+from exact_mba.base.arrays import runs
 from exact_mba.base.decimals import Money
 from exact_mba.certifying.verified import Verified
 from exact_mba.export.accounts import Accounts
+from exact_mba.reading.context import LeftRow
+from exact_mba.report.background import NOTHING, Background
 from exact_mba.report.losses import Losses
 from exact_mba.report.reasons import own_reason
 from exact_mba.report.rendering import render
-from exact_mba.report.results import agent_row, awards_of
-from exact_mba.report.wording import find
+from exact_mba.report.results import AgentRow, agent_row, awards_of
+from exact_mba.report.wording import Figures, find
+
+_NAME_CHARACTERS = 50
 
 
 class OfferRow(NamedTuple):
     item: str
     bid: str
-    asked: int | None
-    won: int
+    asked: str
+    minimum: str
+    won: str
+    price: str
+    cut_off: str
     reason: str
 
 
-def notice(verified: Verified, agent: str) -> str:
-    ledger = verified.ledger
-    i = find(agent, "agent", ledger)
-    accounts = Accounts(ledger, verified.allocation)
-    rows = np.flatnonzero(ledger.agent == i)
-    rows = rows[np.argsort(np.argsort(accounts.items)[ledger.item[rows]], kind="stable")]
-    offers, bill = list(map(Losses(accounts).of, rows.tolist())), agent_row(accounts, i)
-    amounts = [bill.budget or 0, *(n for offer in offers for n in (offer.bid, offer.reserve))]
-    money = Money(*{amount.denominator for amount in amounts})
-    return render(
-        "notice.html",
-        money,
-        fingerprint=verified.claims.fingerprint,
-        hard=ledger.hard_budgets,
-        bill=bill,
-        awards=awards_of(accounts, i),
-        offers=[
-            OfferRow(o.item, money.brief(o.bid), o.asked, o.won, own_reason(o, money))
-            for o in offers
-        ],
-    )
+def notice(verified: Verified, agent: str, background: Background = NOTHING) -> str:
+    writer = _Writer(verified, background)
+    return writer.notice(find(agent, "agent", writer.agents, verified.ledger.items))
+
+
+def notices(verified: Verified, background: Background = NOTHING) -> Iterator[tuple[str, str]]:
+    """A file name and a page for each agent, also for one whose rows were all left out."""
+    writer = _Writer(verified, background)
+    return zip(file_names(writer.agents), map(writer.notice, writer.agents), strict=True)
+
+
+def file_names(agents: Iterable[str]) -> Iterator[str]:
+    """`notice-NAME.html`, with only the name's letters and digits, and Latin ones without accents.
+    Where a file system could take two for one, the later have a number, as in `.2.html`."""
+    uses: Counter[str] = Counter()
+    for agent in agents:
+        bare = re.sub(
+            "(?<=[A-Za-z])[\u0300-\u036f]+", "", unicodedata.normalize("NFKD", agent[:200])
+        )
+        letters = unicodedata.normalize("NFC", bare)
+        kept = "".join(
+            c if unicodedata.category(c)[0] in "LN" or unicodedata.category(c) == "Mc" else " "
+            for c in letters
+        )
+        stem = "-".join(["notice", *kept.split()])[:_NAME_CHARACTERS].rstrip("-")
+        uses[key := unicodedata.normalize("NFKD", stem.upper().casefold())] += 1
+        yield f"{stem}.html" if uses[key] == 1 else f"{stem}.{uses[key]}.html"
+
+
+class _Writer:
+    """What all notices of a sale share is worked out once."""
+
+    def __init__(self, verified: Verified, background: Background) -> None:
+        verified.require_room(verified.repeated_names(), "the names in the notices")
+        self.ledger, self.words = verified.ledger, background.words
+        self.accounts = accounts = Accounts(verified)
+        self.seed, self.losses = verified.seed, Losses(accounts)
+        self.number = {agent: i for i, agent in enumerate(self.ledger.agents)}
+        self.left_out: defaultdict[str, list[LeftRow]] = defaultdict(list)
+        for row in background.left_out:
+            if row.agent:
+                self.left_out[row.agent].append(row)
+        self.agents = [*self.number, *sorted(self.left_out.keys() - self.number.keys())]
+        self.rows = accounts.in_order(self.ledger.agent, self.ledger.item, by_number=True)
+        self.runs = runs(self.ledger.agent, len(self.number))
+
+    def notice(self, agent: str) -> str:
+        offers, awards, bill = [], [], AgentRow(agent, None, Fraction(0), Fraction(0))
+        if (i := self.number.get(agent)) is not None:
+            offers = list(map(self.losses.of, self.rows[self.runs[i]].tolist()))
+            awards, bill = awards_of(self.accounts, i), agent_row(self.accounts, i)
+        shown = [bill.budget, *(n for o in offers for n in (o.bid, o.reserve, o.cut_off))]
+        figures = Figures(Money(*{n.denominator for n in shown if n is not None}), self.words)
+        price, count = figures.price, self.words.count
+        rows = [
+            OfferRow(
+                item=offer.item,
+                bid=price(offer.bid),
+                asked="any" if offer.asked is None else count(offer.asked),
+                minimum=count(offer.minimum) if offer.minimum else "",
+                won=count(offer.won),
+                price=price(offer.price) if offer.won else "–",
+                cut_off="–" if offer.cut_off is None else price(offer.cut_off),
+                reason=own_reason(offer, figures),
+            )
+            for offer in offers
+        ]
+        return render(
+            "notice.html",
+            figures,
+            rules=self.accounts.rules,
+            has_rules=self.ledger.rules is not None,
+            hard=self.ledger.hard_budgets,
+            seed=self.seed,
+            bill=bill,
+            awards=awards,
+            offers=rows,
+            left_out=self.left_out.get(agent, ()),
+        )

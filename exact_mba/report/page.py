@@ -1,6 +1,6 @@
 """The report for the audit file: what it shows. templates/report.html lays it out."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
 from fractions import Fraction
 from itertools import accumulate
 from typing import NamedTuple
@@ -15,27 +15,16 @@ from exact_mba.model.allocation import short_of_reserves
 from exact_mba.model.ledger import NO_LIMIT
 from exact_mba.model.terms import void_offers
 from exact_mba.report import results
+from exact_mba.report.background import NOTHING, Background, Compared
 from exact_mba.report.losses import Losses
-from exact_mba.report.reasons import briefly
 from exact_mba.report.rendering import render
 from exact_mba.report.stages.drawing import WIDTH, Drawing
 from exact_mba.report.stages.rounding import Rounding
+from exact_mba.report.wording import Figures
 
-# The table of who won what has at most this many entries, shared evenly among its rows.
-ENTRIES = 6000
 POINTS = 500
 # The shares of the bound from which an allocation is shown as close, and under which as poor.
 CLOSE, POOR = Fraction(99, 100), Fraction(3, 4)
-
-
-class Compared(NamedTuple):
-    """The auditor's own files, which were found to state the certificate's sale."""
-
-    # {name: SHA-256}, the file of bids first.
-    files: Mapping[str, str]
-    # How they were read, and any doubt about that.
-    notes: Sequence[str] = ()
-    warnings: Sequence[str] = ()
 
 
 class Potential(NamedTuple):
@@ -46,47 +35,59 @@ class Potential(NamedTuple):
     points: list[tuple[float, float]]
 
 
-def page(verified: Verified, compared: Compared | None = None) -> str:
-    ledger, claims = verified.ledger, verified.claims
-    accounts = Accounts(ledger, verified.allocation)
-    losses, rounding = Losses(accounts), Rounding(verified)
-    has_won = np.bincount(accounts.awards.agent, minlength=len(ledger.agents)) > 0
-    winners = results.chosen(accounts.agents[has_won[accounts.agents]], accounts.pays)
-    itemised = len(accounts.awards.agent) <= results.ALL
-    won = results.awards_of if itemised else results.bundle_of
+def page(
+    verified: Verified, compared: Compared | None = None, background: Background = NOTHING
+) -> str:
+    ledger, claims, accounts = verified.ledger, verified.claims, Accounts(verified)
+    losses, figures = Losses(accounts), Figures(accounts.money, background.words)
+    has_rules, is_short = ledger.rules is not None, len(accounts.awards.agent) <= results.ALL
+    winners = [i for i in accounts.agents.tolist() if accounts.awards_of(i)] if is_short else []
     weight = accounts.left if accounts.left.any() else accounts.pays
     return render(
         "report.html",
-        accounts.money,
-        width=WIDTH,
+        figures,
         verified=verified,
         claims=claims,
+        proceeds=accounts.appraisal.proceeds,
         fingerprint=claims.fingerprint,
+        rules=accounts.rules,
+        has_rules=has_rules,
         grade=_grade(verified, losses),
-        # Every sale has an allocation that earns the rounding's guarantee.
-        attainable=claims.lp_bound * 3 / (8 if ledger.hard_budgets else 4),
+        # Every sale without rules has an allocation that earns the rounding's guarantee.
+        attainable=0 if has_rules else claims.lp_bound * 3 / (8 if ledger.hard_budgets else 4),
         sale=_sale(accounts),
+        few=results.FEW,
         compared=compared,
-        items=results.item_rows(losses),
-        agents=[results.agent_row(accounts, i) for i in results.chosen(accounts.agents, weight)],
+        left_out=Counter(row.reason for row in background.left_out),
+        item_rows=results.item_rows(losses, figures),
+        agent_rows=[
+            results.agent_row(accounts, i) for i in results.chosen(accounts.agents, weight)
+        ],
         bands=results.bands(accounts),
-        itemised=itemised,
-        winners=[(results.agent_row(accounts, i), won(accounts, i)) for i in winners],
-        entries=ENTRIES // max(len(winners), results.FEW),
-        cases=results.notable_cases(losses),
+        winners=[(results.agent_row(accounts, i), results.awards_of(accounts, i)) for i in winners],
+        cases=results.cases(losses, losses.notable, figures),
+        groups=results.groups(losses),
         all_higher=bool(losses.higher[losses.notable].all()),
-        briefly=briefly,
         rises=int(losses.rises.sum()),
-        others=results.other_cases(losses),
-        rounded_value=None if verified.audit else rounding.value,
-        potential=_potential(verified),
-        forest=Drawing(rounding),
+        others=results.cases(losses, losses.lost & ~losses.notable, figures),
+        **({} if has_rules else _rounding(verified)),
     )
+
+
+def _rounding(verified: Verified) -> dict[str, object]:
+    """For the appendix."""
+    rounding = Rounding(verified)
+    return {
+        "width": WIDTH,
+        "rounded_value": None if verified.audit else rounding.value,
+        "potential": _potential(verified),
+        "forest": Drawing(rounding),
+    }
 
 
 def _grade(verified: Verified, losses: Losses) -> str:
     claims = verified.claims
-    if claims.optimal:
+    if claims.optimal or verified.ledger.by_priority:
         return "optimal"
     if claims.value < POOR * claims.bound:
         return "poor"
@@ -96,15 +97,17 @@ def _grade(verified: Verified, losses: Losses) -> str:
 def _sale(accounts: Accounts) -> dict[str, object]:
     """Its size and terms, as counts and totals."""
     ledger, awards = accounts.ledger, accounts.awards
-    totals = {"budget": ledger.budget, "bids_won": accounts.bids_won, "left": accounts.left}
+    totals = {"budget": ledger.budget, "charged": accounts.charged, "left": accounts.left}
     return {
         "agents": len(ledger.agents),
         "items": len(ledger.items),
         "bids": int(ledger.bid_starts().sum()),
         "offers": len(ledger.bid),
-        "supply": sum(ledger.supply.tolist()),
-        "sold": sum(awards.copies.tolist()),
-        "for_nothing": sum(copies for *_, copies in accounts.appraisal.without_bid),
+        "awards": len(awards.agent),
+        "winners": len(np.unique(awards.agent)),
+        "sold_out": int(((accounts.unsold == 0) & (accounts.sold > 0)).sum()),
+        "for_nothing": len(accounts.appraisal.without_bid),
+        "minimums": int(np.count_nonzero(ledger.minimum)),
         "hard": ledger.hard_budgets,
         "unlimited": int(ledger.unlimited.sum()),
         "limited_offers": int((ledger.quantity != NO_LIMIT).sum()),

@@ -1,20 +1,56 @@
-"""The templates, with the filters that they share. All text is escaped."""
+"""The templates, with the filters and words that they share. All text is escaped."""
 
 from collections.abc import Callable
 from functools import cache
+from operator import attrgetter
 from typing import Any
 
 import jinja2
+from markupsafe import Markup, escape
 
 from exact_mba.base.amounts import Amount
-from exact_mba.base.decimals import Money, percent_down
+from exact_mba.base.decimals import percent_down, rounded_up
 from exact_mba.base.names import counted, printable
 from exact_mba.base.version import VERSION
-from exact_mba.report.wording import label
+from exact_mba.base.words import plural, singular
+from exact_mba.report.wording import TIE_RULES, Figures, capital, label
+
+# A longer name without a space may be broken over lines, or it would push its table off the page.
+_UNBROKEN_CHARACTERS = 36
+# Each filter for a figure, and its function in a page's `Figures`.
+_FIGURES = {
+    "exact": "money",
+    "down": "money.down",
+    "up": "money.up",
+    "money": "amount",
+    "owed": "owed",
+    "price": "price",
+    "exact_price": "exact_price",
+    "copies": "copies",
+    "count": "words.count",
+    "size": "size",
+}
 
 
-def render(template: str, money: Money, **values: Any) -> str:
-    return _environment().get_template(template).render(version=VERSION, money=money, **values)
+def render(template: str, figures: Figures, **values: Any) -> str:
+    words, copy = figures.words, singular(figures.words.copy)
+    # The second line of a column's heading.
+    units = {
+        "per": f"{words.currency} per {copy}".lstrip(),
+        "in_copies": "" if copy == "copy" else plural(words.copy),
+        "in_money": words.currency,
+    }
+    values |= {
+        key: unit and Markup("<small>{}</small>").format(unit) for key, unit in units.items()
+    }
+    for kind in "agent", "item":
+        noun = getattr(words, kind)
+        values |= {kind: singular(noun), f"{kind}s": plural(noun)}
+    return (
+        _environment()
+        .get_template(template)
+        .render(figures=figures, words=words, copy=copy, **values)
+    )
 
 
 @cache
@@ -22,28 +58,38 @@ def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("exact_mba.report"),
         autoescape=True,
+        auto_reload=False,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
+    environment.globals.update(version=VERSION, tie_rules=TIE_RULES)
     environment.filters.update(
-        exact=_with_money(Money.__call__),
-        money=_with_money(Money.brief),
-        down=_with_money(Money.down),
-        up=_with_money(Money.up),
+        {name: _with_figures(attrgetter(path)) for name, path in _FIGURES.items()},
         number="{:,}".format,
         percent=percent_down,
+        steps=rounded_up,
         counted=counted,
+        capital=capital,
         label=label,
+        named=_named,
         printable=printable,
         share=_share,
     )
     return environment
 
 
-def _with_money(method: Callable[..., str]) -> Callable[..., str]:
-    return jinja2.pass_context(lambda context, *arguments: method(context["money"], *arguments))
+def _with_figures(method: Callable[[Figures], Callable[..., str]]) -> Callable[..., str]:
+    return jinja2.pass_context(lambda context, *given: method(context["figures"])(*given))
+
+
+def _named(name: str, width: int | None = 60) -> Markup:
+    """A name in a table. An id such as `AB-2024-17` stays on one line."""
+    text = printable(name) if width is None else label(name, width)
+    longest = max(map(len, text.split()), default=0)
+    kind = "long" if longest > _UNBROKEN_CHARACTERS else "" if " " in text else "id"
+    return Markup(f"<bdi{kind and f' class={kind}'}>{escape(text)}</bdi>")
 
 
 def _share(part: Amount, whole: Amount) -> float:

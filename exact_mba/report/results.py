@@ -6,14 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact_mba.base.arrays import Indices, Integers, run_starts, sum_of_runs
+from exact_mba.base.arrays import Indices, Integers, Mask, first_of, run_starts
+from exact_mba.base.names import quoted
 from exact_mba.export.accounts import Accounts
-from exact_mba.report.losses import Cause, Loss, Losses
-from exact_mba.report.reasons import briefly, reason
+from exact_mba.report.causes import Cause
+from exact_mba.report.losses import Loss, Losses
+from exact_mba.report.reasons import briefly, reason, tallied
+from exact_mba.report.wording import Figures, percent
 
 # A table has up to this many rows. If more are needed, it has only a few.
-ALL, FEW = 300, 20
-ALL_CASES, FEW_CASES = 2000, 100
+ALL, FEW = 150, 20
+# So many offers get a sentence each. More are put into groups, of which so many are shown.
+CASES, GROUPS = 15, 30
 # An agent is in the first band whose percentage of the budget it reaches.
 BANDS = {
     "all of it": 100,
@@ -32,20 +36,22 @@ class ItemRow(NamedTuple):
     reserve: Fraction
     highest: Fraction
     lowest: Fraction
-    # The highest offer that did not get all that it asked for.
-    losing: Loss | None
+    # The highest bid of an offer that won nothing.
+    losing: Fraction | None
+    remark: str
 
 
 class Award(NamedTuple):
     item: str
     copies: int
-    bid: Fraction
+    price: Fraction
 
 
 class AgentRow(NamedTuple):
     name: str
     budget: Fraction | None
-    bids_won: Fraction
+    # Its awards at their prices, before its budget takes anything off.
+    charged: Fraction
     pays: Fraction
 
 
@@ -61,11 +67,30 @@ class Cases(NamedTuple):
     tally: list[tuple[str, int]]
 
 
-def item_rows(losses: Losses) -> list[ItemRow]:
+class Group(NamedTuple):
+    """The offers of one agent, or of one tie, that have one reason."""
+
+    name: str
+    is_tie: bool
+    offers: int
+    highest: Fraction
+    reason: str
+    # The best that a move of one copy to any of them does to the revenue.
+    change: Fraction | None
+
+
+def item_rows(losses: Losses, figures: Figures) -> list[ItemRow]:
     accounts, ledger = losses.accounts, losses.ledger
     items = chosen(accounts.items, accounts.highest)
-    lost = losses.by_bid(np.flatnonzero(losses.lost & np.isin(ledger.item, items)))[::-1]
-    highest = dict(zip(ledger.item[lost].tolist(), lost.tolist(), strict=True))
+    rows = losses.by_bid(np.flatnonzero(np.isin(ledger.item, items)))
+
+    def highest(among: Mask) -> dict[int, Loss]:
+        firsts = rows[first_of(ledger.item[rows], among[rows])].tolist()
+        return {ledger.item.item(row): losses.of(row) for row in firsts}
+
+    losing, tied = highest(losses.won == 0), highest(losses.cause >= Cause.SHARED)
+    tied |= highest(losses.cause == Cause.SHARED)
+    waiting = highest(losses.lost) | highest(losses.cause >= Cause.DOES_NOT_FIT)
     return [
         ItemRow(
             name=ledger.items[j],
@@ -74,33 +99,45 @@ def item_rows(losses: Losses) -> list[ItemRow]:
             reserve=accounts.amount(ledger.reserve, j),
             highest=accounts.amount(accounts.highest, j),
             lowest=accounts.amount(accounts.lowest, j),
-            losing=losses.of(highest[j]) if j in highest else None,
+            losing=losing[j].bid if j in losing else None,
+            remark=_tie(tied.get(j), figures) + _unsold(accounts.unsold.item(j), waiting.get(j)),
         )
         for j in items
     ]
 
 
+def _tie(loss: Loss | None, figures: Figures) -> str:
+    if loss is None:
+        return ""
+    shared = f" got {percent(loss.share.rate)}" if loss.share else " tied"
+    return f"Offers at {figures.price(loss.bid)}{shared}. "
+
+
+def _unsold(unsold: int, waiting: Loss | None) -> str:
+    """`waiting` is the highest offer that wanted more, and a live one if there is any."""
+    if not unsold:
+        return ""
+    if waiting is None:
+        return "Unsold: nobody asked for more."
+    if unsold < waiting.step:
+        return "Unsold: less than one multiple."
+    if waiting.cause in (Cause.SHARED, Cause.OUTBID):
+        return "Unsold: left by rounding the shares."
+    return f"Unsold. The best offer left: {briefly(waiting)}."
+
+
 def agent_row(accounts: Accounts, i: int) -> AgentRow:
     ledger, amount = accounts.ledger, accounts.amount
     budget = None if ledger.unlimited[i] else amount(ledger.budget, i)
-    return AgentRow(
-        ledger.agents[i], budget, amount(accounts.bids_won, i), amount(accounts.pays, i)
-    )
+    return AgentRow(ledger.agents[i], budget, amount(accounts.charged, i), amount(accounts.pays, i))
 
 
 def awards_of(accounts: Accounts, i: int) -> list[Award]:
     awards, items = accounts.awards, accounts.ledger.items
     return [
-        Award(items[awards.item[k]], awards.copies.item(k), accounts.amount(awards.bid, k))
-        for k in np.flatnonzero(awards.agent == i).tolist()
+        Award(items[awards.item[k]], awards.copies.item(k), accounts.amount(awards.price, k))
+        for k in accounts.awards_of(i)
     ]
-
-
-def bundle_of(accounts: Accounts, i: int) -> list[tuple[str, int]]:
-    awards, own = accounts.awards, accounts.awards.agent == i
-    item, starts = awards.item[own], run_starts(awards.item[own])
-    names = map(accounts.ledger.items.__getitem__, item[starts].tolist())
-    return list(zip(names, sum_of_runs(awards.copies[own], starts).tolist(), strict=True))
 
 
 def chosen(listed: Indices, weight: Integers, most: int = ALL, few: int = FEW) -> list[int]:
@@ -115,29 +152,44 @@ def bands(accounts: Accounts) -> dict[str, int]:
     pairs = zip(accounts.pays.tolist(), accounts.ledger.budget.tolist(), strict=True)
     percents = Counter(100 * pays // budget for pays, budget in pairs if budget)
     counts = dict.fromkeys(BANDS, 0)
-    for percent, count in percents.items():
-        counts[next(band for band, least in BANDS.items() if percent >= least)] += count
+    for paid, count in percents.items():
+        counts[next(band for band, least in BANDS.items() if paid >= least)] += count
     return counts if percents.total() > FEW else {}
 
 
-def notable_cases(losses: Losses) -> Cases:
-    rows = np.flatnonzero(losses.notable)
-    listed = losses.by_concern(rows)[: None if len(rows) <= ALL_CASES else FEW_CASES]
-    return _cases(losses, listed, list(map(briefly, Cause)), losses.cause[rows] - 1)
+def cases(losses: Losses, among: Mask, figures: Figures) -> Cases:
+    rows = np.flatnonzero(among)
+    counts = Counter(dict(enumerate(np.bincount(losses.headline[rows]).tolist())))
+    each = map(losses.of, losses.by_concern(rows).tolist() if len(rows) <= CASES else [])
+    return Cases(
+        len(rows),
+        [Case(loss, _against(loss, figures) + reason(loss, figures)) for loss in each],
+        [(tallied(Cause(code)), count) for code, count in (+counts).most_common()],
+    )
 
 
-def other_cases(losses: Losses) -> Cases:
-    """Offers that lost as one would expect."""
-    rows = np.flatnonzero(losses.lost & ~losses.notable)
-    cause = losses.cause[rows] - 1
-    tied = losses.ledger.bid[rows] == losses.holders.bid[losses.rival[rows]]
-    code = np.where(losses.cause[rows] >= Cause.DOES_NOT_FIT, len(Cause) + tied, cause)
-    labels = [*map(briefly, Cause), "outbid", "tied with a winning bid"]
-    return _cases(losses, losses.by_bid(rows if len(rows) <= FEW_CASES else rows[:0]), labels, code)
+def _against(loss: Loss, figures: Figures) -> str:
+    if loss.rival and loss.rival[1] < loss.bid:
+        return f"{quoted(loss.rival[0])} won at {figures.price(loss.rival[1])}. "
+    return ""
 
 
-def _cases(losses: Losses, listed: Indices, labels: list[str], codes: Indices) -> Cases:
-    counts = Counter(dict(zip(labels, np.bincount(codes).tolist(), strict=False)))
-    each = map(losses.of, listed.tolist())
-    cases = [Case(loss, reason(loss, losses.accounts.money)) for loss in each]
-    return Cases(len(codes), cases, (+counts).most_common())
+def groups(losses: Losses) -> list[Group]:
+    """Of the notable offers: first the groups where a move raises the revenue, then the largest."""
+    ledger, rows = losses.ledger, losses.by_bid(np.flatnonzero(losses.notable))
+    cause = losses.headline[rows]
+    whose = np.where(cause >= Cause.SHARED, ledger.item[rows], ledger.agent[rows])
+    limit = np.where(cause == Cause.LIMIT, losses.detail[rows], 0)
+    order = np.lexsort((limit, cause, whose))
+    rows, starts = rows[order], run_starts(whose[order], cause[order], limit[order])
+    parts = np.split(rows, np.flatnonzero(starts)[1:]) if len(rows) else []
+    parts.sort(key=lambda part: (not losses.rises[part].any(), -len(part)))
+    return [_group(losses, part) for part in parts[:GROUPS]]
+
+
+def _group(losses: Losses, rows: Indices) -> Group:
+    top, best = losses.of(rows.item(0)), losses.of(rows.item(np.argmax(losses.change[rows])))
+    is_tie = top.cause >= Cause.SHARED
+    why = tallied(top.cause) if top.cause is Cause.QUEUED else briefly(top)
+    change = best.move.change if best.move else None
+    return Group(top.item if is_tie else top.agent, is_tie, len(rows), top.bid, why, change)

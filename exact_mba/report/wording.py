@@ -4,14 +4,71 @@ import difflib
 import textwrap
 import unicodedata
 from collections.abc import Collection
+from fractions import Fraction
 
 from exact_mba.base.amounts import Amount
-from exact_mba.base.decimals import rounded_down, rounded_up
+from exact_mba.base.decimals import Money, rounded_down, rounded_up
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import printable, quoted, shortened
-from exact_mba.model.ledger import Ledger
+from exact_mba.base.words import Words, plural, singular
+from exact_mba.model.rules import Limit
 
 ROWS_SHOWN, WIDTH = 12, 96
+TIE_RULES = {
+    "order": "Equal offers were served in their stated order, and then by a draw.",
+    "largest": "Of equal offers the largest was served first, and then a draw decided.",
+    "draw": "Equal offers were served in the order of a draw.",
+    "pro-rata": "Equal offers shared what was left in proportion to their claims, and a draw "
+    "settled equal remainders.",
+    None: "There was no rule for choosing among equal offers.",
+}
+_ORDINALS = "first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth"
+
+
+class Figures:
+    """Amounts, prices and quantities in the sale's own words and in the unit of its files."""
+
+    def __init__(self, money: Money | None = None, words: Words | None = None) -> None:
+        self.money, self.words = money or Money(), (words := words or Words())
+        self.amount, self.agents = self.money.brief, plural(words.agent)
+        self.one = f"one {singular(words.copy)}" if words.unit == 1 else words.copies(1)
+        self.currency = words.currency + " " * words.currency[-1:].isalpha()
+        self._prices = self.money.of_prices(words.unit)
+
+    def owed(self, amount: Amount) -> str:
+        """Exact, and with the currency."""
+        return self.currency + self.money(amount)
+
+    def price(self, of_a_copy: Amount) -> str:
+        return self._prices.brief(self._per_unit(of_a_copy))
+
+    def exact_price(self, of_a_copy: Amount) -> str:
+        return self._prices(self._per_unit(of_a_copy))
+
+    def copies(self, count: int) -> str:
+        return self.words.copies(count) if count else "none"
+
+    def size(self, limit: Limit) -> str:
+        return self.amount(limit.size) if limit.is_amount else self.words.copies(int(limit.size))
+
+    def _per_unit(self, price: Amount) -> Amount:
+        return price if self.words.unit == 1 else Fraction(price) / self.words.unit
+
+
+def ordinal(place: int) -> str:
+    return _ORDINALS[place - 1] if 0 < place <= len(_ORDINALS) else f"number {place:,}"
+
+
+def percent(share: Fraction) -> str:
+    """As in `84%` or `about 84.21%`."""
+    hundredths, rest = divmod(share * 10_000, 1)
+    if rest and hundredths < 100:
+        return about(100 * share) + "%"
+    return f"{'about ' * bool(rest)}{rounded_down(Fraction(hundredths, 100))}%"
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def about(amount: Amount, mark: str = "about ") -> str:
@@ -49,13 +106,12 @@ def _padded(cells: list[str], left: bool) -> list[str]:
     return [cell + gap if left else gap + cell for cell, gap in zip(cells, gaps, strict=True)]
 
 
-def find(name: str, kind: str, ledger: Ledger) -> int:
-    """The number of the agent or item that the user means."""
-    names, others = (ledger.agents, ledger.items)[:: 1 if kind == "agent" else -1]
+def find(name: str, kind: str, names: list[str], others: list[str]) -> str:
+    """Which of the `names` of agents or items the user means. `others` are of the other kind."""
     tidy = unicodedata.normalize("NFC", name.strip())
     for spelling in name, tidy:
         if spelling in names:
-            return names.index(spelling)
+            return spelling
     message = f"the certificate has no {kind} {quoted(name)}"
     if tidy in others:
         other = "item" if kind == "agent" else "agent"

@@ -168,7 +168,9 @@ def test_wildcards_that_the_shell_left(cli, in_process):
 
 def test_an_unexpected_exception_costs_one_input(cli, in_process, monkeypatch):
     run = pipeline.run
-    monkeypatch.setattr(pipeline, "run", lambda i, *a: run(i, *a) if "cy" in i.budgets else 1 / 0)
+    monkeypatch.setattr(
+        pipeline, "run", lambda i, *a, **k: run(i, *a, **k) if "cy" in i.budgets else 1 / 0
+    )
     status, _, err = cli("batch two.json bids.csv --out out")
     assert (status, statuses()) == (2, {"two.json": "failed", "bids.csv": "solved"})
     assert "two.json: unexpected ZeroDivisionError" in err
@@ -209,3 +211,14 @@ def test_a_write_error_names_its_file(cli, monkeypatch):
     err = cli("batch two.json --out out").err
     assert "two.certificate.json: cannot be written: No space left" in err
     assert "summary.csv: cannot be written: No space left" in err
+
+
+def test_a_rerun_compares_the_seed(cli, in_process):
+    sale = json.loads(Path("two.json").read_text()) | {"rules": {"award": "priority"}}
+    Path("ruled.json").write_text(json.dumps(sale))
+    for option, status in ("--seed a", "solved"), ("--seed a", "skipped"), ("", "solved"):
+        ran = cli(f"batch ruled.json two.json --out out {option}")
+        assert (ran.status, statuses()["ruled.json"]) == (0, status)
+        assert checker.check("out/ruled.certificate.json").priority.seed == option[7:]
+        assert ("two.json: the seed has no effect" in ran.err) == bool(option)
+    assert statuses()["two.json"] == "skipped"

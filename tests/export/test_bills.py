@@ -5,6 +5,7 @@ from collections import Counter
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import openpyxl
@@ -15,12 +16,17 @@ from exact_mba.cli.main import main
 from exact_mba.export.allocation import allocation_bytes
 from exact_mba.export.bills import bill_rows, bills_bytes
 from exact_mba.export.tables import Column, numbers, workbook_bytes
+from exact_mba.model.allocation import appraise
 from exact_mba.model.instance import ledger_of
 from tests.oracles import value_with_terms
 from tests.report import support
 from tests.report.support import BEST, WITH_TERMS, certify
 
 LEDGER = ledger_of(Instance(**WITH_TERMS))
+
+
+def awarded(ledger, allocation):
+    return SimpleNamespace(ledger=ledger, appraisal=appraise(ledger, allocation))
 
 
 def read_csv(data):
@@ -39,7 +45,7 @@ def one_agent(budget, bids, supply=None):
 def test_bills_add_up_and_agree_with_the_allocation_under_every_mix_of_terms():
     caps = 0
     for sale, verified in support.samples():
-        rows, owed, given = bill_rows(verified.ledger, verified.allocation), Counter(), {}
+        rows, owed, given = bill_rows(verified), Counter(), {}
         for row in rows:
             owed[row["agent"]] += Fraction(row["amount"])
             if row["item"] is None:
@@ -56,13 +62,13 @@ def test_bills_add_up_and_agree_with_the_allocation_under_every_mix_of_terms():
         assert sum(row["amount"] for row in rows) == verified.claims.value
         assert given == verified.allocation
         assert owed == {a: value_with_terms(sale, {a: bundle}) for a, bundle in given.items()}
-        lines = read_csv(bills_bytes(verified.ledger, verified.allocation, ".csv"))[1:]
+        lines = read_csv(bills_bytes(verified, ".csv"))[1:]
         assert [Fraction(line[4]) for line in lines] == [row["amount"] for row in rows]
     assert caps > 10
 
 
 def test_the_csv_file():
-    assert bills_bytes(LEDGER, BEST, ".CSV").decode() == (
+    assert bills_bytes(awarded(LEDGER, BEST), ".CSV").decode() == (
         "\ufeffagent,item,copies,bid,amount\n"
         "ann,lamp,3,12.00,36.00\n"
         "ann,,,,-6.00\n"
@@ -73,7 +79,7 @@ def test_the_csv_file():
 
 
 def test_the_workbook():
-    data = bills_bytes(LEDGER, BEST, ".xlsx")
+    data = bills_bytes(awarded(LEDGER, BEST), ".xlsx")
     assert sheets(data) == {
         "bills": [
             ("agent", "item", "copies", "bid", "amount"),
@@ -95,33 +101,46 @@ def test_the_workbook():
         ],
     }
     assert openpyxl.load_workbook(io.BytesIO(data))["bills"]["E2"].number_format == "#,##0.00"
-    assert sheets(bills_bytes(LEDGER, {}, ".xlsx"))["by item"][1] == ("lamp", 6, 0, 6, None, None)
+    assert sheets(bills_bytes(awarded(LEDGER, {}), ".xlsx"))["by item"][1] == (
+        "lamp",
+        6,
+        0,
+        6,
+        None,
+        None,
+    )
 
 
 def test_a_workbook_does_not_depend_on_the_clock(monkeypatch):
-    before = bills_bytes(LEDGER, BEST, ".xlsx"), allocation_bytes(BEST, ".xlsx")
+    before = bills_bytes(awarded(LEDGER, BEST), ".xlsx"), allocation_bytes(BEST, ".xlsx")
     monkeypatch.setattr(time, "time", lambda: 2e9)
-    assert (bills_bytes(LEDGER, BEST, ".xlsx"), allocation_bytes(BEST, ".xlsx")) == before
+    assert (bills_bytes(awarded(LEDGER, BEST), ".xlsx"), allocation_bytes(BEST, ".xlsx")) == before
 
 
 @pytest.mark.parametrize("bid", ["1/3", "1234567890123456.78", "1e30"])
 def test_an_amount_that_no_cell_can_hold_stays_exact(bid):
     ledger, won = one_agent(None, {"pen": bid}, {"pen": 7}), {"ann": {"pen": 7}}
     with pytest.warns(InputWarning, match="written as text"):
-        row = sheets(bills_bytes(ledger, won, ".xlsx"))["bills"][1]
-    assert Fraction(row[4]) == 7 * Fraction(bid) == sum(r["amount"] for r in bill_rows(ledger, won))
+        row = sheets(bills_bytes(awarded(ledger, won), ".xlsx"))["bills"][1]
+    assert (
+        Fraction(row[4])
+        == 7 * Fraction(bid)
+        == sum(r["amount"] for r in bill_rows(awarded(ledger, won)))
+    )
 
 
 def test_amounts_are_decimals_and_never_overflow():
     ledger = one_agent("0.5", {"pen": 10**12}, {"pen": 10**12})
-    rows = bill_rows(ledger, {"ann": {"pen": 10**12}})
+    rows = bill_rows(awarded(ledger, {"ann": {"pen": 10**12}}))
     assert [row["amount"] for row in rows] == [10**24, Fraction(1, 2) - 10**24]
     assert {type(row["amount"]) for row in rows} == {Decimal}
 
 
 def test_copies_that_earn_nothing_are_on_the_bill():
     ledger = ledger_of(Instance(**support.ZEROS))
-    assert read_csv(bills_bytes(ledger, {"ann": {"lamp": 2}, "bo": {"mug": 1}}, ".csv"))[1:] == [
+    assert read_csv(bills_bytes(awarded(ledger, {"ann": {"lamp": 2}, "bo": {"mug": 1}}), ".csv"))[
+        1:
+    ] == [
         ["ann", "lamp", "2", "9", "18"],
         ["ann", "", "", "", "-18"],
         ["bo", "mug", "1", "0", "0"],
@@ -133,9 +152,9 @@ def test_names_stay_text():
     ledger = ledger_of(Instance(dict.fromkeys(names, 1), {name: {name: 2} for name in names}))
     won = {name: {name: 1} for name in names}
     guarded = {"'" * (name[0] in "=+-@") + name for name in names}
-    rows = read_csv(bills_bytes(ledger, won, ".csv"))[1:]
+    rows = read_csv(bills_bytes(awarded(ledger, won), ".csv"))[1:]
     assert {row[0] for row in rows} == {row[1] for row in rows} - {""} == guarded
-    for sheet in openpyxl.load_workbook(io.BytesIO(bills_bytes(ledger, won, ".xlsx"))):
+    for sheet in openpyxl.load_workbook(io.BytesIO(bills_bytes(awarded(ledger, won), ".xlsx"))):
         assert {cell.value for cell in sheet["A"][1:]} == set(names)
         assert "f" not in {cell.data_type for row in sheet for cell in row}
 

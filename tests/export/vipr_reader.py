@@ -53,7 +53,7 @@ def problem(tokens):
     tokens.expect("VER", "1.0")
     names = [tokens.word() for _ in range(tokens.count("VAR"))]
     require(
-        all(re.fullmatch(r"y\d+|[xz]\d+_\d+(_\d+)?", name) for name in names), "generated names"
+        all(re.fullmatch(r"y\d+|[wxz]\d+_\d+(_\d+)?", name) for name in names), "generated names"
     )
     integers = [int(tokens.word()) for _ in range(tokens.count("INT"))]
     require(integers == [k for k, name in enumerate(names) if name[0] != "y"], "whole x and z")

@@ -110,7 +110,7 @@ def test_no_budget_and_no_supply(tmp_path, explain):
     path = certify(tmp_path, ZEROS)
     assert "Its budget is 0, so its bid counts for nothing" in explain(path, "--item", "lamp")
     text = explain(path, "--item", "pen")
-    assert "has no copies and 1 bidder" in text
+    assert "has no supply and 1 bidder" in text
     assert "the LP" not in text
     assert "0 bidders. Nobody won it." in explain(path, "--item", "mug")
     assert "won nothing. It pays 0 of its budget of 0" in explain(path, "--agent", "ann")
@@ -147,7 +147,7 @@ def test_an_audit_claims_no_reason(worked, explain):
     for option, name, expected in (
         ("--item", "mug", '"ann" did not bid, but was given 1 copy, which earns nothing'),
         ("--item", "lamp", "Nobody won it"),
-        ("--agent", "ann", "given 1 copy without a bid"),
+        ("--agent", "ann", 'given 1 copy of "mug" without a bid'),
     ):
         text = explain(worked, option, name)
         assert expected in text

@@ -26,7 +26,7 @@ def test_the_page_has_every_part_in_order(tmp_path):
         "bee2d95f97a643b30fd5bf246b3808cfa546828411b51222d441a0198d65d081",
         "The certificate is valid",
         "The allocation earns at least 75% of the optimum",
-        "Copies sold: 3 of 3",
+        "3 items sold out",
         "Terms",
         "Not proved",
         "Not compared",
@@ -89,7 +89,7 @@ def test_names_stay_text_in_the_other_views():
     sale = verified(support.hostile())
     texts = dict.fromkeys(support.HOSTILE[:5], "0" * 64)
     sources = [notice(sale, name) for name in support.HOSTILE]
-    sources.append(notebook_view(sale.ledger, sale.allocation, sale.claims.bound))
+    sources.append(notebook_view(sale, sale.claims.bound))
     sources.append(page(sale, Compared(texts, list(texts), list(texts))))
     for html in map(Html, sources):
         assert not html.tags & {"script", "img"}
@@ -101,14 +101,14 @@ def test_a_sale_with_terms():
     text = Html(page(verified(WITH_TERMS, BEST))).text
     for expected in (
         "Agents without a budget: 1.",
-        "Offers for up to a stated number of copies: 4.",
+        "Offers for up to a stated quantity: 4.",
         "1 item has a reserve",
         "This sale has 1.",
-        "lamp – 6 6 0 12.00 5.50 12.00 won 3 of 5",
-        "pen 2.00 3 2 1 3.00 3.00 1.00 under the reserve",
+        "lamp – 6 6 0 12.00 5.50 5.00 pen",
+        "pen 2.00 3 2 1 3.00 3.00 1.00 Unsold. The best offer left: under the reserve",
         "ann 36.00 -6.00 30.00 30.00 0.00 100.0% bo 22.50 – 22.50 no limit",
         "All agents 58.50 -6.00 52.50",
-        "ann on lamp 12.00 3 of 5 bo who bid 5.50 It already pays its whole budget of 30.00",
+        'ann on lamp 12.00 3 of 5 "bo" won at 5.50. It already pays its whole budget of 30.00',
         "cy on lamp 5.00 0 of 1 It was outbid",
         "cy on pen 1.00 0 The offer is under the reserve of 2.00",
         "over its budget, not charged -6.00 pays 30.00",
@@ -116,12 +116,13 @@ def test_a_sale_with_terms():
         assert expected in text
 
 
-def test_many_cases_have_a_line_each():
-    full = [f"a{k}" for k in range(30)]
-    bids = {agent: {"lamp": 9, agent: 10} for agent in full} | {"low": {"lamp": 2}}
-    text = Html(page(verified({"budgets": dict.fromkeys(bids, 10), "bids": bids}))).text
-    assert "30 offers lost to a lower bid." in text
-    assert all(f"{agent} lamp 9 0 low 2 no budget left 0 -2 " in text for agent in full)
+def test_many_cases_are_grouped():
+    lots = [f"lot{k}" for k in range(500)]
+    bids = {"ann": dict.fromkeys(lots, 9) | {"own": 10}, "low": dict.fromkeys(lots, 2)}
+    html = Html(page(verified({"budgets": {"ann": 10, "low": None}, "bids": bids})))
+    assert "500 offers lost to a lower bid." in html.text
+    assert "ann 500 9 no budget left -2 " in html.text
+    assert html.source.count("<tr") < 40
 
 
 def test_a_budget_that_undercuts_the_reserves_is_pointed_out():
@@ -183,10 +184,10 @@ def test_the_comparison_with_the_auditors_files(tmp_path, capsys):
 
 def test_the_view_for_a_notebook():
     sale = verified(WITH_TERMS, BEST)
-    text = Html(notebook_view(sale.ledger, BEST, sale.claims.value)).text
+    text = Html(notebook_view(sale, sale.claims.value)).text
     assert "Value 52.50 , which is optimal" in text
     assert "ann 30.00 30.00 lamp ×3 bo 22.50 none lamp ×3, pen ×2" in text
-    assert "at least 50% of" in notebook_view(sale.ledger, BEST, 2 * sale.claims.value)
+    assert "at least 50% of" in notebook_view(sale, 2 * sale.claims.value)
 
 
 def test_a_large_instance_is_summarised(tmp_path):
@@ -199,7 +200,7 @@ def test_a_large_instance_is_summarised(tmp_path):
     instance = {"budgets": budgets, "bids": bids, "supply": {"hub": 1650}}
     html = report(certify(tmp_path, instance))
     assert "Of the 1,500 agents, these have the most budget left" in html.text
-    assert "These 20 pay the most" in html.text
+    assert "The bills list all 1,5" in html.text
     assert "of its 1,101 nodes" in html.text
     assert html.size < 300_000
 
@@ -207,7 +208,7 @@ def test_a_large_instance_is_summarised(tmp_path):
 def test_a_long_bundle_is_cut(tmp_path):
     instance = {"budgets": {"ann": 999}, "bids": {"ann": {f"i{k}": 1 for k in range(400)}}}
     text = report(certify(tmp_path, instance)).text
-    assert "and 100 more items" in text
+    assert "The bills list all 400 awards" in text
     assert "+ 400 leaf items" in text
 
 

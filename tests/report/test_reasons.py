@@ -8,9 +8,11 @@ from itertools import pairwise
 import pytest
 
 from exact_mba.export.accounts import Accounts
+from exact_mba.report.causes import Cause
 from exact_mba.report.explanations import explain
-from exact_mba.report.losses import Cause, Losses
+from exact_mba.report.losses import Losses
 from exact_mba.report.reasons import outcome, own_reason, reason
+from exact_mba.report.wording import Figures
 from tests.oracles import value_with_terms
 from tests.report import support
 from tests.report.support import BEST, WITH_TERMS
@@ -67,7 +69,7 @@ class Facts:
         """For each phrase, whether what it says is true."""
         hard, left = self.sale["hard_budgets"], (self.budget or 0) - self.pays
         lowest = min(self.rivals.values(), default=None)
-        move = rf"(?:Giving it an unsold copy|Moving one copy to it from {NAME}) would"
+        move = rf"(?:Giving it one copy of what is unsold|Moving one copy to it from {NAME}) would"
         return {
             rf"^X bid {AMOUNT}": lambda bid: figure(bid) == self.bid,
             r"for (?:up to )?(\d+) cop(?:y|ies)": lambda n: int(n) == self.asked,
@@ -125,11 +127,12 @@ def test_every_figure_in_a_reason_is_true():
     bids = {"ann": {"lamp": schedule}, "bo": {"lamp": [{"bid": 5, "copies": 3}]}}
     outbid = WITH_TERMS | {"bids": bids, "hard_budgets": False}
     for sale, verified in [*support.samples(), (outbid, support.verified(outbid))]:
-        losses = Losses(accounts := Accounts(verified.ledger, verified.allocation))
+        losses = Losses(accounts := Accounts(verified))
+        figures = Figures(accounts.money)
         for row in range(len(verified.ledger.bid)):
             loss = losses.of(row)
             facts = Facts(sale, verified.allocation, loss.agent, loss.item, loss.bid)
-            text = f"{outcome(loss, accounts.money, 'X bid')} {reason(loss, accounts.money)}"
+            text = f"{outcome(loss, figures, 'X bid')} {reason(loss, figures)}"
             unchecked = text
             for phrase, is_true in facts.claims().items():
                 phrases.add(phrase)
@@ -142,12 +145,14 @@ def test_every_figure_in_a_reason_is_true():
                 best = facts.best_change()
                 assert losses.rises[row] == (best > 0) == ("would raise" in text)
                 effect = "rise" if best > 0 else "fall" if best else "stay the same"
-                assert own_reason(loss, accounts.money).endswith(f"revenue would {effect}.")
+                told = own_reason(loss, figures)
+                was_beaten = best < 0 and min(facts.rivals.values()) >= loss.bid
+                assert told.endswith(f"revenue would {effect}.") != was_beaten
             lower_won = any(bid < loss.bid for bid in facts.rivals.values())
             if lower_won and facts.won < facts.asked and loss.cause is not Cause.BEHIND_OWN_OFFER:
                 assert losses.notable[row]
             causes.add(loss.cause)
-    assert (seen, causes) == (phrases, set(Cause))
+    assert (seen, causes) == (phrases, {cause for cause in Cause if cause <= Cause.AFFORDABLE})
 
 
 def test_the_plain_reason_comes_first():

@@ -74,7 +74,7 @@ def test_the_stages_agree_with_a_replay():
         assert not edges or networkx.is_forest(networkx.Graph([(a, (j,)) for a, j in edges]))
         # Nothing follows the rounding here.
         assert rounding.value == verified.claims.value
-        losses = Losses(Accounts(verified.ledger, verified.allocation))
+        losses = Losses(Accounts(verified))
         for decision in decisions_of(rounding, losses, np.arange(len(verified.ledger.bid))):
             reason, edge = decision.reason(), (decision.agent, decision.item)
             assert decision.stage not in (Stage.IMPROVEMENT, Stage.CHANGE)

@@ -49,18 +49,13 @@ def sold_alone(bids, /, **terms):
 
 def use_in_every_way(verified, name):
     claims = verified.claims
-    assert (
-        sum(row["amount"] for row in bill_rows(verified.ledger, verified.allocation))
-        == claims.value
-    )
+    assert sum(row["amount"] for row in bill_rows(verified)) == claims.value
     assert verified_range(vipr(verified)[0].decode()) == (claims.value, claims.lp_bound)
     assert "and won 1 copy" in explain(verified, agent=name)
     assert "won every copy" in " ".join(explain(verified, item=name).split())
     assert b"The allocation is optimal" in page(verified).encode()
     assert b"You won 1 copy" in notice(verified, name).encode()
-    assert bills_bytes(verified.ledger, verified.allocation, ".csv").count(b",1,") == len(
-        verified.allocation
-    )
+    assert bills_bytes(verified, ".csv").count(b",1,") == len(verified.allocation)
 
 
 def test_names_are_kept_as_they_are():
@@ -69,8 +64,8 @@ def test_names_are_kept_as_they_are():
     assert verified.ledger.agents == verified.ledger.items == sorted(names)
     assert fingerprint_of(verified.ledger) == verified.claims.fingerprint
     use_in_every_way(verified, "\ud800")
-    assert b"'\t=1+1" in bills_bytes(verified.ledger, verified.allocation, ".csv")
-    assert bills_bytes(verified.ledger, verified.allocation, ".xlsx").startswith(b"PK")
+    assert b"'\t=1+1" in bills_bytes(verified, ".csv")
+    assert bills_bytes(verified, ".xlsx").startswith(b"PK")
 
 
 def test_amounts_past_the_limits_of_an_input():
@@ -91,7 +86,7 @@ def test_one_long_denominator_makes_no_other_amount_long():
     budgets = {f"b{k}": str(k) for k in range(1000)}
     verified = sold_alone({"ann": Fraction(3, 2)}, budgets=budgets, reserves={"r": FINE})
     assert verified.ledger.scale == 1
-    assert bills_bytes(verified.ledger, verified.allocation, ".csv").endswith(b",1,1.5,1.5\n")
+    assert bills_bytes(verified, ".csv").endswith(b",1,1.5,1.5\n")
     use_in_every_way(verified, "ann")
 
 
@@ -141,7 +136,7 @@ def test_large_numbers_do_not_overflow(price, count):
         bids = {"ann": {"pen": [{"bid": 4 * price, "copies": 2 * count}]}, "bo": {"pen": 3 * price}}
         sale = {"budgets": {"ann": 4 * price * count, "bo": None}, "bids": bids}
         verified = support.verified(sale | {"supply": {"pen": 3 * count}, "hard_budgets": hard})
-        rows = bill_rows(verified.ledger, verified.allocation)
+        rows = bill_rows(verified)
         assert [row["amount"] for row in rows] == [4 * price * count, 6 * price * count]
         assert verified_range(vipr(verified)[0].decode()) == (10 * price * count,) * 2
         assert "1 offer lost to a lower bid" in page(verified)

@@ -52,7 +52,8 @@ def run(args: argparse.Namespace) -> int:
     )
     certificate = arguments.certificate_path(args)
     inputs = [*arguments.files_among(args.input, args.allocation), *options.paths()]
-    require_writable([certificate] if certificate else [], inputs)
+    arguments.require_suffix("--awards", args.awards, ".csv", ".xlsx")
+    require_writable(filter(None, [certificate, args.awards]), inputs)
 
     try:
         with progress_line() as progress:
@@ -62,9 +63,16 @@ def run(args: argparse.Namespace) -> int:
             audited = pipeline.run_audit(
                 reading.instance, allocation, settings, progress, args.seed, args.tolerance
             )
+            contents = {}
             if certificate:
                 progress("writing and checking the certificate", "")
-                _certify(audited, certificate)
+                contents[certificate] = _certificate(audited, certificate)
+            if args.awards:
+                from exact_mba.report.awards import awards_bytes
+
+                unit = reading.plan.options.get("unit", 1)
+                contents[args.awards] = awards_bytes(audited, args.awards.suffix, unit)
+            write_whole(contents)
     except InfeasibleError as error:
         found = list(error.violations)
         verdict = f"The allocation {error.fault}, with {counted(len(found), 'violation')}:"
@@ -79,12 +87,12 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _certify(audited: "Audited", path: Path) -> None:
+def _certificate(audited: "Audited", path: Path) -> bytes:
     from exact_mba.certifying.self_check import checked
     from exact_mba.certifying.writer import audit_certificate, encoded
 
     data = encoded(audit_certificate(audited), path)
-    write_whole({path: checked(data)})
+    return checked(data)
 
 
 def _summary(audited: "Audited", certificate: Path | None) -> list[str]:

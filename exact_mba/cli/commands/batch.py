@@ -30,13 +30,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         required=True,
         metavar="FOLDER",
         help="where each NAME.certificate.json and summary.csv go; a certificate that is there "
-        "and still matches its input and the effort is kept",
+        "and still matches its input, the effort and the seed is kept",
     )
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--jobs", type=int, metavar="N", help="processes (default: one a core)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="a running Dask scheduler")
     parser.add_argument("--certify", action="store_true", help="implied: every input is certified")
     parser.add_argument("--json", action="store_true", help="print one JSON object an input")
+    arguments.add_seed_option(parser)
     arguments.add_work_limit_option(parser)
     arguments.add_effort_options(parser)
     add_input_options(parser)
@@ -54,7 +55,7 @@ def run(args: argparse.Namespace) -> int:
     name_of = dict(zip(sources, folder.certificate_names(sources), strict=True))
     inputs = [*map(Path, sources), *options.paths()]
     _prepare(args.out, [*name_of.values(), folder.SUMMARY, JOURNAL], inputs)
-    orders = orders_of(options, settings, args.work_limit)
+    orders = orders_of(options, settings, args.work_limit, args.seed)
     work = results_of(name_of, args.out, orders, _workers(args, len(sources)))
 
     rows, lines = [], []

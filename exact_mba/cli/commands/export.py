@@ -37,10 +37,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from exact_mba.certifying.verified import read_verified
-    from exact_mba.export.bills import BILL_SUFFIXES
+    from exact_mba.export.tables import TABLE_SUFFIXES
 
     name, suffix = printable(str(args.output)), args.output.suffix.lower()
-    if suffix not in (".mps", ".vipr", *BILL_SUFFIXES):
+    if suffix not in (".mps", ".vipr", *TABLE_SUFFIXES):
         raise InputError(f"-o {name}: the name must end in .mps, .vipr, .csv or .xlsx")
     if args.minimise and suffix != ".mps":
         raise InputError(f"--minimise is for an .mps file, and -o is {name}")
@@ -67,6 +67,6 @@ def _content(verified: "Verified", suffix: str, minimise: bool) -> tuple[bytes, 
         return vipr(verified)
     verified.require_room(verified.repeated_names(), "the names in the bills")
     agents = counted(len(verified.allocation), "agent")
-    total = Money.of(verified.ledger).brief(verified.claims.value)
-    data = bills_bytes(verified.ledger, verified.allocation, suffix)
+    total = Money.of(verified.ledger).brief(verified.appraisal.proceeds)
+    data = bills_bytes(verified, suffix)
     return data, f"the bills of {agents}, which add up to {total}."

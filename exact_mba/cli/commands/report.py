@@ -2,18 +2,13 @@
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from exact_mba.base.errors import InputError
 from exact_mba.base.files import require_writable, write_whole
 from exact_mba.base.names import printable, quoted
 from exact_mba.cli.arguments import add_work_limit_option, files_among
 from exact_mba.cli.inputs import add_input_options, options_from
-from exact_mba.cli.records import Records, held_records
-from exact_mba.cli.terminal import progress_line
-
-if TYPE_CHECKING:
-    from exact_mba.certifying.verified import Verified
+from exact_mba.cli.opening import Opened, opened
 
 SUMMARY = "write an HTML page to print and sign, or the notice for one bidder"
 
@@ -26,7 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--against",
         metavar="INPUT",
-        help="confirm that the certificate is about this file's bids, and say so in the report",
+        help="confirm that the certificate is about this file's bids, and take from it the rows "
+        "that were left out and the words of --plan",
     )
     parser.add_argument(
         "--agent", metavar="NAME", help="write this bidder's notice, which shows nothing of rivals"
@@ -41,28 +37,19 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"-o {name}: the name must end in .html")
     named = [args.certificate, args.against, *options_from(args).paths()]
     require_writable([args.output], files_among(*map(str, filter(None, named))))
-    held = held_records(args)
-    with progress_line() as progress:
-        from exact_mba.certifying.verified import read_verified
-
-        progress("checking the certificate", "")
-        verified = read_verified(args.certificate, args.work_limit, meanwhile=held)
-        records = held()
-        records.confirm(lambda: verified.document, verified.claims)
-        progress("writing the report", "")
-        write_whole({args.output: _page(verified, records, args).encode()})
+    with opened(args, "writing the page") as sale:
+        write_whole({args.output: _page(sale, args.agent).encode()})
     what = "the report of" if args.agent is None else f"the notice for {quoted(args.agent)} from"
     compared = "" if args.against is None else f", and compared with {printable(args.against)}"
     print(f"Wrote {name}: {what} {printable(args.certificate)} (verified{compared}).")
     return 0
 
 
-def _page(verified: "Verified", records: Records, args: argparse.Namespace) -> str:
-    if args.agent is not None:
+def _page(sale: Opened, agent: str | None) -> str:
+    if agent is not None:
         from exact_mba.report.notice import notice
 
-        return notice(verified, args.agent)
-    from exact_mba.report.page import Compared, page
+        return notice(sale.verified, agent, sale.background)
+    from exact_mba.report.page import page
 
-    bids = records.instance
-    return page(verified, bids and Compared(bids.files, bids.lines[1:], records.warnings))
+    return page(sale.verified, sale.compared, sale.background)

@@ -3,12 +3,11 @@
 import argparse
 import json
 import os
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from exact_mba.base.errors import InputError
-from exact_mba.base.files import require_writable, write_whole, writing
+from exact_mba.base.files import require_writable, write_whole
 from exact_mba.base.names import printable
 from exact_mba.cli import arguments
 from exact_mba.cli.inputs import add_input_options, options_from
@@ -55,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
 
     options, settings = options_from(args), arguments.settings_from(args)
     certificate, (source,) = arguments.certificate_path(args), arguments.files_among(args.input)
-    outputs = [path for path in (certificate, args.output, args.bills) if path]
+    outputs = [path for path in (certificate, args.output, args.bills, args.awards) if path]
     require_writable(outputs, [source, *options.paths()])
     size = os.path.getsize(source) if certificate and os.path.isfile(source) else 0
     with head_start(size) as checker:
@@ -76,11 +75,9 @@ def _solve(
         from exact_mba.cli.allocations import allocation_file
         from exact_mba.export.allocation import ALLOCATION_SUFFIXES
 
-        _require_suffix("-o", args.output, ALLOCATION_SUFFIXES)
-    if args.bills:
-        from exact_mba.export.bills import BILL_SUFFIXES, bills_bytes
-
-        _require_suffix("--bills", args.bills, BILL_SUFFIXES)
+        arguments.require_suffix("-o", args.output, *ALLOCATION_SUFFIXES)
+    for option, path in ("--bills", args.bills), ("--awards", args.awards):
+        arguments.require_suffix(option, path, ".csv", ".xlsx")
     certificate, contents = arguments.certificate_path(args), {}
     with progress_line() as progress:
         progress("reading", "")
@@ -96,23 +93,22 @@ def _solve(
             progress("writing the allocation", "")
             contents[args.output] = allocation_file(outcome.allocation, args.output)
         if args.bills:
+            from exact_mba.export.bills import bills_bytes
+
             progress("writing the bills", "")
-            with writing(args.bills):
-                contents[args.bills] = bills_bytes(
-                    outcome.ledger, outcome.allocation, args.bills.suffix
-                )
+            contents[args.bills] = bills_bytes(outcome, args.bills.suffix)
+        if args.awards:
+            from exact_mba.report.awards import awards_bytes
+
+            progress("writing the awards", "")
+            unit = reading.plan.options.get("unit", 1)
+            contents[args.awards] = awards_bytes(outcome, args.awards.suffix, unit)
         report = json.dumps(result_json(outcome)) if args.json else _summary(args, reading, outcome)
         if certificate:
             progress("checking the certificate", "")
             contents[certificate] = checker.checked(data)
         write_whole(contents)
     print(report)
-
-
-def _require_suffix(option: str, path: Path, suffixes: Sequence[str]) -> None:
-    if path.suffix.lower() not in suffixes:
-        choices = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
-        raise InputError(f"{option} {printable(str(path))}: the name must end in {choices}")
 
 
 def _summary(args: argparse.Namespace, reading: "Reading", outcome: "Outcome") -> str:
@@ -128,7 +124,7 @@ def _summary(args: argparse.Namespace, reading: "Reading", outcome: "Outcome") -
     rows.append(("Fingerprint", outcome.sale.fingerprint))
     if certificate:
         rows.append(summary.certificate_row(certificate))
-    outputs = {"Allocation": args.output, "Bills": args.bills}
+    outputs = {"Allocation": args.output, "Bills": args.bills, "Awards": args.awards}
     rows += [(label, printable(str(path))) for label, path in outputs.items() if path]
     heading = summary.reading_lines(args.input, reading)
     winners = summary.winner_lines(outcome)

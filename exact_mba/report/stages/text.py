@@ -136,8 +136,10 @@ def _table(kind: str, decisions: list[Decision], money: Money) -> str:
         del columns["counts as"]
     text = table(columns, words=(kind, "decided by"))
     if rest := [d for d in decisions if d not in shown]:
-        more, won = counted(len(rest), f"more {kind}"), copies(sum(d.won for d in rest))
+        more = counted(len(rest), f"more {kind}")
+        if kind == "agent":
+            more += f", with {copies(sum(d.won for d in rest))} won"
         tally = Counter(d.stage for d in rest).most_common()
         stages = ", ".join(f"{n:,} decided by {stage}" for stage, n in tally)
-        text += f"\n  and {more}, with {won} won: {stages}"
+        text += f"\n  and {more}: {stages}"
     return text
