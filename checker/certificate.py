@@ -89,7 +89,7 @@ class Certificate:
 
     @cached_property
     def first_gap(self) -> str:
-        return gap(self.lp, self.weights, 0)
+        return gap(self.lp, self.weights, 0, suspects=self.sale.budgets)
 
     @cached_property
     def forest(self) -> None:

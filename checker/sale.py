@@ -31,10 +31,11 @@ class Sale(Stated):
         self.bids: dict[str, dict[str, Bid]] = {}
         all_copies = sum(self.supply.values())
         for agent, row in self.stated.items():
+            top = top_price(row)
             if agent in self.no_budget:
-                self.budgets[agent] = top_price(row) * (all_copies + 1) + 1
+                self.budgets[agent] = top * (all_copies + 1) + 1
             # Before version 3 the stated bids are merged and above 0, so most rows need no change.
-            if version == 3 or self.reserves or top_price(row) > self.budgets[agent]:
+            if version == 3 or self.reserves or top > self.budgets[agent]:
                 row = {j: live for j, bid in row.items() if (live := self.live_bid(agent, j, bid))}
             self.bids[agent] = row
 
@@ -74,8 +75,7 @@ class Sale(Stated):
 
 
 def top_price(row: dict[str, Bid]) -> Amount:
-    """Bids compare by the price of their first offer, which is their highest."""
-    return max(row.values())[0].price if row else 0
+    return max([bid[0].price for bid in row.values()], default=0)
 
 
 def total_copies(bid: Bid) -> int:

@@ -52,7 +52,7 @@ class Stated:
         for agent in sorted(bids.keys() - budgets.keys()):
             refuse("instance.budget", ("instance", "bids", agent), 'is of no agent in "budgets"')
 
-        # The canonical bids, read and as JSON. `lone` has each bid that is written as an amount.
+        # The canonical bids. Equal ones that are written as an amount are read once, into `lone`.
         self.stated: dict[str, dict[str, Bid]] = {agent: {} for agent in budgets}
         self.lone: dict[str, Bid] = {}
         self.has_lists = self.has_minimums = False
@@ -90,51 +90,48 @@ class Stated:
 
     def read_row(self, agent: str, row: Any) -> dict[str, Any]:
         """Reads an agent's bids, and returns their canonical JSON."""
-        place, bids, kept = ("instance", "bids", agent), self.stated[agent], row
-        lone = self.lone
+        place, bids, lone, changed = ("instance", "bids", agent), self.stated[agent], self.lone, {}
         for item, text in typed(row, dict, place).items():
             if type(text) is str and text in lone:
-                bids[item] = lone[text]
-                continue
-            bid, canonical = self.read_bid(text, (*place, item))
-            if canonical is not text:
-                kept = row.copy() if kept is row else kept
-                kept[item] = canonical
-            if not bid:
-                del kept[item]
-                continue
-            bids[item] = bid
-            if type(canonical) is str:
-                lone[canonical] = bid
+                bid = lone[text]
+            elif type(text) is list and self.version > 1:
+                bid, canonical = self.read_list(text, (*place, item))
+                self.has_lists |= type(canonical) is list
+                if canonical is not text:
+                    changed[item] = canonical
             else:
-                self.has_lists = True
-        return kept  # type: ignore[no-any-return]
+                bid = lone[text] = self.read_amount(text, (*place, item))
+            if bid:
+                bids[item] = bid
+        return {j: changed.get(j, row[j]) for j in bids} if changed or len(bids) < len(row) else row
 
-    def read_bid(self, stated: Any, place: Place) -> tuple[Bid, Any]:
+    def is_kept(self, offer: Offer) -> bool:
+        return offer.copies > 0 and (offer.price >= 0 if self.version == 3 else offer.price > 0)
+
+    def read_amount(self, text: Any, place: Place) -> Bid:
+        if self.rules.ties == "order":
+            refuse("format.keys", place, 'lacks the key "order"')
+        offer = Offer(self.money.one(text, place))
+        return (offer,) if self.is_kept(offer) else ()
+
+    def read_list(self, stated: list[Any], place: Place) -> tuple[Bid, Any]:
         """The canonical offers, and their JSON, which is `stated` itself if that is canonical."""
-        listed = type(stated) is list and self.version > 1
-        if listed:
-            offers = [self.read_offer(offer, (*place, k)) for k, offer in enumerate(stated)]
-        else:
-            if self.rules.ties == "order":
-                refuse("format.keys", place, 'lacks the key "order"')
-            offers = [Offer(self.money.one(stated, place))]
-        if self.version == 3:
-            kept = [offer for offer in offers if offer.price >= 0 and offer.copies]
+        offers = [self.read_offer(offer, (*place, k)) for k, offer in enumerate(stated)]
+        kept = list(filter(self.is_kept, offers))
+        if kept[1:]:
             kept.sort(key=lambda offer: (-offer.price, offer.order, -offer.copies, offer.minimum))
-        else:
-            kept = merged(sorted((o for o in offers if o.price > 0 and o.copies), reverse=True))
+            kept = kept if self.version == 3 else merged(kept)
         if not kept:
             return (), None
-        if kept == offers and (not listed or len(stated) > 1 or len(stated[0]) > 1):
+        if kept == offers and (len(stated) > 1 or len(stated[0]) > 1):
             return tuple(kept), stated
         if self.version == 3:
             refuse("instance.canonical", place, "is not in canonical form")
         texts = {offer.price: written["bid"] for offer, written in zip(offers, stated, strict=True)}
-        written = [{"bid": texts[offer.price], "copies": offer.copies} for offer in kept]
-        for offer in written:
-            if offer["copies"] == ANY_NUMBER:
-                del offer["copies"]
+        written = [
+            {"bid": texts[price]} | ({} if copies == ANY_NUMBER else {"copies": copies})
+            for price, copies, *_ in kept
+        ]
         return tuple(kept), written if kept[1:] or "copies" in written[0] else written[0]["bid"]
 
     def read_offer(self, stated: Any, place: Place) -> Offer:

@@ -71,14 +71,15 @@ class Amounts(dict[str, Amount]):
         match = AMOUNT.fullmatch(text)
         if not match or match[2] == "1":
             raise ValueError
-        number: Amount = _integer(match[1])
-        if match[2]:
-            number = self.divide(number, denominator := _integer(match[2]))
-            if number.denominator != denominator:
-                raise ValueError
-        number *= self.scale
-        self[text] = number = int(number.numerator) if number.denominator == 1 else number
-        return number
+        if not match[2]:
+            self[text] = whole = _integer(text) * self.scale
+            return whole
+        number = self.rational(_integer(match[1]), denominator := _integer(match[2]))
+        if number.denominator != denominator:
+            raise ValueError
+        number = number if self.scale == 1 else number * self.scale
+        self[text] = amount = number if self.scale % denominator else int(number.numerator)
+        return amount
 
     def one(self, value: Any, place: Place) -> Amount:
         try:

@@ -5,6 +5,7 @@ conditions under which, as the specification derives, it equals Σ (b − ε) x.
 is 1 − α, and w·b is an offer's *weighted price*.
 """
 
+from collections.abc import Collection
 from typing import Any
 
 from checker.claims.lp import LpSolution
@@ -38,8 +39,11 @@ def dual_bound(lp: LpSolution, first_gap: str, lp_bound: Amount) -> None:
         raise Rejected("dual.bound", f"claims.lp_bound is {claimed}, but the dual gives {gives}")
 
 
-def gap(lp: LpSolution, stated: Weights, epsilon: Amount) -> str:
-    """Why U(α, ε) is above Σ (b − ε) x, or "" if they are equal."""
+def gap(lp: LpSolution, stated: Weights, epsilon: Amount, suspects: Collection[str]) -> str:
+    """Why U(α, ε) is above Σ (b − ε) x, or "" if they are equal.
+
+    The third condition is tested for the `suspects`. The caller must know it of any other agent.
+    """
     weights = dict.fromkeys(lp.slack, 1) | stated
     for agent, weight in stated.items():
         if lp.slack[agent] and weight != 1:
@@ -47,11 +51,11 @@ def gap(lp: LpSolution, stated: Weights, epsilon: Amount) -> str:
     for agent, row in lp.paid.items():
         if row and weights[agent] * min(row.values()) < epsilon:
             return f"x uses an offer of agent {quote(agent)} with (1 − α) b under ε"
-    return passed_over(lp, weights, epsilon)
+    return passed_over(lp, weights, epsilon, suspects) if suspects else ""
 
 
-def passed_over(lp: LpSolution, weights: Weights, epsilon: Amount) -> str:
-    """Whether an offer that is not settled has a weighted price above its item's price.
+def passed_over(lp: LpSolution, weights: Weights, epsilon: Amount, agents: Collection[str]) -> str:
+    """Whether an offer of these agents that is not settled has a weighted price above its item's price.
 
     That is ε for an item with slack, and otherwise the lowest weighted price that x pays for it.
     An item without copies has no price.
@@ -71,7 +75,8 @@ def passed_over(lp: LpSolution, weights: Weights, epsilon: Amount) -> str:
         for item, bid in row.items():
             if not spare[item] and (item not in payers or weight * bid < price(item)):
                 payers[item], lows[item] = agent, down * bid
-    for agent, weight in weights.items():
+    for agent in agents:
+        weight = weights[agent]
         up = downs[agent] + (weight != 1)
         for item, offers in lp.unsettled[agent].items() if weight else ():
             bid = offers[0].price  # the bid's other offers are lower

@@ -8,13 +8,15 @@ from checker.errors import Rejected, quote
 
 
 def check_forest(lp: LpSolution, first: Weights, section: Any) -> None:
-    """`first` has the weights of phase 1."""
+    """`first` has the weights of phase 1, which the first half tests."""
     money = lp.sale.money
-    weights = first | dual_range(lp.sale, section["dual"], ("forest", "dual"))
+    changed = dual_range(lp.sale, section["dual"], ("forest", "dual"))
     epsilon = money.one(section["epsilon"], ("forest", "epsilon"))
     if epsilon <= 0:
         raise Rejected("forest.epsilon", f"epsilon is {money.show(epsilon)}, but must be above 0")
-    if fault := gap(lp, weights, epsilon):
+    # If no weight falls then no item's price does, so the other agents' offers stay under it.
+    none_falls = all(weight >= first.get(agent, 1) for agent, weight in changed.items())
+    if fault := gap(lp, first | changed, epsilon, changed if none_falls else lp.slack):
         raise Rejected("forest.phase2", f"phase 2: U(α', ε) exceeds Σ (b − ε) x: {fault}")
     forest_slack(lp, *forest_cycle(lp))
 

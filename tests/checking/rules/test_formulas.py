@@ -143,7 +143,7 @@ def fault_of(instance, x, first, second, epsilon, value):
     forest = {"x": shares, "epsilon": str(epsilon), "dual": alphas(second)}
     try:
         lp, weights = LpSolution(instance, forest), dual_range(instance, alphas(first), ())
-        check_dual_bound(lp, gap(lp, weights, 0), value)
+        check_dual_bound(lp, gap(lp, weights, 0, lp.slack), value)
         check_forest(lp, weights, forest)
     except Rejected as error:
         return None if error.rule in ("forest.cycle", "forest.slack") else error.rule
