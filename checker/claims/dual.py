@@ -55,7 +55,7 @@ def gap(lp: LpSolution, stated: Weights, epsilon: Amount, suspects: Collection[s
 
 
 def passed_over(lp: LpSolution, weights: Weights, epsilon: Amount, agents: Collection[str]) -> str:
-    """Whether an offer of these agents that is not settled has a weighted price above its item's price.
+    """Whether an unsettled offer of these agents has a weighted price above its item's price.
 
     That is ε for an item with slack, and otherwise the lowest weighted price that x pays for it.
     An item without copies has no price.

@@ -147,7 +147,7 @@ class Mutation:
     @staticmethod
     def forget():
         """What the checker remembers would hide mutants of its parsers."""
-        sys.modules["checker.reading"]._json_integer.cache_clear()
+        sys.modules["checker.reading"]._integer.cache_clear()
         sys.modules["checker.values"]._power_of_ten.cache_clear()
 
     def catcher(self, items, function, code):

@@ -3,8 +3,8 @@ from fractions import Fraction
 import pytest
 
 from checker import Claims
-from checker.verdict import verdict
-from tests.checking.support import audit, example, verified
+from checker.verdict import Priority, verdict
+from tests.checking.support import audit, example, example_with_rules, verified
 
 
 def lines(value, bound, lp_bound=None, guarantee=None):
@@ -91,3 +91,31 @@ def test_a_hair_under_the_bound_is_not_called_optimal():
 def test_numbers_of_any_size(number, down, up):
     assert f" earns {down}. " in lines(number, 2 * number)[0]
     assert lines(0, number)[0].endswith(f" more than {up or down}.")
+
+
+def test_the_wording_for_priority():
+    assert verdict(verified(example_with_rules()))[:-1] == [
+        "The awards are feasible and keep the rule: higher prices win, and ties are shared "
+        "pro rata.",
+        "The bids won come to 1,150. Winners pay each item's lowest winning price, so the proceeds "
+        "are 1,100.",
+    ]
+
+
+def priority_lines(ties, drawn, tolerance=None):
+    rule = Priority(ties, "bid", Fraction(5), "\x1b" + "s" * 90, drawn, tolerance, Fraction(3, 2))
+    return verdict(Claims("audit", *map(Fraction, (5, 9, 7)), None, "f00d", rule))[1:-1]
+
+
+def test_what_the_maker_chose_is_stated():
+    pay, cost, tolerance, draw = priority_lines("pro-rata", 1, 2)
+    assert "Winners pay their bids, so the proceeds are 5." in pay
+    assert "would add at most 2 to" in cost
+    assert "a tolerance of 2. The largest distance of an award from its share is 1.50" in tolerance
+    assert draw.startswith(
+        f'The draw chose between offers in 1 tie. The seed is "\\u001b{"s" * 90}"'
+    )
+    assert draw.endswith("must have been fixed in public after the bids.")
+    assert priority_lines(None, 2)[2].startswith(
+        "The seller, or the draw, chose between offers in 2"
+    )

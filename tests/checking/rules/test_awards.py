@@ -16,10 +16,14 @@ from tests.ruled.oracle import Sale, random_sale
 
 SEEDS = range(int(os.environ.get("EXACT_MBA_SALES", 60)))
 TIES = [None, "order", "largest", "draw", "pro-rata"]
+# Each sale is solved once, however many tests, or mutants of the checker, ask for it.
+SOLVED = {}
 
 
 def certified(stated, **options):
-    return json.loads(encoded(solve(Instance(**stated), **options)._certificate(), Path()))
+    if (key := repr((stated, options))) not in SOLVED:
+        SOLVED[key] = encoded(solve(Instance(**stated), **options)._certificate(), Path())
+    return json.loads(SOLVED[key])
 
 
 def judged(document, sale, awards, **keys):
@@ -61,8 +65,8 @@ def test_the_verdict_names_the_draw_wherever_another_seed_gives_other_awards(tie
     for seed in SEEDS:
         stated = random_sale(seed, ties=ties)
         sale = Sale(stated)
-        varies = len({json.dumps(sale.as_lists(sale.by_priority(s))) for s in "abcdefghij"}) > 1
-        drawn = verified(certified(stated, seed="a")).priority.drawn
+        varies = len({json.dumps(sale.as_lists(sale.by_priority(s))) for s in "sabcdefghi"}) > 1
+        drawn = verified(certified(stated, seed="s")).priority.drawn
         assert drawn or not varies, seed
         outcomes.append((varies, bool(drawn)))
     assert outcomes.count((False, False)) > 4 * outcomes.count((False, True))
