@@ -3,15 +3,19 @@
 from decimal import Decimal
 from fractions import Fraction
 
-from checker import CheckError, Claims
+from checker import CheckError, Claims, Malformed, Rejected
+from checker.verdict import verdict
 
-__all__ = ["CheckError", "Claims", "claims_json"]
+__all__ = ["CheckError", "Claims", "Malformed", "Rejected", "claims_json", "verdict"]
 
 
 def claims_json(claims: Claims) -> dict[str, object]:
-    numbers = {key: getattr(claims, key) for key in ("value", "lp_bound", "bound", "guarantee")}
+    keys = "value", "proceeds", "lp_bound", "bound", "guarantee"
+    numbers = {key: getattr(claims, key) for key in keys}
     exact = {key: _exact(number) for key, number in numbers.items() if number is not None}
-    return {**exact, "optimal": claims.optimal, "fingerprint": claims.fingerprint}
+    rule = claims.priority
+    draw = {"seed": rule.seed, "tolerance": rule.tolerance} if rule else {}
+    return {**exact, **draw, "optimal": claims.optimal, "fingerprint": claims.fingerprint}
 
 
 def _exact(number: Fraction) -> str:
