@@ -6,12 +6,16 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
+from contextvars import ContextVar
 
 from exact_mba.base.names import printable
 from exact_mba.base.progress import Progress, silent
 
 QUIET_SECONDS = 1.0
 REFRESH_SECONDS = 0.2
+
+# Who is told of a command's progress in place of the terminal, as the local page is.
+WATCHER: ContextVar[Progress] = ContextVar("watcher", default=silent)
 
 
 def tell(message: str) -> None:
@@ -30,7 +34,7 @@ def show_warning(message: Warning | str, *_: object, **__: object) -> None:
 def progress_line() -> Iterator[Progress]:
     """Show the latest stage, once the work has taken a second. Shows nothing in a pipe."""
     if not _is_watched():
-        yield silent
+        yield WATCHER.get()
         return
     started, done = time.monotonic(), threading.Event()
     latest = "starting"

@@ -2,8 +2,6 @@
 
 import argparse
 import json
-from collections import Counter
-from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -65,36 +63,9 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _counts(ledger: "Ledger") -> dict[str, int]:
-    from exact_mba.model.terms import void_offers
-
-    return {
-        "agents": len(ledger.agents),
-        "items": len(ledger.items),
-        "bids": int(ledger.bid_starts().sum()),
-        "offers": len(ledger.bid),
-        "void_offers": int(void_offers(ledger).sum()),
-    }
-
-
-def _reasons(reading: "Reading") -> dict[str, int]:
-    """How many rows of the bids do not count, for each reason."""
-    reasons: Counter[str] = Counter()
-    for rows in reading.left_by_reason:
-        reasons[rows.reason] += rows.size
-    return dict(reasons.most_common())
-
-
-def _totals(ledger: "Ledger") -> dict[str, Fraction | int]:
-    """A budget counts once for its agent, and a supply or a reserve once for its item."""
-    money = {"bids": ledger.bid, "budgets": ledger.budget, "reserves": ledger.reserve}
-    copies = {"supply": ledger.supply, "quantities": ledger.quantity[ledger.quantity > 0]}
-    sums = {name: Fraction(sum(column.tolist()), ledger.scale) for name, column in money.items()}
-    return {**sums, **{name: sum(column.tolist()) for name, column in copies.items()}}
-
-
 def _as_json(reading: "Reading", ledger: "Ledger", fingerprint: str) -> dict[str, object]:
     from exact_mba.base.amounts import exact_text
+    from exact_mba.reading import figures
 
     return {
         "fingerprint": fingerprint,
@@ -102,17 +73,17 @@ def _as_json(reading: "Reading", ledger: "Ledger", fingerprint: str) -> dict[str
         "notes": reading.notes,
         "columns": [column._asdict() | {"role": column.role or None} for column in reading.columns],
         "left_out": [f"{part.source}: {part.what}" for part in reading.left_out],
-        "rows_left_out": _reasons(reading),
-        "counts": _counts(ledger),
-        "totals": {name: exact_text(total) for name, total in _totals(ledger).items()},
+        "rows_left_out": figures.reasons(reading),
+        "counts": figures.counts(ledger),
+        "totals": {name: exact_text(total) for name, total in figures.totals(ledger).items()},
     }
 
 
 def _lines(
     args: argparse.Namespace, reading: "Reading", ledger: "Ledger", fingerprint: str
 ) -> list[str]:
-    from exact_mba.base.decimals import Money
     from exact_mba.cli.summary import aligned, reading_lines
+    from exact_mba.reading import figures
 
     lines = reading_lines(args.input, reading)
     for table in dict.fromkeys(column.table for column in reading.columns):
@@ -122,17 +93,10 @@ def _lines(
     if reading.left_out:
         parts = [f"  {part.source}: {part.what}" for part in reading.left_out]
         lines += ["", "Left out", *_page(parts)]
-    if reasons := _reasons(reading):
+    if reasons := figures.reasons(reading):
         rows = [(f"  {shortened(reason)}", f"{size:,}") for reason, size in reasons.items()]
         lines += ["", "Rows that do not count", *_page(aligned(rows))]
-    money = Money.of(ledger)
-    counts = {name.replace("_", " ").capitalize(): n for name, n in _counts(ledger).items()}
-    rows = [(name, f"{n:,}") for name, n in counts.items() if n or name != "Void offers"]
-    rows += [
-        (f"Sum of {name}", f"{total:,}" if isinstance(total, int) else money(total))
-        for name, total in _totals(ledger).items()
-        if total or name in ("bids", "supply")
-    ]
+    rows = figures.rows(ledger)
     rows += [("Warnings", str(len(reading.warnings))), ("Fingerprint", fingerprint)]
     if args.output:
         rows.append(("Instance", printable(str(args.output))))
