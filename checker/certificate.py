@@ -13,7 +13,7 @@ from checker.claims.offers import Awards, bids_won, feasible_awards
 from checker.claims.trees import proved_bound
 from checker.errors import Malformed, Rejected
 from checker.rounding.forest import check_forest
-from checker.rounding.guarantee import conclusion_floor
+from checker.rounding.guarantee import conclusion_floor, rounded_value
 from checker.sale import Sale
 from checker.values import Amount, Rational, as_fraction, count, record, typed
 from checker.verdict import Claims, Priority
@@ -59,7 +59,7 @@ class Certificate:
         # The rounding.
         self.forest  # noqa: B018
         if "steps" in document:
-            conclusion_floor(self.lp, document["steps"], stated["guarantee"], self.value)
+            conclusion_floor(self.lp, stated["guarantee"], self.rounded, self.value)
 
         exact = {key: as_fraction(amount) for key, amount in stated.items()}
         claims = exact["value"], exact["lp_bound"], exact["bound"], exact.get("guarantee")
@@ -94,6 +94,11 @@ class Certificate:
     @cached_property
     def forest(self) -> None:
         check_forest(self.lp, self.weights, self.document["forest"])
+
+    @cached_property
+    def rounded(self) -> Amount:
+        guarantee = self.sale.numbers[self.document["claims"]["guarantee"]]
+        return rounded_value(self.lp, typed(self.document["steps"], list, ("steps",)), guarantee)
 
     def priority(self, proceeds: Amount) -> Priority | None:
         document, rules = self.document, self.sale.rules

@@ -20,7 +20,7 @@ from exact_mba.model.rules import Rules
 from exact_mba.solution import Audit, Solution, audit_of, solution_of
 from exact_mba.solver.lp.exact import solve_lp
 from exact_mba.solver.problem import drawn_by_lot, problem_of
-from exact_mba.solver.rounding.steps import round_optimum
+from exact_mba.solver.rounding.steps import OnSteps, round_optimum
 from exact_mba.solver.settings import Settings, to_gap, to_tolerance
 
 UNUSED_SEED = "the seed has no effect, since this sale is not awarded by priority"
@@ -87,9 +87,10 @@ def run(
     settings: Settings,
     progress: Progress = silent,
     seed: str | None = None,
-    on_lp: Callable[[SolvedLp], None] | None = None,
+    on_lp: Callable[[SolvedLp], OnSteps | None] | None = None,
 ) -> Outcome:
-    """`on_lp` is given the LP's optimum as soon as that is known."""
+    """`on_lp` is given the LP's optimum as soon as that is known. What it returns is given the
+    steps of the rounding as they are made."""
     sale = canonical_of(instance)
     seed = _checked_options(sale.ledger, settings, seed, None)[0]
     return _run(sale, settings, progress, seed, on_lp)
@@ -117,14 +118,13 @@ def _run(
     settings: Settings,
     progress: Progress,
     seed: str,
-    on_lp: Callable[[SolvedLp], None] | None = None,
+    on_lp: Callable[[SolvedLp], OnSteps | None] | None = None,
 ) -> Outcome:
     ledger = sale.ledger
     problem, numbering = drawn_by_lot(problem_of(ledger), int(sale.fingerprint[:16], 16))
     progress("LP", "")
     optimum = solve_lp(problem, settings.guide, progress)
-    if on_lp:
-        on_lp(SolvedLp(sale, numbering, problem, optimum))
+    on_steps = on_lp(SolvedLp(sale, numbering, problem, optimum)) if on_lp else None
 
     def report(value: int, bound: int) -> None:
         low, high = (Fraction(amount, ledger.scale) for amount in (value, bound))
@@ -145,7 +145,7 @@ def _run(
         return Outcome(sale, numbering, problem, optimum, None, copies, proof, seed)
 
     progress("rounding", "")
-    rounding = round_optimum(problem, optimum, settings.plain, progress)
+    rounding = round_optimum(problem, optimum, settings.plain, progress, on_steps)
     if settings.plain:
         return Outcome(sale, numbering, problem, optimum, rounding, rounding.copies, None)
 

@@ -16,8 +16,8 @@ from exact_mba.base.decimals import Money
 from exact_mba.base.files import write_whole
 from exact_mba.base.names import to_name
 from exact_mba.certifying.outcome import Audited, Outcome
-from exact_mba.certifying.self_check import Sections, checked
-from exact_mba.certifying.writer import audit_certificate, encoded, solve_certificate
+from exact_mba.certifying.self_check import checked
+from exact_mba.certifying.writer import Sections, audit_certificate, encoded, solve_certificate
 from exact_mba.model.allocation import Allocation
 
 if TYPE_CHECKING:

@@ -1,5 +1,6 @@
 """The rounding earns its guaranteed share of the LP bound, and the allocation no less."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from checker.claims.allocation import Allocation, allocation_supply, value_of
@@ -10,10 +11,8 @@ from checker.sale import Sale, top_price
 from checker.values import Amount, quotient, show
 
 
-def conclusion_floor(lp: LpSolution, steps: Any, guarantee: Amount, value: Amount) -> None:
-    sale, money = lp.sale, lp.sale.money.show
-    rounded = rounded_value(sale, replayed(lp, steps, conclusion_guarantee(sale, guarantee)))
-    least = guarantee * lp.value
+def conclusion_floor(lp: LpSolution, guarantee: Amount, rounded: Amount, value: Amount) -> None:
+    least, money = guarantee * lp.value, lp.sale.money.show
     # The steps imply rounded ≥ least. It is tested too, so the guarantee does not rest on them.
     if not value >= rounded >= least:
         message = (
@@ -45,7 +44,11 @@ def beta(sale: Sale) -> Amount:
     return sale.money.divide(*steepest)
 
 
-def rounded_value(sale: Sale, allocation: Allocation) -> Amount:
+def rounded_value(lp: LpSolution, steps: Iterable[Any], guarantee: Amount) -> Amount:
+    return kept_value(lp.sale, replayed(lp, steps, conclusion_guarantee(lp.sale, guarantee)))
+
+
+def kept_value(sale: Sale, allocation: Allocation) -> Amount:
     allocation_supply(sale, allocation)
     won = {agent: sale.bids_won(agent, bundle) for agent, bundle in allocation.items()}
     for agent, bundle in allocation.items() if sale.hard else ():

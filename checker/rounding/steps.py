@@ -1,6 +1,7 @@
 """The rounding, replayed: Φ = (total credit) / ρ + (total spending) never falls."""
 
 from collections import Counter
+from collections.abc import Iterable
 from itertools import chain
 from typing import Any, NoReturn
 
@@ -14,10 +15,10 @@ STEP = {"agent", "copies", "phi_delta"}
 LYING_STEP, LIE, SHIFT = STEP | {"lie"}, {"item", "bid", "shifts"}, {"path", "amount"}
 
 
-def replayed(lp: LpSolution, section: Any, rho: Amount) -> Allocation:
+def replayed(lp: LpSolution, steps: Iterable[Any], rho: Amount) -> Allocation:
     """The rounded allocation."""
     replay = Replay(lp, rho)
-    for index, step in enumerate(typed(section, list, ("steps",))):
+    for index, step in enumerate(steps):
         replay.step(step, index)
     for agent, row in replay.x.items():
         for item in row:

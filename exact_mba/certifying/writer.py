@@ -20,12 +20,14 @@ from exact_mba.base.amounts import fmpq_text as text
 from exact_mba.base.arrays import Indices, Integers, runs, sum_before
 from exact_mba.base.errors import InputError
 from exact_mba.certifying.outcome import Audited, Outcome, SolvedLp
-from exact_mba.certifying.self_check import Sections, joined
 from exact_mba.model.canonical import Canonical
 from exact_mba.model.ledger import Ledger
 from exact_mba.solver.problem import Numbering
-from exact_mba.solver.rounding.steps import Rounding
+from exact_mba.solver.rounding.steps import Step
 from exact_mba.solver.search.proofs import Branch, Leaf, Node, OverLimit, Overspent, Proof
+
+# The JSON text of each key's value, in the order of the file.
+Sections = dict[str, str]
 
 _dump = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
@@ -56,7 +58,10 @@ def solve_certificate(outcome: Outcome, written: Sections | None = None) -> Sect
     if outcome.rounding is None:
         allocation, steps = writer.by_offer(outcome.copies), {}
     else:
-        allocation, steps = writer.allocation(), {"steps": writer.steps(outcome.rounding)}
+        made = (
+            writer.written.get("steps") or f"[{StepWriter(outcome).text(outcome.rounding.steps)}]"
+        )
+        allocation, steps = writer.allocation(), {"steps": made}
     return writer.common("solve", outcome.claims(), allocation) | steps | writer.proof()
 
 
@@ -68,6 +73,12 @@ def audit_certificate(audited: Audited) -> Sections:
         allocation = writer.by_offer(audited.appraisal.copies)
     tolerance = {"tolerance": str(audited.tolerance)} if audited.tolerance else {}
     return writer.common("audit", audited.claims(), allocation) | tolerance | writer.proof()
+
+
+def joined(sections: Sections) -> bytes:
+    """The certificate's JSON, with one section a line."""
+    parts = [part for key, value in sections.items() for part in (",\n", f'"{key}":', value)]
+    return "".join(["{", *parts[1:], "}\n"]).encode("ascii")
 
 
 def encoded(sections: Sections, path: Path) -> bytes:
@@ -148,15 +159,26 @@ class _Writer(_Tables):
         lists = [f"[{','.join(counts[offers])}]" for offers in bids]
         return self.table(ledger.agent[rows[firsts]], ledger.item[rows[firsts]], lists)
 
-    def steps(self, rounding: Rounding) -> str:
-        outcome, scale = self.outcome, self.scale
-        numbering, fixed = outcome.numbering, outcome.optimum.fixed
-        name = self.agents[numbering.agents].tolist() + self.items[numbering.items].tolist()
-        agents, items, whole = outcome.by_bid(np.where(fixed < outcome.problem.limit, fixed, 0))
+    def proof(self) -> Sections:
+        proof = self.outcome.proof
+        return {} if proof is None else {"proof": _dump(_TreeWriter(self.outcome).section(proof))}
+
+
+class StepWriter(_Tables):
+    def __init__(self, solved: SolvedLp) -> None:
+        super().__init__(solved.ledger)
+        numbering, fixed = solved.numbering, solved.optimum.fixed
+        self.scale = fmpq(solved.ledger.scale)
+        self.names = self.agents[numbering.agents].tolist() + self.items[numbering.items].tolist()
+        agents, items, whole = solved.by_bid(np.where(fixed < solved.problem.limit, fixed, 0))
         rows = self._rows(agents, items, whole.tolist())
-        not_yet_given = [rows[i] for i in numbering.agents.tolist()]
+        self.not_yet_given = [rows[i] for i in numbering.agents.tolist()]
+
+    def text(self, latest: list[Step]) -> str:
+        """The next steps, with commas between them."""
+        name, scale, not_yet_given = self.names, self.scale, self.not_yet_given
         steps, name_of = [], name.__getitem__
-        for i, given, lie, phi_delta in rounding.steps:
+        for i, given, lie, phi_delta in latest:
             copies = [f"{name[node]}:{count}" for node, count in given.items()]
             if not_yet_given[i]:
                 copies.append(not_yet_given[i])
@@ -170,11 +192,7 @@ class _Writer(_Tables):
                 f'{{"agent":{name[i]},"copies":{{{",".join(copies)}}},{told}'
                 f'"phi_delta":"{text(phi_delta / scale)}"}}'
             )
-        return f"[{','.join(steps)}]"
-
-    def proof(self) -> Sections:
-        proof = self.outcome.proof
-        return {} if proof is None else {"proof": _dump(_TreeWriter(self.outcome).section(proof))}
+        return ",".join(steps)
 
 
 class _TreeWriter:

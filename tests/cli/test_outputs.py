@@ -1,7 +1,7 @@
 """Outputs are written whole or not at all, and only after the self-check."""
 
 import errno
-import json
+import operator
 import os
 import re
 import subprocess
@@ -16,10 +16,9 @@ import pytest
 import checker
 from exact_mba import InputError, pipeline
 from exact_mba.base.files import write_whole
-from exact_mba.certifying import self_check
+from exact_mba.certifying import head_start, self_check, writer
 from exact_mba.certifying.outcome import Outcome
 from exact_mba.export import allocation
-from tests.checking.support import example
 from tests.cli.support import SALE, files
 
 SOLVE = "solve bids.csv --certify -o won.csv"
@@ -35,7 +34,7 @@ def earlier(cli):
 @pytest.fixture(params=[False, True], ids=["in this process", "with a head start"])
 def either_check(request, monkeypatch):
     if request.param:
-        monkeypatch.setattr(self_check, "HEAD_START_BYTES", 1)
+        monkeypatch.setattr(head_start, "HEAD_START_BYTES", 1)
         monkeypatch.setattr(os, "cpu_count", lambda: 2)
 
 
@@ -48,24 +47,46 @@ def test_a_failed_self_check(cli, earlier, either_check, monkeypatch):
     assert files() == earlier
 
 
-def test_a_head_start_answers_only_for_the_true_bytes_that_it_saw(monkeypatch):
+@pytest.mark.parametrize(
+    ("function", "old", "new"),
+    [
+        ("joined", "", ""),
+        ("joined", b'"3/4"', b'"1"'),
+        ("sale_sections", '"ann":"2"', '"ann":"1"'),
+        ("lp_sections", "1/2", "1/3"),
+        ("StepWriter.text", '"phi_delta":"0"', '"phi_delta":"1"'),
+        ("solve_certificate", '"bound":"4"', '"bound":"3"'),
+        ("solve_certificate", '"ann":"2"', '"ann":"1"'),
+        ("solve_certificate", '"phi_delta":"0"', '"phi_delta":"1"'),
+    ],
+)
+def test_a_head_start_answers_only_for_true_bytes_that_it_saw(cli, monkeypatch, function, old, new):
+    """One function of this process writes something false."""
+    monkeypatch.setattr(head_start, "HEAD_START_BYTES", 1)
     monkeypatch.setattr(os, "cpu_count", lambda: 2)
-    checked_here = []
-    monkeypatch.setattr(self_check, "checked", checked_here.append)
-    true = {key: json.dumps(section) for key, section in example().items()}
-    changes = [("instance", '"ann": "2"', '"ann": "1"'), ("forest", "1/2", "1/3")]
-    changes += [("steps", '"phi_delta": "0"', '"phi_delta": "1"'), ("claims", "3/4", "1")]
-    false = [true | {key: true[key].replace(old, new, 1)} for key, old, new in changes]
-    # What is sent early, what is sent at the end, and what is to be written.
-    cases = [(true, true, true), *((f, f, f) for f in false), (true, true, false[2])]
-    cases += [(true, false[0], false[0])]
-    for early, late, written in cases:
-        with self_check.head_start(2**30) as ahead:
-            for keys in ("version", "instance"), ("dual", "forest"):
-                ahead.add({key: early[key] for key in keys})
-            ahead.finish(late)
-            ahead.checked(self_check.joined(written))
-    assert checked_here == [self_check.joined(written) for *_, written in cases[1:]]
+    monkeypatch.setattr("exact_mba.solver.rounding.steps.STEPS_AT_A_TIME", 2)
+    checked_here, checked, pid = [], self_check.checked, os.getpid()
+    monkeypatch.setattr(self_check, "checked", lambda data: checked_here.append(1) or checked(data))
+    true = operator.attrgetter(function)(writer)
+
+    def false(*args):
+        made = true(*args)
+        if os.getpid() != pid or not old:
+            return made
+        if isinstance(made, dict):
+            return {key: text.replace(old, new) for key, text in made.items()}
+        return made.replace(old, new)
+
+    monkeypatch.setattr(f"exact_mba.certifying.writer.{function}", false)
+    status = cli("solve two.json --certify --plain").status
+    assert (status, checked_here) == ((2, [1]) if old else (0, []))
+
+
+def test_a_head_start_changes_no_byte(cli, monkeypatch):
+    alone = cli(SOLVE), files()
+    monkeypatch.setattr(head_start, "HEAD_START_BYTES", 1)
+    monkeypatch.setattr("exact_mba.solver.rounding.steps.STEPS_AT_A_TIME", 1)
+    assert (cli(SOLVE), files()) == alone
 
 
 def test_a_head_start_that_cannot_run_loses_nothing(cli, either_check, monkeypatch):

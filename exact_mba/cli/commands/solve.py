@@ -16,8 +16,8 @@ from exact_mba.reading.options import Options
 from exact_mba.solver.settings import Settings
 
 if TYPE_CHECKING:
+    from exact_mba.certifying.head_start import HeadStart
     from exact_mba.certifying.outcome import Outcome
-    from exact_mba.certifying.self_check import HeadStart
     from exact_mba.reading.instances import Reading
 
 SUMMARY = "allocate the items, and prove how close that is to the optimum"
@@ -50,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.input is None:
         raise InputError(NO_INPUT)
-    from exact_mba.certifying.self_check import head_start
+    from exact_mba.certifying.head_start import head_start
 
     options, settings = options_from(args), arguments.settings_from(args)
     certificate, (source,) = arguments.certificate_path(args), arguments.files_among(args.input)
@@ -66,7 +66,7 @@ def _solve(
     args: argparse.Namespace, options: Options, settings: Settings, checker: "HeadStart"
 ) -> None:
     from exact_mba import pipeline
-    from exact_mba.certifying.writer import encoded, lp_sections, sale_sections, solve_certificate
+    from exact_mba.certifying.writer import encoded
     from exact_mba.cli.summary import result_json
     from exact_mba.model.instance import canonical_of
     from exact_mba.reading.instances import load
@@ -82,13 +82,11 @@ def _solve(
     with progress_line() as progress:
         progress("reading", "")
         reading = load(args.input, options)
-        checker.add(sale_sections(canonical_of(reading.instance)))
-        on_lp = (lambda solved: checker.add(lp_sections(solved))) if certificate else None
-        outcome = pipeline.run(reading.instance, settings, progress, args.seed, on_lp)
+        checker.sale(canonical_of(reading.instance))
+        outcome = pipeline.run(reading.instance, settings, progress, args.seed, checker.lp)
         if certificate:
             progress("writing the certificate", "")
-            checker.finish(sections := solve_certificate(outcome, checker.sections))
-            data = encoded(sections, certificate)
+            data = encoded(checker.finish(outcome), certificate)
         if args.output:
             progress("writing the allocation", "")
             contents[args.output] = allocation_file(outcome.allocation, args.output)

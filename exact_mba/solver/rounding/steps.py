@@ -9,7 +9,8 @@ Under hard budgets, an agent that overspends then drops its cheapest copies. Wha
 least half its budget, and at least 1 − β of it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import attrs
@@ -40,6 +41,11 @@ class Step(NamedTuple):
     phi_delta: fmpq
 
 
+# Is given the guarantee, and the steps that were made since it was last called.
+OnSteps = Callable[[fmpq, list[Step]], None]
+STEPS_AT_A_TIME = 512
+
+
 @attrs.frozen(eq=False)
 class Rounding:
     guarantee: fmpq
@@ -48,23 +54,27 @@ class Rounding:
 
 
 def round_optimum(
-    problem: Problem, optimum: Optimum, plain: bool, progress: Progress = silent
+    problem: Problem,
+    optimum: Optimum,
+    plain: bool,
+    progress: Progress = silent,
+    on_steps: OnSteps | None = None,
 ) -> Rounding:
     """`plain` rounds with the published ρ = 3/4, and not with 1 − β/4."""
     beta = problem.beta() if problem.hard or not plain else fmpq(1)
-    guarantee = fmpq(3, 4) if plain else 1 - beta / 4
-    rounder = Rounder(problem, optimum, guarantee)
-    steps: list[Step] = []
-    for step in rounder.steps():
-        if len(steps) % 256 == 0:
-            progress("rounding", f"{len(rounder.support.x):,} edges left")
-        steps.append(step)
+    rho = fmpq(3, 4) if plain else 1 - beta / 4
+    guarantee = rho * max(fmpq(1, 2), 1 - beta) if problem.hard else rho
+    rounder = Rounder(problem, optimum, rho)
+    steps, coming = list[Step](), rounder.steps()
+    while latest := list(islice(coming, STEPS_AT_A_TIME)):
+        progress("rounding", f"{len(rounder.support.x):,} edges left")
+        steps += latest
+        if on_steps:
+            on_steps(guarantee, latest)
     copies, filled = optimum.fixed.copy(), rounder.support.filled
     copies[filled] = problem.limit[filled]
     copies[list(rounder.given)] = list(rounder.given.values())
-    if problem.hard:
-        return Rounding(guarantee * max(fmpq(1, 2), 1 - beta), steps, _trimmed(problem, copies))
-    return Rounding(guarantee, steps, copies)
+    return Rounding(guarantee, steps, _trimmed(problem, copies) if problem.hard else copies)
 
 
 def _trimmed(problem: Problem, copies: Integers) -> Integers:

@@ -16,7 +16,7 @@ from checker.claims.dual import dual_range, gap
 from checker.claims.knapsack import knapsack, relaxed
 from checker.claims.lp import LpSolution
 from checker.rounding.forest import check_forest, forest_cycle, forest_slack
-from checker.rounding.guarantee import beta, rounded_value
+from checker.rounding.guarantee import beta, kept_value
 from checker.sale import Sale
 from tests import instances, oracles
 from tests.checking.support import instance_of
@@ -72,7 +72,7 @@ def test_trimming_drops_the_cheapest_copies():
         won = sorted(b for j, n in bundle.items() for b in copies_of(instance.bids["a"][j], n))
         while sum(won) > budget:
             del won[0]
-        assert rounded_value(instance, {"a": bundle}) == sum(won)
+        assert kept_value(instance, {"a": bundle}) == sum(won)
 
 
 def dual_bound(sale, live, weights, epsilon):
