@@ -15,9 +15,7 @@ MAX_SCALED_DIGITS = 10**9
 
 # A workbook's XML costs far more to parse than text does, so its free allowance is smaller.
 FREE_WORKBOOK_BYTES = 2**20
-# The cells of a sheet's rows, each up to its last one with content.
-MAX_SHEET_CELLS = 20_000_000
-# Rows times columns of a Parquet file or a list of records.
-MAX_FRAME_CELLS = 100_000_000
+# A file of any format may make this many cells, and MAX_EXPANSION for each byte that it stores.
+FREE_CELLS = 2**22
 SHEET_ROWS = 2**20
 MAX_COLUMNS = 1_000_000

@@ -171,7 +171,7 @@ def start(options: Options, files: Files = None) -> Context:
         from exact_mba.reading.plan_text import parse_plan
 
         blank = Context(Options(), files)
-        label, content = file_content(plan, blank)
+        label, content, _ = file_content(plan, blank)
         plan = parse_plan(decode(content, label, "utf-8", blank).text, label)
     return Context(options, files, plan)
 

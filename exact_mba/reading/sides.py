@@ -224,12 +224,12 @@ def _add_count(rows: BidRows, draft: Draft) -> None:
 def _queries(path: Path, items: Collection[str], context: Context) -> Side:
     """A log gives each item's supply by how often it occurs."""
     holds, table, left, counts = ("queries",), None, tuple[str, ...](), Counter[str]()
-    saved, (label, data) = context.saved_table(holds), file_content(path, context)
+    saved, (label, data, room) = context.saved_table(holds), file_content(path, context)
     context.keep_input(*holds)
     if isinstance(data, bytes) and is_workbook(data):
         from exact_mba.reading.sources.sheets.opening import open_workbook
 
-        book = open_workbook(data, label, context)
+        book = open_workbook(data, room, context)
         table, left = sheet_table(book, "queries", saved, lambda table: False, context)
     else:
         text, encoding, described = decode(data, label, saved.encoding if saved else "", context)
@@ -244,7 +244,7 @@ def _queries(path: Path, items: Collection[str], context: Context) -> Side:
                 counts -= Counter([header])
         else:
             table = delimited_table(
-                text, label, saved.separator if saved else "", count_headers, context
+                text, room, saved.separator if saved else "", count_headers, context
             )
             table = table._replace(encoding=encoding)
     if table:

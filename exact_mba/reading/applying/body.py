@@ -134,6 +134,10 @@ class Body:
         mark = self.plan.decimal or survey.shown_mark(self.place_of, context)
         if not mark and (cell := survey.open_cell()) is not None:
             context.stop(two_readings(cell, context), self.place_of(cell))
+        if self.table.room and (long := survey.long_cells()):
+            for cells in (self.cells[role] for role in self._numeric()):
+                digits = np.array([long.get(cell, 0) for cell in cells.distinct], dtype=np.int64)
+                self.table.room.take(characters=int(digits[cells.codes].sum()))
         value_of = survey.values(mark or "point")
         columns = {role: self.cells[role] for role in self._numeric()}
         return {r: c.recoded(map(value_of.__getitem__, c.distinct)) for r, c in columns.items()}

@@ -23,6 +23,7 @@ def check_looks(rest: Leftovers) -> None:
     role_at, others = dict.fromkeys(choosing, "") | rest.body.role_at, rest.others
     if table.title:
         _check_formats(rest, role_at)
+        _check_labels(rest)
     if table.looks == Looks():
         return
     for extra in table.looks.extras:
@@ -86,6 +87,24 @@ def _check_formats(rest: Leftovers, role_at: Mapping[int, str]) -> None:
                     f"format shows {quoted(cell.beside)} beside it; give it the format General, or "
                     "state the column's factor with --scale ROLE=FACTOR",
                     rest.place(c, columns[c], code),
+                )
+
+
+def _check_labels(rest: Leftovers) -> None:
+    """A format can make "Oak 1" and "Larch 1" of one number."""
+    for c in (c for c, role in rest.body.role_at.items() if role in NAMES):
+        cells, first = rest.body.cells_at[c], dict[str, str]()
+        for code, cell in enumerate(cells.distinct):
+            label = cell.beside if isinstance(cell, Stored) else ""
+            if first.setdefault(str(cell), label) != label and not rest.context.is_settled(
+                "labels in formats"
+            ):
+                rest.context.stop(
+                    f"the name {quoted(cell)} is shown with {quoted(label)} here and with "
+                    f"{quoted(first[str(cell)])} above, by their formats; type each name in full, "
+                    f"or "
+                    'read them as one with --ignore "labels in formats"',
+                    rest.place(c, cells, code),
                 )
 
 

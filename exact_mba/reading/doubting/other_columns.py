@@ -45,6 +45,9 @@ def check_column(rest: Leftovers, c: int, cells: Coded[Cell]) -> None:
             context.fault(f"{what} {problem}, or leave it out with {head.ignoring(c)}", place)
     # What is left of a frame's own numbering after its rows were sorted or filtered.
     is_index = table.has_index and c == 0 and is_numeric and not title
+    # Once rows have been left out by a column, one text in all the others holds no surprise.
+    if rest.body.column(c).skip and len({*map(text_of, cells.distinct)} - {""}) == 1:
+        return
     # Who names every column of an allocation has looked at the others.
     if is_index or (rest.kind == "allocation" and rest.named.issuperset(AWARD_ROLES)):
         return
@@ -238,7 +241,7 @@ def _hint(rest: Leftovers, c: int, words: set[str], is_numeric: bool) -> str:
     if rest.kind != "rows" or not (is_numeric or role in NAMES):
         return ""
     hinted = (r for r, hints in spellings.HINTS.items() if words & hints and "id" not in words)
-    if not (role := role or next(hinted, "")):
+    if not (role := role or next(hinted, "")) or (role in rest.named and role in (*NAMES, "bid")):
         return ""
     is_supplied = "supply" in rest.taken or rest.context.options.given("supply") is not None
     if role == "supply" and is_supplied and "quantity" not in rest.taken:

@@ -27,9 +27,9 @@ from exact_mba.reading.proposing.columns import (
     table_plan,
 )
 from exact_mba.reading.proposing.lines import with_notes
-from exact_mba.reading.sources.table import Cell, Table, filled, text_of
+from exact_mba.reading.sources.table import HEADER_ROWS, Cell, Table, filled, text_of
 from exact_mba.reading.values.amounts import word_in
-from exact_mba.reading.values.numbers import is_number, spelling_of
+from exact_mba.reading.values.numbers import Spelling, is_number, spelling_of
 from exact_mba.reading.vocabulary.meanings import (
     Meaning,
     meaning_of,
@@ -237,6 +237,16 @@ def _check_body(
         context.stop(f"{problem}; separate cells with commas, or {NAME_THE_COLUMNS}")
     if context.options.matrix or context.options.transpose:
         return
+    _, column, cells = table.rows.entries(rows[:HEADER_ROWS])
+    cells = cells.only(np.isin(column, parts.bids[:HEADER_ROWS]))
+    is_word = cells.where(
+        spelling_of(cell) == Spelling(None, None) and not word_in(cell) and isinstance(cell, str)
+        for cell in cells.distinct
+    )
+    if is_word.sum() > max(10, len(is_word) / 4):
+        context.stop(
+            f"{problem}, and it is no matrix of numbers; if it holds bids, {NAME_THE_COLUMNS}"
+        )
     if remarks and (len(parts.bids) < 2 or min(remarks) < parts.bids[0]):
         context.stop(f"{problem}; {NAME_THE_COLUMNS}, or use --matrix if it is a matrix")
     if parts.down not in parts.columns and 3 <= len(parts.bids) <= 5:

@@ -12,6 +12,7 @@ from typing import Any
 from exact_mba.base.limits import MAX_COLUMNS
 from exact_mba.base.names import quoted
 from exact_mba.reading.context import Context
+from exact_mba.reading.sources.files import Room
 from exact_mba.reading.sources.splitting import split
 from exact_mba.reading.sources.table import HEADER_ROWS, Row, Rows, Table, rows_of
 
@@ -22,7 +23,7 @@ _SAMPLE_CHARACTERS = 2**18
 
 
 def delimited_table(
-    text: str, label: str, planned: str, count_headers: Callable[[Row], int], context: Context
+    text: str, room: Room, planned: str, count_headers: Callable[[Row], int], context: Context
 ) -> Table:
     """Unless a delimiter is `planned`, that which brings out the most headers is taken."""
     if text[:5].lower().lstrip('"').startswith("sep") and (declared := re.match(_SEP_LINE, text)):
@@ -33,13 +34,16 @@ def delimited_table(
         found = [delimiter for delimiter in _DELIMITERS if delimiter in sample]
         fit = {d: _fit(sample, d, count_headers) for d in found if found != [","]}
         delimiter = max(fit, key=fit.__getitem__) if any(map(any, fit.values())) else ","
+    label = room.label
+    if 2 * len(text) > room.cells:
+        room.take(text.count(delimiter), rows=max(text.count("\n"), text.count("\r")))
     rows = split(text, delimiter)
     spot: Callable[[int, int], str] = _own_line
     if rows is None:
         rows, spot = _carefully(text, label, delimiter, context)
     if rows.widths.max(initial=0) > MAX_COLUMNS:
         context.stop(f"{label}: a row has more than {MAX_COLUMNS:,} cells, the limit")
-    return Table(label, rows, spot, delimiter)
+    return Table(label, rows, spot, delimiter, room=room)
 
 
 def delimiter_name(delimiter: str) -> str:

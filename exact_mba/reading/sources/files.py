@@ -2,11 +2,19 @@
 
 import io
 import os
+import re
 import sys
+from itertools import chain
 from typing import Any, BinaryIO
 
 from exact_mba.base.errors import InputError
-from exact_mba.base.limits import FREE_EXPANSION_BYTES, MAX_EXPANSION, MAX_FILE_BYTES
+from exact_mba.base.limits import (
+    FREE_CELLS,
+    FREE_EXPANSION_BYTES,
+    MAX_EXPANSION,
+    MAX_EXPONENT,
+    MAX_FILE_BYTES,
+)
 from exact_mba.base.names import printable
 
 FilePath = str | os.PathLike[str]
@@ -20,6 +28,33 @@ _OTHER_FORMATS = {
     b"\x28\xb5\x2f\xfd": "compressed with zstd",
     b"BZh91AY&SY": "compressed with bzip2",
 }
+
+
+class Room:
+    """The cells and characters that a whole file may expand to. Ask before they are made.
+
+    A row counts as two cells, and a number such as 1e400 as the digits that it stands for.
+    """
+
+    def __init__(self, label: str, stored: int) -> None:
+        self.label, extra = label, MAX_EXPANSION * stored
+        self.cells, self._characters = FREE_CELLS + extra, FREE_EXPANSION_BYTES + extra
+
+    def take(self, cells: int = 0, rows: int = 0, characters: int = 0) -> None:
+        self.cells -= cells + 2 * rows
+        self._characters -= characters
+        if min(self.cells, self._characters) < 0:
+            raise InputError(
+                f"{self.label} expands to more {'cells' if self.cells < 0 else 'characters'} than "
+                f"a file of its size may, and so is past the limit; if it is genuine, write it out "
+                "in full as an uncompressed CSV file"
+            )
+
+
+def exponent_digits(text: str) -> int:
+    """How many digits the long exponents in a text stand for, as far as those are allowed."""
+    found = (re.findall(rf"{e}(?<=[0-9.]{e})[-+]?0*+([0-9]{{3,5}})\b", text) for e in "eE")
+    return sum(n for n in map(int, chain.from_iterable(found)) if n <= MAX_EXPONENT)
 
 
 def label_of(path: FilePath) -> str:

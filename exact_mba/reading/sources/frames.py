@@ -5,6 +5,7 @@ Whoever holds a pandas frame has imported pandas, so it is not imported here.
 
 import dataclasses
 import io
+import re
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import chain
@@ -15,9 +16,9 @@ import numpy as np
 
 from exact_mba.base.amounts import exact_text, to_amount
 from exact_mba.base.errors import InputError
-from exact_mba.base.limits import MAX_FRAME_CELLS
 from exact_mba.base.names import quoted, shortened
 from exact_mba.reading.sources.coded import Coded, coded, united
+from exact_mba.reading.sources.files import Room
 from exact_mba.reading.sources.table import Cell, Looks, Rows, Stored, Table, rows_of
 from exact_mba.reading.sources.text import denoised
 
@@ -51,14 +52,18 @@ def object_table(value: Any, label: str) -> Table | None:
     return None
 
 
-def records_table(records: Sequence[Mapping[Any, Any]], label: str) -> Table:
+def records_table(
+    records: Sequence[Mapping[Any, Any]], label: str, room: Room | None = None
+) -> Table:
     titles = list(dict.fromkeys(chain.from_iterable(records)))
-    _check_size(len(records), len(titles), label)
+    # Records with keys of their own make a table that is nearly all gaps.
+    (room or Room(label, sum(map(len, records)))).take(len(records) * len(titles))
     columns = [[record.get(title) for record in records] for title in titles]
     return _table(label, titles, columns, lambda k: f"record {k + 1}")
 
 
-def parquet_table(data: bytes, label: str) -> Table | None:
+def parquet_table(data: bytes, room: Room) -> Table | None:
+    label = room.label
     try:
         from pyarrow import ArrowException, parquet  # type: ignore
     except ImportError:
@@ -67,11 +72,35 @@ def parquet_table(data: bytes, label: str) -> Table | None:
         ) from None
     try:
         file = parquet.ParquetFile(io.BytesIO(data))
-        _check_size(file.metadata.num_rows, file.metadata.num_columns, label)
-        return _narwhals_table(file.read(), label)
+        about = file.metadata
+        size = sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups))
+        room.take(about.num_rows * about.num_columns, about.num_rows, size)
+        # Text is kept as a dictionary, so that a long name is not copied to each of its rows.
+        texts = [
+            field.name
+            for field in file.schema_arrow
+            if "string" in str(field.type) and not field.type.num_fields
+        ]
+        frame = parquet.ParquetFile(io.BytesIO(data), read_dictionary=texts).read()
+        # pandas stores an index without a name as a last column.
+        index = [name for name in frame.column_names if re.fullmatch(r"__index_level_\d+__", name)]
+        names = index + [name for name in frame.column_names if name not in index]
+        columns = list(map(_arrow_entries, frame.select(names).columns if index else frame.columns))
+        table = _table(label, ["" if name in index else name for name in names], columns)
+        return table._replace(has_index=bool(index), room=room)
     except (ArrowException, OSError) as error:
         cause = shortened(str(error), 100)
         raise InputError(f"{label} is a damaged or cut-off Parquet file ({cause})") from None
+
+
+def _arrow_entries(column: Any) -> list[Any]:
+    if not hasattr(column.type, "index_type"):
+        return scalars(column.to_numpy()) if str(column.type) == "float" else column.to_pylist()
+    entries: list[Any] = []
+    for chunk in column.chunks:
+        distinct = [*chunk.dictionary.to_pylist(), None]
+        entries += (distinct[-1 if code is None else code] for code in chunk.indices.to_pylist())
+    return entries
 
 
 def scalars(values: Any) -> list[Any]:
@@ -175,8 +204,3 @@ def _cell(value: object) -> Cell:
         if isinstance(value, Real) and not isinstance(value, bool):
             return Stored(type(value).__name__, fault=str(error))
         return str(value)
-
-
-def _check_size(rows: int, columns: int, label: str) -> None:
-    if rows * columns > MAX_FRAME_CELLS:
-        raise InputError(f"{label} has more than {MAX_FRAME_CELLS:,} cells, the limit")

@@ -44,39 +44,40 @@ def open_source(
         from exact_mba.reading.sources.frames import object_table
 
         return object_table(source, name)
-    label, content = file_content(source, context)
+    label, content, room = file_content(source, context)
     if isinstance(content, bytes) and files.is_workbook(content):
         from exact_mba.reading.sources.sheets.opening import open_workbook
 
-        return open_workbook(content, label, context)
+        return open_workbook(content, room, context)
     if isinstance(content, bytes) and files.is_parquet(content):
         from exact_mba.reading.sources.frames import parquet_table
 
         context.note(f"{label}: Parquet")
-        return parquet_table(content, label)
+        return parquet_table(content, room)
     text, encoding, described = decode(content, label, plan.encoding, context)
     del content
     if not text or text.isspace():
         context.stop(f"{label} is empty")
     if is_json(text, label):
         context.note(f"{label}: JSON, {described}")
-        return _json(text, label, context)._replace(encoding=encoding)
+        return _json(text, room, context)._replace(encoding=encoding)
     from exact_mba.reading.sources.delimited import delimited_table, delimiter_name
 
-    table = delimited_table(text, label, plan.separator, count_headers, context)
+    table = delimited_table(text, room, plan.separator, count_headers, context)
     context.note(f"{label}: {described}, separated by {delimiter_name(table.delimiter)}")
     return table._replace(encoding=encoding)
 
 
-def file_content(source: Any, context: Context) -> tuple[str, bytes | str]:
-    """What messages call a path or an open file, and all that it holds."""
+def file_content(source: Any, context: Context) -> tuple[str, bytes | str, files.Room]:
+    """What messages call a path or an open file, all that it holds, and its room to expand."""
     if not isinstance(source, str | os.PathLike):
         name = getattr(source, "name", None)
         label = files.label_of(name) if isinstance(name, str) else "the file"
         content = files.read_open(source, label)
         if isinstance(content, bytes):
             context.opened = label, content
-        return label, content if isinstance(content, str) else files.unpacked(content, label)
+        room = files.Room(label, len(content))
+        return label, content if isinstance(content, str) else files.unpacked(content, label), room
     label, name = files.label_of(source), os.fspath(source)
     if name == "-":
         if context.stdin_is_read:
@@ -84,15 +85,17 @@ def file_content(source: Any, context: Context) -> tuple[str, bytes | str]:
         context.stdin_is_read = True
     raw = files.read_raw(source) if context.files is None else context.files[name]
     context.opened = name, raw
-    return label, files.unpacked(raw, label)
+    return label, files.unpacked(raw, label), files.Room(label, len(raw))
 
 
-def _json(text: str, label: str, context: Context) -> "Nested | Table":
+def _json(text: str, room: files.Room, context: Context) -> "Nested | Table":
+    label = room.label
+    room.take(characters=files.exponent_digits(text))
     document = parse_json(text, label, context)
     if isinstance(document, list) and document and all(type(row) is dict for row in document):
         from exact_mba.reading.sources.frames import records_table
 
-        return records_table(document, label)
+        return records_table(document, label, room)
     if "00000000" in text or "99999999" in text:
         numbers = re.finditer(r"(?<![0-9])[0-9]{1,9}\.[0-9]{8,20}(?![0-9])", text)
         if noisy := next((number for number in numbers if denoised(number[0])), None):

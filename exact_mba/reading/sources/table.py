@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from exact_mba.base.arrays import Indices, Mask
 from exact_mba.reading.context import Place
 from exact_mba.reading.sources.coded import Coded
+from exact_mba.reading.sources.files import Room
 
 # How far from the top a header may stand.
 HEADER_ROWS = 50
@@ -142,6 +143,8 @@ class Table(NamedTuple):
     title: str = ""
     # That of the text which it came from.
     encoding: str = ""
+    # What its file may still expand to, if it came from one.
+    room: Room | None = None
 
     def place(self, row: int, column: int = 0) -> str:
         place = Place(f"{self.label}, {self.spot(row, column)}")

@@ -34,6 +34,26 @@ _SIGNS = {
 }
 CODES = {"CHF", "ZAR", "HUF", "RON", "AED", "IDR", *" ".join(_SIGNS.values()).split()}
 CURRENCY = "|".join(map(re.escape, sorted({*_SIGNS, *CODES}, key=lambda m: (-len(m), m))))
+# Beside a number these are currencies too. In a header they might be anything.
+_IN_CELLS = {
+    **dict.fromkeys(("Rs", "Rs.", "Re."), "INR PKR LKR NPR MUR"),
+    **dict.fromkeys(("Fr", "Fr.", "SFr.", "sFr."), "CHF"),
+    **dict.fromkeys(("kr.", "Kr", "Kr."), _SIGNS["kr"]),
+    **dict.fromkeys(("руб", "руб.", "р."), "RUB"),
+    **dict.fromkeys(("Rp", "Rp."), "IDR"),
+    **{"R": "ZAR", "Ft": "HUF", "lei": "RON", "원": "KRW", "грн": "UAH", "лв.": "BGN"},
+    **{"RM": "MYR", "TL": "TRY", "KSh": "KES", "S/": "PEN", "đ": "VND", "NT$": "TWD", "S$": "SGD"},
+}
+# Any of those, any sign of Unicode's block of currencies, and any country's dollar. R1 is a name.
+IN_CELL = "|".join(
+    [r"[A-Z]{1,3}\$"]
+    + [
+        re.escape(mark) + r"(?![0-9]+$)" * (mark in ("R", "RM", "TL", "S/", "Fr", "Kr"))
+        for mark in sorted({*_SIGNS, *CODES, *_IN_CELLS}, key=lambda mark: (-len(mark), mark))
+    ]
+    + ["[\u20a0-\u20c0]"]
+)
+
 _MARK = rf"(?<![^\W\d_kKmM])(?:{CURRENCY})(?![^\W\d_kKmM])"
 
 
@@ -47,5 +67,5 @@ def currency_in(text: str) -> str:
 
 def may_be_one(mark: str, other: str) -> bool:
     """Whether two marks may stand for the same currency."""
-    first, second = (set(_SIGNS.get(m, m.upper()).split()) for m in (mark, other))
+    first, second = (set((_SIGNS | _IN_CELLS).get(m, m.upper()).split()) for m in (mark, other))
     return bool(first & second)

@@ -20,6 +20,7 @@ from exact_mba.base.names import quoted
 from exact_mba.reading.context import Context
 from exact_mba.reading.plan import MONEY
 from exact_mba.reading.sources.coded import Coded
+from exact_mba.reading.sources.files import exponent_digits
 from exact_mba.reading.sources.table import Cell, Stored
 from exact_mba.reading.values.amounts import (
     TICK_DIGITS,
@@ -30,7 +31,7 @@ from exact_mba.reading.values.amounts import (
     without_ticks,
     word_in,
 )
-from exact_mba.reading.values.currencies import CURRENCY, currency_in
+from exact_mba.reading.values.currencies import IN_CELL, currency_in
 
 # What a cell holds: an amount in ticks, a word, nothing, or (as text) why it is not a number.
 Value = Amount | Word | str | None
@@ -39,10 +40,10 @@ Value = Amount | Word | str | None
 _PLAIN = re.compile(r"[0-9]{1,14}+(?:([.,])(?:[0-9]{1,2}|[0-9]{4}))?")
 _MARKS = {".": "point", ",": "comma"}
 _DRESSED = (
-    rf"([-+]?) *+(?:({CURRENCY}) *+)?([-+]?)([0-9.,](?:[0-9.,' /]|[eE][-+]?[0-9])*+)({CURRENCY})?"
+    rf"([-+]?) *+(?:({IN_CELL}) *+)?([-+]?)([0-9.,](?:[0-9.,' /]|[eE][-+]?[0-9])*+)({IN_CELL})?"
 )
 # Accountants' formats show zero as a dash.
-_DASH = rf"(?:(?:{CURRENCY}) *+)?[-–—]{{1,3}} *+(?:{CURRENCY})?"
+_DASH = rf"(?:(?:{IN_CELL}) *+)?[-–—]{{1,3}} *+(?:{IN_CELL})?"
 _SPELLINGS = str.maketrans(
     "０１２３４５６７８９．，－＋＄￥−’\xa0\u202f\u2009", "0123456789.,-+$¥-'   "
 )
@@ -82,7 +83,7 @@ def spelling_of(cell: Cell) -> Spelling | None:
     text = cell.translate(_SPELLINGS).strip()
     if not text or word_in(text) is Word.NOTHING:
         return None
-    if text[0].islower() and not text.startswith(("kr", "zł")):
+    if text[0].islower() and not text.startswith(("kr", "zł", "sFr", "руб", "lei")):
         return Spelling(None, None)
     if not any(map(str.isdigit, text)):
         is_dash = any(dash in text for dash in "-–—") and re.fullmatch(_DASH, text)
@@ -167,6 +168,15 @@ class Survey:
     def open_cell(self) -> Cell | None:
         """A cell that is another number under each mark."""
         return self.first.get(",", self.first.get("."))
+
+    def long_cells(self) -> dict[Cell, int]:
+        """The cells that stand for hundreds of digits or more, and for how many."""
+        texts = ((cell, str(cell)) for cell in self.spellings)
+        sizes = (
+            (cell, len(text) + (exponent_digits(text) if "e" in text.lower() else 0))
+            for cell, text in texts
+        )
+        return {cell: size for cell, size in sizes if size >= 100}
 
     def values(self, mark: str) -> dict[Cell, Value]:
         for cell, spelling in self.spellings.items():

@@ -6,7 +6,6 @@ import pytest
 
 from exact_mba import InputError, read_instance
 from exact_mba.reading.sources import files
-from exact_mba.reading.sources.sheets import workbook as sheets
 from tests.reading.support import read, refusal, rewritten, workbook
 
 ROWS = [["agent", "item", "bid", "budget"], *(["a", item, 1, 1] for item in "wxyz")]
@@ -61,7 +60,7 @@ def test_only_cells_with_content_count(monkeypatch):
         book["s"]["XFD1048576"].number_format = "0.00"
 
     assert read(workbook(dress, s=ROWS)) == read(workbook(s=ROWS))
-    monkeypatch.setattr(sheets, "MAX_SHEET_CELLS", 19)
+    monkeypatch.setattr(files, "FREE_CELLS", 19 - 100 * len(workbook(s=ROWS)) - 500)
     assert "past the limit" in refusal(workbook(s=ROWS))
 
 

@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 from exact_mba.reading.sources.table import DISGUISED, Cell, Stored
 
 # The formats that a workbook may use by their number alone, as far as they differ in effect.
+# Those for money show the local currency, whichever that is.
 BUILT_IN = {
-    **dict.fromkeys((1, 3, 37, 38, 41), "#"),
-    **dict.fromkeys((2, 4, 39, 40, 43), "0.00"),
-    **dict.fromkeys((5, 6, 42), '"$"#'),
-    **dict.fromkeys((7, 8, 44), '"$"0.00'),
-    **dict.fromkeys((*range(14, 23), 45, 47), "yyyy-mm-dd"),
+    **dict.fromkeys((1, 3, 5, 6, 37, 38, 41, 42, 59, 61), "#"),
+    **dict.fromkeys((2, 4, 7, 8, 39, 40, 43, 44, 60, 62), "0.00"),
+    **dict.fromkeys(
+        (*range(14, 23), *range(27, 37), 45, 47, *range(50, 59), *range(71, 82)), "yyyy-mm-dd"
+    ),
     **{9: "0%", 10: "0.00%", 11: "0.00E+00", 12: "# ?/?", 13: "# ??/??", 46: "[h]:mm:ss"},
 }
 _LITERAL = r'"[^"]*"|[\\_*].|\[[^\]]*\]'
@@ -22,6 +23,8 @@ _LITERAL = r'"[^"]*"|[\\_*].|\[[^\]]*\]'
 _THOUSANDS = "(?<=[0#?]),+(?![,0#?])"
 # The general format shows no more digits than this, however wide the column.
 _GENERAL_DIGITS = 11
+# No spreadsheet takes a longer format.
+_LONGEST = 512
 _WIDE = Context(prec=1000, rounding=ROUND_HALF_UP)
 
 
@@ -35,11 +38,17 @@ class _Section(NamedTuple):
     has_digits: bool
     is_signed: bool
     is_white: bool
+    # The text that it puts between digits, unless that only sets off thousands.
+    inserted: str
 
 
 @lru_cache(maxsize=2**16, typed=True)
 def number_cell(number: int | float, style: str, is_1904: bool) -> tuple[Cell, str | None]:
     """The cell, and what it shows if that is not its number."""
+    if style in ("", "General") and len(text := str(number).removesuffix(".0")) <= _GENERAL_DIGITS:
+        return Stored(text), None
+    if len(style) > _LONGEST:
+        return Stored(str(number).removesuffix(".0")), DISGUISED
     sections = _sections(style or "General")
     if sections[0].is_date:
         return _date(number, style, is_1904), None
@@ -57,6 +66,8 @@ def number_cell(number: int | float, style: str, is_1904: bool) -> tuple[Cell, s
 @lru_cache(maxsize=256)
 def shown_text(style: str) -> str | None:
     """What a format shows in the place of any text, if it does."""
+    if len(style) > _LONGEST:
+        return DISGUISED
     sections = _sections(style or "General")
     section = sections[min(len(sections), 4) - 1]
     if "@" in section.codes and "general" not in style.lower():
@@ -103,7 +114,19 @@ def _section(text: str) -> _Section:
     # Where commas show the number in thousands, a word for that adds nothing.
     if re.search(_THOUSANDS, codes):
         literals = re.sub(r"(?i)(?<![a-z])(?:k|m|mn|mio|bn|tsd)\b", "", literals)
-    return _Section(codes, literals, is_date, has_digits, is_signed, is_white)
+    # The format in its order, with 0 for a digit, ¤ for its own marks, and the text that it adds.
+    outline = "".join(
+        quoted + escaped + currency + re.sub("[#?]", "0", re.sub("[.,/Ee+]", "¤", bare))
+        for quoted, escaped, currency, bare in parts
+    )
+    between = re.sub(
+        r"¤-?|[\s'’]|[.,](?=000(?:[^0]|$)|00[.,]0)",
+        "",
+        outline[outline.find("0") : outline.rfind("0") + 1],
+    )
+    return _Section(
+        codes, literals, is_date, has_digits, is_signed, is_white, between.replace("0", "")
+    )
 
 
 def _shown(number: Decimal, section: _Section) -> str | None:
@@ -112,6 +135,12 @@ def _shown(number: Decimal, section: _Section) -> str | None:
         return DISGUISED
     if number <= 0:
         return None
+    if section.inserted:
+        return (
+            DISGUISED
+            if re.search("[.,·]", section.inserted)
+            else f"its digits with {section.inserted} among them"
+        )
     if section.is_white:
         return ""
     if not re.search("[0#?@]", digits):

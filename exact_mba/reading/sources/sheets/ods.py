@@ -1,77 +1,92 @@
 """An OpenDocument spreadsheet. Each cell stores its value beside the text that it shows."""
 
 import datetime
+import math
 import re
-import zipfile
+from bisect import bisect
 from collections.abc import Iterator
 from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any
 
-from exact_mba.base.errors import InputError
-from exact_mba.base.limits import MAX_EXPANSION, SHEET_ROWS
+from exact_mba.base.limits import SHEET_ROWS
+from exact_mba.reading.sources.files import Room
 from exact_mba.reading.sources.sheets.number_formats import plain_text
+from exact_mba.reading.sources.sheets.package import Package
 from exact_mba.reading.sources.sheets.workbook import (
     SHEET_COLUMNS,
     Sheet,
     Workbook,
-    elements,
-    local_attributes,
     spreadsheet_error,
     uncalculated,
 )
 from exact_mba.reading.sources.table import DISGUISED, Cell, Range, Stored
 
-_FREE_CELLS = 100_000
+_REPEAT_COST = 8
+_STRIKES = ("text-line-through-style", "text-line-through-type")
+_EXTRAS = {
+    "annotation": "comments",
+    **dict.fromkeys(("shapes", "frame", "custom-shape"), "drawings"),
+}
 _SPACES = {"s": " ", "tab": "\t", "line-break": "\n"}
 
 
-def open_ods(archive: zipfile.ZipFile, label: str) -> Workbook:
+def open_ods(package: Package, room: Room) -> Workbook:
     struck: set[str] = set()
     hidden: set[str] = set()
-    tables = {}
-    for part in filter(archive.namelist().__contains__, ("styles.xml", "content.xml")):
-        for element in elements(archive, part):
-            element.attrib = attributes = local_attributes(element)
-            if element.tag == "style":
-                looks = {key: value for child in element for key, value in child.attrib.items()}
-                inherited = "solid" if attributes.get("parent-style-name") in struck else "none"
-                if looks.get("text-line-through-style", inherited) != "none":
-                    struck.add(attributes["name"])
-                if looks.get("display") == "false":
-                    hidden.add(attributes["name"])
-            elif element.tag == "table":
-                tables[attributes["name"]] = element
+    roots = [package.root(part) for part in ("styles.xml", "content.xml") if part in package]
+    for style in (style for root in roots for style in root.iterfind("*/style")):
+        looks = {key: value for child in style for key, value in child.attrib.items()}
+        lines = [looks[key] for key in _STRIKES if key in looks]
+        if {*lines} - {"none"} or (not lines and style.get("parent-style-name") in struck):
+            struck.add(style.get("name"))
+        if looks.get("display") == "false":
+            hidden.add(style.get("name"))
+    found = roots[-1].findall("body/spreadsheet/table") or roots[-1].findall("table")
+    if len(tables := {table.get("name"): table for table in found}) < len(found):
+        raise ValueError("two sheets have one name")
     is_visible = {title: table.get("style-name") not in hidden for title, table in tables.items()}
-    return Workbook(label, is_visible, lambda title, sheet: _fill(tables[title], struck, sheet))
+    return Workbook(room, is_visible, lambda title, sheet: _fill(tables[title], struck, sheet))
 
 
 def _fill(table: Any, struck: set[str], sheet: Sheet) -> None:
-    styles: dict[int, str] = {}
-    # One element may stand for any number of cells, which is a compression like any other.
-    allowance = _FREE_CELLS + MAX_EXPANSION * sum(1 for _ in table.iter("table-cell"))
-    if table.find(".//annotation") is not None:
-        sheet.extras.add("comments")
-    for element, columns in _repeated(table.iter("table-column"), "columns", SHEET_COLUMNS):
-        styles |= dict.fromkeys(columns, element.get("default-cell-style-name"))
-        if element.get("visibility", "visible") != "visible":
-            sheet.hidden_columns.update(columns)
-    for row, rows in _repeated(table.iter("table-row"), "rows", SHEET_ROWS):
-        if row.get("visibility", "visible") != "visible":
-            sheet.hidden_rows.update(rows)
-        for cell, columns in _repeated(iter(row), "columns", SHEET_COLUMNS):
-            content, shown = _content(cell)
+    tags = {element.tag for element in table.iter()}
+    sheet.extras |= {extra for tag, extra in _EXTRAS.items() if tag in tags}
+    starts, styles = [0], list[str | None]([None])
+    for element, columns in _repeated(_grouped(table, "column"), "columns", SHEET_COLUMNS):
+        starts[-1:], styles[-1:] = (
+            [columns.start, columns.stop],
+            [element.get("default-cell-style-name"), None],
+        )
+        sheet.hidden_columns += [columns] * (element.get("visibility", "visible") != "visible")
+    for row, rows in _repeated(_grouped(table, "row"), "rows", SHEET_ROWS):
+        sheet.hidden_rows += [rows] * (row.get("visibility", "visible") != "visible")
+        cells = (cell for cell in row if cell.tag in ("table-cell", "covered-table-cell"))
+        for cell, columns in _repeated(cells, "columns", SHEET_COLUMNS):
+            content, shown = _content(cell, sheet.room)
             if not str(content).strip():
                 continue
-            if (allowance := allowance - len(rows) * len(columns)) < 0:
-                raise InputError(f"{sheet.label} repeats its cells past the limit; save it as CSV")
-            used = {span.get("style-name") for p in cell.iterfind("p") for span in p.iter("span")}
+            # One element may stand for any number of cells, which cost more than those of a text.
+            sheet.room.take(_REPEAT_COST * (len(rows) * len(columns) - 1))
+            used = {span.get("style-name") for p in cell.iterfind("p") for span in p.iter()}
             high, wide = (int(cell.get(f"number-{s}-spanned", 1)) for s in ("rows", "columns"))
             if high * wide > 1:
                 top, left = rows.start, columns.start
                 sheet.merged.append(Range(top, left, top + high - 1, left + wide - 1))
-            for r, c in ((r, c) for r in rows for c in columns):
-                is_struck = cell.get("style-name", styles.get(c)) in struck or bool(used & struck)
-                sheet.put(r, c, content, is_struck, shown)
+            for c in columns:
+                style = cell.get(
+                    "style-name", row.get("default-cell-style-name", styles[bisect(starts, c) - 1])
+                )
+                for r in rows:
+                    sheet.put(r, c, (content, style in struck or bool(used & struck), shown))
+
+
+def _grouped(parent: Any, kind: str) -> Iterator[Any]:
+    """A table's own rows or columns, and not those of a table in a drawing or a cell."""
+    for element in parent:
+        if element.tag == f"table-{kind}":
+            yield element
+        elif element.tag in (f"table-{kind}s", f"table-header-{kind}s", f"table-{kind}-group"):
+            yield from _grouped(element, kind)
 
 
 def _repeated(elements: Iterator[Any], kind: str, limit: int) -> Iterator[tuple[Any, range]]:
@@ -83,7 +98,8 @@ def _repeated(elements: Iterator[Any], kind: str, limit: int) -> Iterator[tuple[
         start = end
 
 
-def _content(cell: Any) -> tuple[Cell, str | None]:
+def _content(cell: Any, room: Room) -> tuple[Cell, str | None]:
+    room.take(characters=sum(min(int(space.get("c", 1)), 1000) for space in cell.iter("s")))
     kind, text = cell.get("value-type"), "\n".join(map(_text, cell.iterfind("p")))
     if kind == "error":
         return spreadsheet_error(text), None
@@ -92,10 +108,38 @@ def _content(cell: Any) -> tuple[Cell, str | None]:
     if kind in ("float", "currency", "percentage"):
         stored = str(float(value) if re.search("[.eE]", value := cell.get("value")) else value)
         stored = text if re.fullmatch(f"0+{re.escape(stored)}", text) else stored.removesuffix(".0")
-        return Stored(stored, cell.get("currency", "")), _shown(stored, text) if len(cell) else None
+        power = 0 if kind == "percentage" else _shift(stored, text)
+        # What is shown in thousands may say so, and is still stored in full.
+        words = "" if power else re.sub(r"[eE][-+](?=[0-9])|[-−+0-9.,'’/()%#\s]+", " ", text)
+        beside = " ".join([*cell.get("currency", "").split(), *words.split()])
+        shown = _shown(stored, text) if len(cell) else None
+        if power:
+            shown = shown or text if power > 0 and power % 3 == 0 else DISGUISED
+        return Stored(stored, beside, is_percent=kind == "percentage"), shown
     if kind == "date":
         return plain_text(datetime.datetime.fromisoformat(cell.get("date-value"))), None
-    return plain_text(cell.get("boolean-value") == "true") if kind == "boolean" else text, None
+    if kind == "boolean":
+        return plain_text(cell.get("boolean-value") == "true"), None
+    # A spreadsheet shows this attribute, whatever the paragraphs say.
+    return cell.get("string-value") or text, None
+
+
+def _shift(stored: str, text: str) -> int:
+    """By how many places the text has moved the decimal mark, whichever mark it has."""
+    number, digits = (
+        abs(float(stored)),
+        re.sub(r"^[^0-9]*?(?=[.,]?[0-9])|[^0-9]+$|[\s'’]", "", text),
+    )
+    if not number or not re.fullmatch("[0-9.,]{1,40}", digits):
+        return 0
+    readings = [digits.replace(",", ""), digits.replace(".", "").replace(",", ".")]
+    # A mark sets off thousands only before three digits.
+    if re.search("[.,][0-9]{1,2}$|[.,][0-9]{4,}$", digits):
+        readings = [re.sub("[.,](?=.*[.,])", "", digits).replace(",", ".")]
+    seen = [
+        float(reading) for reading in readings if reading.count(".") < 2 and reading.strip("0.")
+    ]
+    return min((round(math.log10(number / one)) for one in seen), key=abs, default=0)
 
 
 def _shown(stored: str, text: str) -> str | None:

@@ -1,21 +1,23 @@
 """A workbook of any format, and the sheet that its reader fills."""
 
-import io
-import posixpath
-import zipfile
-from collections.abc import Callable, Iterator
+from array import array
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import cache
-from typing import Any
-from xml.etree.ElementTree import iterparse
+from itertools import count
 
-from defusedxml import ElementTree as guarded  # type: ignore[import-untyped]
+import numpy as np
 
+from exact_mba.base.arrays import Indices
 from exact_mba.base.errors import InputError
-from exact_mba.base.limits import FREE_WORKBOOK_BYTES, MAX_SHEET_CELLS, SHEET_ROWS
+from exact_mba.base.limits import SHEET_ROWS
 from exact_mba.base.names import quoted, shortened
-from exact_mba.reading.sources.files import check_expansion
-from exact_mba.reading.sources.table import Cell, Looks, Range, Stored, Table, rows_of
+from exact_mba.reading.sources.coded import Coded, coded
+from exact_mba.reading.sources.files import Room
+from exact_mba.reading.sources.table import Cell, Looks, Range, Rows, Stored, Table
+
+# A cell, whether it is struck through, and what it shows if that is not what it holds.
+Content = tuple[Cell, bool, str | None]
 
 SHEET_COLUMNS = 2**14
 _NO_VALUE = (
@@ -27,63 +29,93 @@ _NO_VALUE = (
 class Sheet:
     """Only cells with content count, so formats that reach far past the table cost nothing."""
 
-    def __init__(self, label: str) -> None:
-        self.label = label
-        self.hidden_rows: set[int] = set()
-        self.hidden_columns: set[int] = set()
+    def __init__(self, label: str, room: Room) -> None:
+        self.label, self.room = label, room
+        self.hidden_rows: list[range] = []
+        self.hidden_columns: list[range] = []
         self.merged: list[Range] = []
         self.extras: set[str] = set()
-        self._rows: dict[int, list[Cell]] = {}
-        self._struck: list[tuple[int, int]] = []
-        self._shown: dict[tuple[int, int], str] = {}
-        self._size = 0
+        # Cell `k` is in `_rows[k]` and `_columns[k]`, and has the content numbered `_codes[k]`.
+        self._number: defaultdict[Content, int] = defaultdict(count().__next__)
+        self._rows, self._columns, self._codes = array("q"), array("q"), array("q")
 
-    def put(
-        self, row: int, column: int, cell: Cell, is_struck: bool = False, shown: str | None = None
-    ) -> None:
-        """`shown` is what the cell shows, if that is not what it holds."""
-        if not str(cell).strip():
-            return
-        cells = self._rows.setdefault(row, [])
-        gap = max(column + 1 - len(cells), 0)
-        self._size += gap
-        if not (0 <= row < SHEET_ROWS and column < SHEET_COLUMNS) or self._size > MAX_SHEET_CELLS:
-            raise InputError(
-                f"{self.label} is past the limit of {SHEET_ROWS:,} rows, {SHEET_COLUMNS:,} columns "
-                f"and {MAX_SHEET_CELLS:,} cells; save it as CSV"
-            )
-        cells += [""] * gap
-        if cells[column]:
-            raise ValueError(f"{_spot(row, column)} occurs twice")
-        cells[column] = cell
-        if is_struck:
-            self._struck.append((row, column))
-        if shown is not None:
-            self._shown[row, column] = shown
+    def put(self, row: int, column: int, content: Content) -> None:
+        if str(content[0]).strip():
+            self._rows.append(min(row, SHEET_ROWS))
+            self._columns.append(min(column, SHEET_COLUMNS))
+            self._codes.append(self._number[content])
+
+    def put_all(self, rows: Indices, columns: Indices, contents: Coded[Content]) -> None:
+        kept = contents.where(str(content[0]).strip() for content in contents.distinct)
+        numbers = np.array(list(map(self._number.__getitem__, contents.distinct)), dtype=np.int64)
+        for own, new in (
+            (self._rows, rows),
+            (self._columns, columns),
+            (self._codes, numbers[contents.codes]),
+        ):
+            own.frombytes(new[kept].astype(np.int64).tobytes())
 
     def table(self) -> Table:
-        rows = rows_of(self._rows.get(r, ()) for r in range(max(self._rows, default=-1) + 1))
-        hidden = self.hidden_rows, self.hidden_columns
-        looks = Looks(*hidden, self.merged, self._struck, self._shown, sorted(self.extras))
-        return Table(self.label, rows, _spot, looks=looks)
+        row, column, code = map(np.asarray, (self._rows, self._columns, self._codes))
+        if ((row < 0) | (row >= SHEET_ROWS) | (column >= SHEET_COLUMNS)).any():
+            raise InputError(
+                f"{self.label} is past the limit of {SHEET_ROWS:,} rows and {SHEET_COLUMNS:,} "
+                "columns; save it as CSV"
+            )
+        self.room.take(rows=(height := int(row.max(initial=-1)) + 1))
+        widths = np.zeros(height, dtype=np.intp)
+        np.maximum.at(widths, row, column + 1)
+        self.room.take(int(widths.sum()))
+        contents, place = list(self._number), (np.cumsum(widths) - widths)[row] + column
+        cells = coded(["", *(content[0] for content in contents)])
+        codes = np.zeros(int(widths.sum()) + 1, dtype=np.int32)
+        codes[place] = np.arange(len(place))
+        for k in np.flatnonzero(codes[place] != np.arange(len(place)))[:1].tolist():
+            raise ValueError(f"{_spot(int(row[k]), int(column[k]))} occurs twice")
+        codes[place] = cells.codes[1:][code]
+
+        def where(holds: Iterable[object]) -> list[tuple[int, int, Content]]:
+            found = np.flatnonzero(Coded(contents, code).where(holds))
+            own = map(contents.__getitem__, code[found].tolist())
+            return list(zip(row[found].tolist(), column[found].tolist(), own, strict=True))
+
+        looks = Looks(
+            _among(self.hidden_rows, height),
+            _among(self.hidden_columns, int(widths.max(initial=0))),
+            self.merged,
+            [(r, c) for r, c, _ in where(content[1] for content in contents)],
+            {(r, c): own[2] or "" for r, c, own in where(c[2] is not None for c in contents)},
+            sorted(self.extras),
+        )
+        rows = Rows(cells.distinct, codes, widths)
+        return Table(self.label, rows, _spot, looks=looks, room=self.room)
+
+
+def _among(ranges: list[range], size: int) -> set[int]:
+    """The numbers under `size` that are in any of the ranges."""
+    edges = np.zeros(size + 1, dtype=np.intp)
+    for some in (some for some in ranges if max(some.start, 0) < min(some.stop, size)):
+        edges[max(some.start, 0)] += 1
+        edges[min(some.stop, size)] -= 1
+    return set(np.flatnonzero(np.cumsum(edges)).tolist())
 
 
 class Workbook:
     def __init__(
-        self, label: str, is_visible: dict[str, bool], fill: Callable[[str, Sheet], None]
+        self, room: Room, is_visible: dict[str, bool], fill: Callable[[str, Sheet], None]
     ) -> None:
         """`fill` reads the sheet of a title, when it is first asked for."""
-        self.label, self._fill = label, fill
+        self.label, self._room, self._fill = room.label, room, fill
         self.titles = list(is_visible)
         self.visible = [title for title in is_visible if is_visible[title]]
         self._tables: dict[str, Table] = {}
 
     def table(self, title: str) -> Table:
         if title not in self._tables:
-            sheet = Sheet(f"{self.label}, sheet {quoted(title)}")
+            sheet = Sheet(f"{self.label}, sheet {quoted(title)}", self._room)
             with damage_reported(self.label):
                 self._fill(title, sheet)
-            self._tables[title] = sheet.table()._replace(title=title)
+                self._tables[title] = sheet.table()._replace(title=title)
         return self._tables[title]
 
     def title_like(self, name: str) -> str:
@@ -114,48 +146,6 @@ def damage_reported(label: str) -> Iterator[None]:
     except Exception as error:  # a damaged part can cause anything, in a library or here
         cause = shortened(str(error) or type(error).__name__, 100)
         raise InputError(f"{label} is a damaged or cut-off workbook ({cause})") from None
-
-
-def open_archive(data: bytes, label: str) -> zipfile.ZipFile:
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    parts = archive.infolist()
-    # The zip reader never gives more than a part declares, so the sizes can be trusted.
-    for part in parts:
-        check_expansion(part.file_size, part.compress_size, label, FREE_WORKBOOK_BYTES)
-    check_expansion(sum(part.file_size for part in parts), len(data), label, FREE_WORKBOOK_BYTES)
-    if len({part.filename.lower() for part in parts}) < len(parts):
-        raise ValueError("two of its parts have one name")
-    return archive
-
-
-def elements(archive: zipfile.ZipFile, part: str) -> Iterator[Any]:
-    """Each element of an XML part as it ends, with no namespace in its tag."""
-    # Entities can be declared only before the root, so the slower parser need go no further.
-    with archive.open(part) as stream:
-        next(guarded.iterparse(stream, events=("start",), forbid_dtd=True))
-    local = cache(lambda tag: tag.rpartition("}")[2])
-    with archive.open(part) as stream:
-        for _, element in iterparse(stream):
-            element.tag = local(element.tag)
-            yield element
-
-
-def linked_parts(archive: zipfile.ZipFile, part: str) -> dict[str, tuple[str, str]]:
-    """The kind and the name of each part that this one refers to."""
-    folder, name = posixpath.split(part)
-    stored = {name.lower(): name for name in archive.namelist()}
-    links = {}
-    for element in elements(archive, posixpath.join(folder, "_rels", f"{name}.rels")):
-        if element.tag == "Relationship":
-            target = posixpath.normpath(posixpath.join(folder, element.get("Target"))).lstrip("/")
-            kind = element.get("Type").rpartition("/")[2]
-            if target.lower() in stored or kind not in ("styles", "sharedStrings"):
-                links[element.get("Id")] = kind, stored.get(target.lower(), target)
-    return links
-
-
-def local_attributes(element: Any) -> dict[str, str]:
-    return {key.rpartition("}")[2]: value for key, value in element.attrib.items()}
 
 
 def _spot(row: int, column: int) -> str:

@@ -4,12 +4,18 @@ import io
 from typing import Any
 
 from exact_mba.base.errors import InputError
-from exact_mba.reading.sources.sheets.number_formats import number_cell, plain_text, shown_text
+from exact_mba.reading.sources.files import Room
+from exact_mba.reading.sources.sheets.number_formats import (
+    BUILT_IN,
+    number_cell,
+    plain_text,
+    shown_text,
+)
 from exact_mba.reading.sources.sheets.workbook import Sheet, Workbook, spreadsheet_error
 from exact_mba.reading.sources.table import Cell, Range
 
 
-def open_xls(data: bytes, label: str) -> Workbook:
+def open_xls(data: bytes, room: Room) -> Workbook:
     import xlrd  # type: ignore[import-untyped]
 
     try:
@@ -18,9 +24,16 @@ def open_xls(data: bytes, label: str) -> Workbook:
         )
     except xlrd.XLRDError:
         raise InputError(
-            f"{label} is an .xls or password-protected workbook that cannot be opened; save it as "
+            f"{room.label} is an .xls or password-protected workbook that cannot be opened; save "
+            f"it as "
             "CSV, or as .xlsx without a password"
         ) from None
+
+    def format_of(key: int) -> str:
+        """xlrd gives a built-in format as it is in the United States, or not at all."""
+        own: str | None = book.format_map[key].format_str
+        is_built_in = own == xlrd.formatting.std_format_strings.get(key) and key in BUILT_IN
+        return BUILT_IN[key] if is_built_in else own or ""
 
     def content(cell: Any, style: str) -> tuple[Cell, str | None]:
         if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
@@ -33,8 +46,12 @@ def open_xls(data: bytes, label: str) -> Workbook:
 
     def fill(title: str, sheet: Sheet) -> None:
         source = book.sheet_by_name(title)
-        sheet.hidden_rows |= {r for r, info in source.rowinfo_map.items() if info.hidden}
-        sheet.hidden_columns |= {c for c, info in source.colinfo_map.items() if info.hidden}
+        sheet.hidden_rows += [
+            range(r, r + 1) for r, info in source.rowinfo_map.items() if info.hidden
+        ]
+        sheet.hidden_columns += [
+            range(c, c + 1) for c, info in source.colinfo_map.items() if info.hidden
+        ]
         sheet.merged += [Range(r, c, end - 1, stop - 1) for r, end, c, stop in source.merged_cells]
         if source.cell_note_map:
             sheet.extras.add("comments")
@@ -43,7 +60,7 @@ def open_xls(data: bytes, label: str) -> Workbook:
                 style = book.xf_list[cell.xf_index]
                 runs = source.rich_text_runlist_map.get((r, c), ())
                 fonts = [style.font_index, *(font for _, font in runs)]
-                value, shown = content(cell, book.format_map[style.format_key].format_str or "")
-                sheet.put(r, c, value, any(book.font_list[f].struck_out for f in fonts), shown)
+                value, shown = content(cell, format_of(style.format_key))
+                sheet.put(r, c, (value, any(book.font_list[f].struck_out for f in fonts), shown))
 
-    return Workbook(label, {sheet.name: not sheet.visibility for sheet in book.sheets()}, fill)
+    return Workbook(room, {sheet.name: not sheet.visibility for sheet in book.sheets()}, fill)

@@ -3,21 +3,20 @@
 The libraries for it show values alone, and take an error for an empty cell.
 """
 
-import zipfile
 from collections.abc import Iterator
 from struct import pack, unpack, unpack_from
 
+from exact_mba.reading.sources.files import Room
 from exact_mba.reading.sources.sheets.number_formats import (
     BUILT_IN,
     number_cell,
     plain_text,
     shown_text,
 )
+from exact_mba.reading.sources.sheets.package import Package
 from exact_mba.reading.sources.sheets.workbook import (
-    SHEET_COLUMNS,
     Sheet,
     Workbook,
-    linked_parts,
     spreadsheet_error,
 )
 from exact_mba.reading.sources.table import Cell, Range
@@ -27,22 +26,22 @@ _PROPERTIES, _SHEET, _MERGE, _CELL_STYLES = 153, 156, 176, 617
 # The kinds of cell. The second of a pair is a formula with such a value.
 _PACKED, _SHARED, _RICH = 2, 7, 62
 _ERROR, _TRUTH, _REAL, _TEXT = (3, 11), (4, 10), (5, 9), (6, 8)
-# Cells without a column, which Excel does not write.
-_SHORT = range(13, 19)
+# The first seven kinds again, without a column: each follows the cell before it.
+_BLANK, _SHORT = 1, range(12, 19)
 _EXTRAS = {550: "drawings", 551: "comments"}
 
 
-def open_xlsb(archive: zipfile.ZipFile, main: str, label: str) -> Workbook:
-    book = _Book(archive, main)
-    return Workbook(label, book.is_visible, book.fill)
+def open_xlsb(package: Package, main: str, room: Room) -> Workbook:
+    book = _Book(package, main)
+    return Workbook(room, book.is_visible, book.fill)
 
 
 class _Book:
-    def __init__(self, archive: zipfile.ZipFile, main: str) -> None:
-        self.archive, self.is_1904 = archive, False
+    def __init__(self, package: Package, main: str) -> None:
+        self.package, self.is_1904 = package, False
         self.is_visible: dict[str, bool] = {}
         self.parts: dict[str, str] = {}
-        links = linked_parts(archive, main)
+        links = package.links(main)
         for kind, data in self._records(main):
             if kind == _PROPERTIES:
                 self.is_1904 = bool(data[0] & 1)
@@ -51,6 +50,8 @@ class _Book:
                 if links[link][0] == "worksheet":
                     title = _string(data, end)[0]
                     self.parts[title], self.is_visible[title] = links[link][1], not data[0]
+        if len({*self.parts.values()}) < len(self.parts):
+            raise ValueError("two sheets have one part")
         part_of = dict(links.values())
         self.struck_fonts: list[bool] = []
         self.styles: list[tuple[str, bool]] = []
@@ -59,26 +60,28 @@ class _Book:
         self.strings = [self._rich(data, 0) for kind, data in strings if kind == _SHARED_STRING]
 
     def fill(self, title: str, sheet: Sheet) -> None:
-        row = 0
+        row, column = 0, -1
         for kind, data in self._records(self.parts[title]):
-            if _PACKED <= kind <= _ERROR[1] or kind == _RICH:
+            if kind in _SHORT:
+                kind, data = kind - _SHORT[0] + _BLANK, pack("<I", column + 1) + data
+            if kind == _BLANK:
+                column = _whole(data, 0)
+            elif _PACKED <= kind <= _ERROR[1] or kind == _RICH:
                 column, number = unpack_from("<IH", data)
                 style, is_struck = self.styles[number] if self.styles else ("General", False)
                 content, is_partly_struck, shown = self._content(kind, data, style)
-                sheet.put(row, column, content, is_struck or is_partly_struck, shown)
+                sheet.put(row, column, (content, is_struck or is_partly_struck, shown))
             elif kind == _ROW:
-                row = unpack_from("<I", data)[0]
-                sheet.hidden_rows.update([row] if data[11] & 0x10 else [])
+                row, column = _whole(data, 0), -1
+                sheet.hidden_rows += [range(row, row + 1)] if data[11] & 0x10 else []
             elif kind == _COLUMNS and data[16] & 1:
                 first, last = unpack_from("<II", data)
-                sheet.hidden_columns.update(range(first, min(last + 1, SHEET_COLUMNS)))
+                sheet.hidden_columns.append(range(first, last + 1))
             elif kind == _MERGE:
                 top, bottom, left, right = unpack_from("<4I", data)
                 sheet.merged.append(Range(top, left, bottom, right))
             elif kind in _EXTRAS:
                 sheet.extras.add(_EXTRAS[kind])
-            elif kind in _SHORT:
-                raise ValueError("a cell has no column")
 
     def _content(self, kind: int, data: bytes, style: str) -> tuple[Cell, bool, str | None]:
         if kind in _ERROR:
@@ -113,7 +116,7 @@ class _Book:
         return text, any(self.struck_fonts[_whole(data, end + 4 + 4 * k) >> 16] for k in runs)
 
     def _records(self, part: str | None) -> Iterator[tuple[int, bytes]]:
-        data, at = self.archive.read(part) if part else b"", 0
+        data, at = self.package.read(part) if part else b"", 0
         while at < len(data):
             kind, at = _varying(data, at)
             size, at = _varying(data, at)
