@@ -82,6 +82,7 @@ class _Writer:
                 self.left_out[row.agent].append(row)
         self.agents = [*self.number, *sorted(self.left_out.keys() - self.number.keys())]
         self.rows = accounts.in_order(self.ledger.agent, self.ledger.item, by_number=True)
+        self.figures: dict[int, Figures] = {}
         self.runs = runs(self.ledger.agent, len(self.number))
 
     def notice(self, agent: str) -> str:
@@ -90,7 +91,8 @@ class _Writer:
             offers = list(map(self.losses.of, self.rows[self.runs[i]].tolist()))
             awards, bill = awards_of(self.accounts, i), agent_row(self.accounts, i)
         shown = [bill.budget, *(n for o in offers for n in (o.bid, o.reserve, o.cut_off))]
-        figures = Figures(Money(*{n.denominator for n in shown if n is not None}), self.words)
+        money = Money(*{n.denominator for n in shown if n is not None})
+        figures = self.figures.setdefault(money.places, Figures(money, self.words))
         price, count = figures.price, self.words.count
         rows = [
             OfferRow(

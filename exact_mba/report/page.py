@@ -56,6 +56,7 @@ def page(
         # Every sale without rules has an allocation that earns the rounding's guarantee.
         attainable=0 if has_rules else claims.lp_bound * 3 / (8 if ledger.hard_budgets else 4),
         sale=_sale(accounts),
+        limits=results.limits_by_size(accounts),
         few=results.FEW,
         compared=compared,
         left_out=Counter(row.reason for row in background.left_out),

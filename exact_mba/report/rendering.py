@@ -1,7 +1,7 @@
 """The templates, with the filters and words that they share. All text is escaped."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from operator import attrgetter
 from typing import Any
 
@@ -34,15 +34,15 @@ _FIGURES = {
 
 def render(template: str, figures: Figures, **values: Any) -> str:
     words, copy = figures.words, singular(figures.words.copy)
-    # The second line of a column's heading.
+    # The second line of a column's heading. A short one is not broken.
     units = {
         "per": f"{words.currency} per {copy}".lstrip(),
         "in_copies": "" if copy == "copy" else plural(words.copy),
         "in_money": words.currency,
     }
-    values |= {
-        key: unit and Markup("<small>{}</small>").format(unit) for key, unit in units.items()
-    }
+    for key, unit in units.items():
+        small = Markup("<small class=id>{}</small>" if len(unit) < 14 else "<small>{}</small>")
+        values[key] = unit and small.format(unit)
     for kind in "agent", "item":
         noun = getattr(words, kind)
         values |= {kind: singular(noun), f"{kind}s": plural(noun)}
@@ -84,6 +84,7 @@ def _with_figures(method: Callable[[Figures], Callable[..., str]]) -> Callable[.
     return jinja2.pass_context(lambda context, *given: method(context["figures"])(*given))
 
 
+@lru_cache(maxsize=2**16)
 def _named(name: str, width: int | None = 60) -> Markup:
     """A name in a table. An id such as `AB-2024-17` stays on one line."""
     text = printable(name) if width is None else label(name, width)

@@ -9,6 +9,7 @@ import numpy as np
 from exact_mba.base.arrays import Indices, Integers, Mask, first_of, run_starts
 from exact_mba.base.names import quoted
 from exact_mba.export.accounts import Accounts
+from exact_mba.model.rules import Limit
 from exact_mba.report.causes import Cause
 from exact_mba.report.losses import Loss, Losses
 from exact_mba.report.reasons import briefly, reason, tallied
@@ -17,7 +18,7 @@ from exact_mba.report.wording import Figures, percent
 # A table has up to this many rows. If more are needed, it has only a few.
 ALL, FEW = 150, 20
 # So many offers get a sentence each. More are put into groups, of which so many are shown.
-CASES, GROUPS = 15, 30
+CASES, GROUPS = 15, 20
 # An agent is in the first band whose percentage of the budget it reaches.
 BANDS = {
     "all of it": 100,
@@ -155,6 +156,14 @@ def bands(accounts: Accounts) -> dict[str, int]:
     for paid, count in percents.items():
         counts[next(band for band, least in BANDS.items() if paid >= least)] += count
     return counts if percents.total() > FEW else {}
+
+
+def limits_by_size(accounts: Accounts) -> list[list[Limit]]:
+    """A cap on every bidder is many limits of one size."""
+    alike: dict[object, list[Limit]] = {}
+    for limit in accounts.rules.limits:
+        alike.setdefault((limit.size, limit.is_amount), []).append(limit)
+    return list(alike.values())
 
 
 def cases(losses: Losses, among: Mask, figures: Figures) -> Cases:

@@ -34,13 +34,18 @@ class Figures:
         self.one = f"one {singular(words.copy)}" if words.unit == 1 else words.copies(1)
         self.currency = words.currency + " " * words.currency[-1:].isalpha()
         self._prices = self.money.of_prices(words.unit)
+        # The same cut-offs and limits stand in many notices.
+        self._sizes: dict[str, str] = {}
+        self._written: dict[tuple[int, int], str] = {}
 
     def owed(self, amount: Amount) -> str:
         """Exact, and with the currency."""
         return self.currency + self.money(amount)
 
     def price(self, of_a_copy: Amount) -> str:
-        return self._prices.brief(self._per_unit(of_a_copy))
+        if (text := self._written.get(key := of_a_copy.as_integer_ratio())) is None:
+            text = self._written[key] = self._prices.brief(self._per_unit(of_a_copy))
+        return text
 
     def exact_price(self, of_a_copy: Amount) -> str:
         return self._prices(self._per_unit(of_a_copy))
@@ -49,7 +54,12 @@ class Figures:
         return self.words.copies(count) if count else "none"
 
     def size(self, limit: Limit) -> str:
-        return self.amount(limit.size) if limit.is_amount else self.words.copies(int(limit.size))
+        if limit.name not in self._sizes:
+            size = (
+                self.amount(limit.size) if limit.is_amount else self.words.copies(int(limit.size))
+            )
+            self._sizes[limit.name] = size
+        return self._sizes[limit.name]
 
     def _per_unit(self, price: Amount) -> Amount:
         return price if self.words.unit == 1 else Fraction(price) / self.words.unit

@@ -11,10 +11,13 @@ from fractions import Fraction
 import pytest
 
 from exact_mba import Instance, audit, solve
+from exact_mba.base.words import Words
 from exact_mba.cli.main import main
 from exact_mba.export.accounts import Accounts
 from exact_mba.export.bills import bills_bytes
+from exact_mba.reading.context import LeftRow
 from exact_mba.report.awards import awards_bytes
+from exact_mba.report.background import Background
 from exact_mba.report.causes import Cause
 from exact_mba.report.explanations import explain
 from exact_mba.report.losses import Losses
@@ -263,3 +266,15 @@ def test_the_awards_agree_with_the_bills_and_the_allocation():
         assert [r["reason"] for r in csv.DictReader(io.StringIO(text))] == [
             r["reason"] for r in rows
         ]
+
+
+def test_the_sellers_own_texts_stay_text():
+    mark = '<img src="x">'
+    limit = {"name": mark, "agents": ["bo"], "copies": 20}
+    verified = solve(
+        Instance(**OAK | {"rules": OAK["rules"] | {"limits": [limit]}}), seed=mark
+    )._verified
+    background = Background(Words(*[mark] * 6), [LeftRow(mark, "bo", mark, mark)])
+    for source in page(verified, None, background), *dict(notices(verified, background)).values():
+        assert "img" not in Html(source).tags
+        assert mark in Html(source).text
