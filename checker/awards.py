@@ -38,8 +38,8 @@ def proceeds_of(sale: Sale, awards: Awards, value: Amount) -> Amount:
 def ties_of(sale: Sale, awards: Awards) -> Iterator[Tie]:
     """By falling price, then by item.
 
-    Where the awards leave no multiple of an item, its ties under the lowest winning price are left
-    out: they have no award, and nothing is left for them once the ties above have theirs.
+    Where the awards leave no multiple of an item, bids that are wholly under its lowest winning
+    price are left out. They have no award, and nothing is left for them after the ties above.
     """
     left = sale.supply.copy()
     for offer, copies in awards.items():
@@ -152,7 +152,7 @@ class Award:
         lots = self.supply[item] // multiple
         self.serve_in_turn(tie, within_supply=False)  # 1
         if self.supply[item] >= 0:
-            return  # 2: the claims fit, and none could be served more
+            return  # 2: the claims fit. Later ones only took room away, so 5 changes nothing.
         claims = {offer: self.given[offer] // multiple for offer in tie}
         total = self.drop_under_minimum(claims, lots, multiple)  # 3
         if total <= lots:
@@ -185,7 +185,8 @@ class Award:
         with_minimum = [offer for offer in reversed(claims) if offer.minimum and claims[offer]]
         for level, group in groupby(sorted(with_minimum, key=ratio), ratio):
             equals = {offer: claims[offer] for offer in group}
-            # The draw chose if one of them must go, and another could have stayed.
+            # The draw chose if one of them must go, and in some order one could have stayed. The
+            # best chance of that is for the smallest claim, once all its equals are gone.
             least = total - sum(equals.values()) + min(equals.values())
             self.chose |= least <= level * lots < total
             for offer, claim in equals.items():

@@ -13,7 +13,7 @@ from checker.values import Amount, Amounts, Place, Rational, count, counts, reco
 
 # The `copies` of an offer that states none. No supply, and no sum of counts, comes near it.
 ANY_NUMBER = 10**120
-MAX_SCALE = 10**18
+MAX_SCALE, DENOMINATOR = 10**18, re.compile("/([1-9][0-9]{0,17})$")
 OPTIONAL = {1: set(), 2: {"reserves", "hard_budgets"}, 3: {"reserves", "hard_budgets", "rules"}}
 
 
@@ -164,10 +164,12 @@ def merged(offers: Iterable[Offer]) -> list[Offer]:
 
 def scale_for(tables: list[Any]) -> int:
     """A short common denominator of a sample of the amounts. Any scale gives the same result."""
-    some = tables[:: 1 + len(tables) // 100]
-    sample = [list(islice(table.values(), 50)) for table in some if type(table) is dict]
+    some = [table for table in tables[:: 1 + len(tables) // 100] if type(table) is dict]
+    sample = [value for table in some for value in islice(table.values(), 50)]
+    offers = [offer for bid in sample if type(bid) is list for offer in bid[:5]]
     scale = 1
-    for digits in re.findall(r'/([1-9][0-9]{0,17})"', json.dumps(sample)):
-        if (multiple := math.lcm(scale, int(digits))) <= MAX_SCALE:
-            scale = multiple
+    for text in sample + [offer.get("bid") for offer in offers if type(offer) is dict]:
+        if type(text) is str and (found := DENOMINATOR.search(text)):
+            multiple = math.lcm(scale, int(found[1]))
+            scale = multiple if multiple <= MAX_SCALE else scale
     return scale

@@ -29,36 +29,39 @@ class Component:
         return quotient(amount, self.unit) * self.unit
 
     def share(self, lp: LpSolution) -> Amount:
-        """Σ b x over its bids. For an agent that bids in no other, that is budget less slack."""
-        sale = lp.sale
+        """Σ b x over its bids."""
         return sum(
-            sale.budgets[agent] - lp.slack[agent]
-            if len(items) == len(sale.bids[agent])
-            else sale.bids_won(agent, {j: lp.x.get(agent, {}).get(j, 0) for j in items})
+            lp.sale.bids_won(agent, {j: lp.x[agent][j] for j in items if j in lp.x[agent]})
             for agent, items in self.bids.items()
+            if agent in lp.x
         )
 
 
 def components_of(sale: Sale) -> dict[str, Component]:
-    """The component of each item that has a bid."""
+    """The component of each item that has a choice.
+
+    All choices on an item are linked, so a component is a set of items. A bid has a choice exactly
+    if it is in `sale.bids`, and whatever links one of its choices links them all.
+    """
     parent = {item: item for item in sale.supply}
-
-    def root(item: str) -> str:
-        while (above := parent[item]) != item:
-            parent[item] = parent[above]
-            item = parent[above]
-        return item
-
     for items in linked_items(sale):
-        first, *others = {root(item) for item in items} or [""]
+        first, *others = {root(parent, item) for item in items} or [""]
         parent |= dict.fromkeys(others, first)
-    roots = {item: root(item) for item in parent}
+    roots = {item: root(parent, item) for item in parent}
     groups: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for agent, row in sale.bids.items():
         for item in row:
             groups[roots[item]][agent].append(item)
     components = {first: Component(sale, dict(bids)) for first, bids in groups.items()}
     return {item: components[first] for item, first in roots.items() if first in components}
+
+
+def root(parent: dict[str, str], name: str) -> str:
+    """Where the chain of parents ends, which names a set. The chain is shortened on the way."""
+    while (above := parent[name]) != name:
+        parent[name] = parent[above]
+        name = parent[above]
+    return name
 
 
 def linked_items(sale: Sale) -> Iterator[Iterable[str]]:

@@ -77,7 +77,8 @@ def passed_over(lp: LpSolution, weights: Weights, epsilon: Amount, agents: Colle
                 payers[item], lows[item] = agent, down * bid
     for agent in agents:
         weight = weights[agent]
-        up = downs[agent] + (weight != 1)
+        up = downs[agent] + (weight != 1)  # only a weight of 1 is known not to have been rounded
+        # No price is below 0, so an agent of weight 0 has no offer above one.
         for item, offers in lp.unsettled[agent].items() if weight else ():
             bid = offers[0].price  # the bid's other offers are lower
             # Whoever pays an item's price has no unsettled offer above what it pays.

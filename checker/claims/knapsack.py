@@ -14,6 +14,7 @@ def relaxed(room: int, bids: Bids) -> tuple[int, bool]:
 
     It is the best profit if copies can be split, which is had by filling the room in the order of
     price / b. A split copy's part is rounded down, since the profit of whole copies is whole.
+    If none is split this is a bundle, since that order takes each bid's higher offers first.
     """
     profit = 0
     for bid, price, copies in by_rate([(b, p, n) for p, offers in bids for b, n in offers]):
@@ -26,12 +27,14 @@ def relaxed(room: int, bids: Bids) -> tuple[int, bool]:
 def knapsack(room: int, bids: Bids, hard: bool, best: int) -> int:
     """The largest min(room, bids won) − prices of a bundle, or `best` if that is more.
 
-    A bundle must fit the room if the budget is hard. If it is not, a best bundle needs at most its
-    last piece to pass the room. It also takes higher offers first, so each can be a bid of its own.
+    A bundle must fit the room if the budget is hard. If it is not, the copy that passes the room is
+    the last that a best bundle needs. Each offer can then be a bid of its own, since a bundle that
+    skips a higher offer earns no more than the one with as many copies that does not.
     """
     bids = bids if hard else [(price, [offer]) for price, offers in bids for offer in offers]
     best, states = max(best, 0), [(room, 0)]
     for top, price, k in by_rate([(offers[0][0], p, k) for k, (p, offers) in enumerate(bids)]):
+        # No later offer has a lower price / b than this bid's top one, which `promising` needs.
         # `full` has the states that have taken all copies of the bid's offers so far.
         full, states = states, []
         for bid, copies in bids[k][1]:

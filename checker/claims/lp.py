@@ -31,6 +31,7 @@ class LpSolution:
             self.x[agent] = sale.numbers.each(row, ("forest", "x", agent))
             self.forest_edge(agent)
         self.forest_feasible()
+        # Σ b x is what the agents spend, and each spends its budget less its slack.
         self.value = sum(sale.budgets.values()) - sum(self.slack.values())
 
     def forest_edge(self, agent: str) -> None:

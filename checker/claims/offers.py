@@ -18,7 +18,7 @@ def feasible_awards(sale: Sale, section: Any) -> Awards:
             for number in typed(copies, list, place := ("allocation", agent, item)):
                 count(number, place)
     allocation_names(sale, section)
-    awards = allocation_offers(sale, section)
+    awards = allocation_offers_alone(sale, section)
     allocation_minimum(awards)
     allocation_multiple(sale, awards)
     allocation_supply(sale, {a: {j: sum(c) for j, c in row.items()} for a, row in section.items()})
@@ -38,7 +38,7 @@ def named(offer: LiveOffer) -> str:
     return f"offer {offer.number + 1} of {pair(offer.agent, offer.item)}"
 
 
-def allocation_offers(sale: Sale, section: dict[str, dict[str, list[int]]]) -> Awards:
+def allocation_offers_alone(sale: Sale, section: dict[str, dict[str, list[int]]]) -> Awards:
     awards = {}
     for agent, bundle in section.items():
         for item, given in bundle.items():

@@ -22,11 +22,7 @@ def proved_bound(lp: LpSolution, section: Any, trees_begin: Callable[[], None]) 
     for index, entry in enumerate(typed(section["components"], list, ("proof", "components"))):
         place = ("proof", "components", index)
         name = typed(record(entry, place, {kind, "bound", "tree"})[kind], str, (*place, kind))
-        items = [name] if kind == "item" else sale.bids.get(name, ())
-        part = next(map(components.get, items), None)
-        if part is None or part in seen:
-            message = f"{kind} {quote(name)} is in no component, or in one that is listed already"
-            raise Rejected("proof.component", message)
+        part = proof_component(sale, components, kind, name, seen)
         seen.add(part)
         bound = sale.money.one(entry["bound"], (*place, "bound"))
         trees_begin()
@@ -35,6 +31,17 @@ def proved_bound(lp: LpSolution, section: Any, trees_begin: Callable[[], None]) 
         )
         bounds[part] = min(bounds[part], bound)
     return sum(bounds.values())
+
+
+def proof_component(
+    sale: Sale, components: dict[str, Component], kind: str, name: str, seen: set[Component]
+) -> Component:
+    items = [name] if kind == "item" else sale.bids.get(name, ())
+    part = next(map(components.get, items), None)
+    if part is None or part in seen:
+        message = f"{kind} {quote(name)} is in no component, or in one that is listed already"
+        raise Rejected("proof.component", message)
+    return part
 
 
 class Tree:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from checker.claims.components import root
 from checker.claims.dual import Weights, dual_range, gap
 from checker.claims.lp import LpSolution
 from checker.errors import Rejected, quote
@@ -24,22 +25,15 @@ def check_forest(lp: LpSolution, first: Weights, section: Any) -> None:
 def forest_cycle(lp: LpSolution) -> tuple[dict[str, str], dict[str, str]]:
     """The tree of each agent and of each item that has an edge, named by one of its agents."""
     parent = {agent: agent for agent, row in lp.edges.items() if row}
-
-    def root(agent: str) -> str:
-        while (above := parent[agent]) != agent:
-            parent[agent] = parent[above]
-            agent = parent[above]
-        return agent
-
     first: dict[str, str] = {}  # an item stands with the first agent to reach it
     for agent, row in lp.edges.items():
         for item in row:
             if (other := first.setdefault(item, agent)) != agent:
-                own, joined = root(agent), root(other)
+                own, joined = root(parent, agent), root(parent, other)
                 if own == joined:
                     raise Rejected("forest.cycle", f"item {quote(item)} lies on a cycle of x")
                 parent[own] = joined
-    trees = {agent: root(agent) for agent in parent}
+    trees = {agent: root(parent, agent) for agent in parent}
     return trees, {item: trees[agent] for item, agent in first.items()}
 
 

@@ -38,6 +38,12 @@ def test_deep_nesting(opening):
     assert refusal(opening * 10**6).rule == "format.limit"
 
 
+def test_nesting_that_can_just_be_parsed():
+    for depth in range(sys.getrecursionlimit() - 120, sys.getrecursionlimit()):
+        data = TEXT.replace(b'"ann": "2"', b'"ann": ' + b"[" * depth + b"]" * depth)
+        assert refusal(data).rule in ("format.amount", "format.limit")
+
+
 def test_running_out_of_memory_is_a_refusal(tmp_path, monkeypatch):
     def exhausted(*_):
         raise MemoryError

@@ -163,3 +163,11 @@ def test_a_tree_proves_just_what_its_leaves_give():
                 assert error.rule == f"proof.{next(iter(tree[-1]))}", seed
     wanted = "at", "prices", "empty", "overspent", "exceeded", "several components"
     assert all(kinds[kind] for kind in wanted)
+
+
+def test_an_offer_that_stands_alone_is_overspent_past_its_quantity():
+    stated = {"budgets": {"a": 10}, "bids": {"a": {"j": [{"bid": 6, "copies": 1}]}}}
+    document = certified(stated | {"rules": {"award": "priority"}})
+    tree = [{"agent": "a", "item": "j", "offer": 0, "at": 1}, {"prices": {}}, {"overspent": "a"}]
+    proof = {"components": [{"item": "j", "bound": "6", "tree": tree}]}
+    assert verified(document | {"proof": proof}).optimal
