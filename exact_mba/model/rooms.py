@@ -134,22 +134,6 @@ class Rooms:
         return SUPPLY
 
 
-def mended(terms: Terms, proposal: Integers, order: Indices | None = None) -> Integers:
-    """Feasible awards near any proposal, after which no offer in `order` can be served more.
-
-    Each offer in turn keeps what it can of the proposal, and then each is served. The order is by
-    falling price unless given. A feasible proposal loses no copy.
-    """
-    if order is None:
-        order = np.argsort(-terms.price, kind="stable")
-    rooms, proposed = Rooms(terms), order[proposal[order] > 0]
-    for row, wanted in zip(proposed.tolist(), proposal[proposed].tolist(), strict=True):
-        rooms.grant(row, wanted)
-    has_spare = integers(rooms.unsold) > 0
-    rooms.serve(order[has_spare[terms.item[order]]].tolist())
-    return integers(rooms.copies)
-
-
 def _caps(ledger: Ledger, price: Integers) -> Caps:
     limits = ledger.rules.limits if ledger.rules else ()
     cap, row = covered_offers(ledger, limits)

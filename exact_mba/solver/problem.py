@@ -1,5 +1,6 @@
 """The sale as the solver sees it: no names, whole amounts, and only live offers, capped."""
 
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import attrs
@@ -21,6 +22,14 @@ from exact_mba.base.arrays import (
 )
 from exact_mba.model.ledger import NO_LIMIT, Ledger
 from exact_mba.model.terms import live_offers
+from exact_mba.solver.rows import Rows
+
+
+class Rules(NamedTuple):
+    """An edge has no copies, or at least its `minimum`, which is 1 if it states none."""
+
+    minimum: Integers
+    limits: Rows
 
 
 @attrs.frozen(eq=False)
@@ -43,6 +52,8 @@ class Problem:
     limit: Integers
     # Whether no agent may win more than its budget.
     hard: bool
+    # Only the search knows of rules. Under them, each offer is a bid of its own.
+    rules: Rules | None = None
 
     @property
     def agents(self) -> int:
@@ -52,13 +63,43 @@ class Problem:
     def items(self) -> int:
         return len(self.supply)
 
+    @cached_property
+    def minimum(self) -> Integers:
+        return self.rules.minimum if self.rules else np.broadcast_to(1, len(self.bid))
+
+    @cached_property
+    def limits(self) -> Rows:
+        no_amounts, no_places = self.bid[:0], self.item[:0]
+        return (
+            self.rules.limits if self.rules else Rows(no_amounts, no_places, no_places, no_amounts)
+        )
+
+    @cached_property
+    def shared_rows(self) -> Rows:
+        """The items, and then the limits: the rows that a leaf of a proof puts prices on."""
+        ones = np.broadcast_to(np.ones_like(self.bid[:1]), len(self.bid))
+        items = Rows(self.supply, self.item, np.arange(len(self.bid)), ones)
+        return items.followed_by(self.limits) if self.rules else items
+
+    @cached_property
+    def all_rows(self) -> Rows:
+        """The shared rows, and then each agent's budget. An agent without one has an empty row."""
+        edges = np.flatnonzero(~self.unlimited[self.agent])
+        budgets = Rows(self.budget * ~self.unlimited, self.agent[edges], edges, self.bid[edges])
+        return self.shared_rows.followed_by(budgets)
+
+    @property
+    def binding_rows(self) -> Rows:
+        """The rows that no allocation may break."""
+        return self.all_rows if self.hard else self.shared_rows
+
     def with_edges(self, edges: Mask | Indices) -> "Problem":
         columns = {name: getattr(self, name)[edges] for name in ("agent", "item", "bid", "limit")}
         return attrs.evolve(self, **columns)
 
     def bid_starts(self) -> Mask:
         """The edges that are the highest offer of their bid."""
-        return run_starts(self.agent, self.item)
+        return np.ones(len(self.bid), bool) if self.rules else run_starts(self.agent, self.item)
 
     def won(self, copies: Integers) -> Integers:
         """Each agent's sum of the bids that it won, given the copies on each edge."""

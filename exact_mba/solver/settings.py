@@ -21,6 +21,8 @@ class Settings:
     gap: Fraction | None = None
     # Whether Ctrl-C only ends a timed search, whose best result then stands.
     keeps_best: bool = False
+    # The methods of the search that are switched off, to measure what each is worth.
+    without: frozenset[str] = frozenset()
 
     def __post_init__(self) -> None:
         if self.plain and (self.tightens or self.time_limit is not None):

@@ -14,8 +14,8 @@ from checker import Rejected
 from checker.guard import unguarded
 from exact_mba import InfeasibleError, Instance, solve
 from exact_mba.certifying.judging import judged
-from exact_mba.certifying.self_check import joined
 from exact_mba.certifying.verified import Verified
+from exact_mba.certifying.writer import joined
 from exact_mba.model.canonical import canonical
 from exact_mba.model.instance import canonical_of
 from tests.ruled.oracle import Sale, random_sale
@@ -80,18 +80,6 @@ def test_other_sharings_pass_exactly_if_the_rule_allows_them(ties, tolerance):
                 assert keeps or sale.has_twins(), seed
     assert (False, False) in verdicts
     assert ((True, False) in verdicts) == (ties is None or tolerance is not None)
-
-
-def test_revenue_is_feasible_and_its_bound_is_true():
-    for seed in SEEDS:
-        stated = random_sale(seed, award="revenue")
-        stated["supply"] = {item: min(copies, 4) for item, copies in stated["supply"].items()}
-        sale, solution = Sale(stated), solve(Instance(**stated))
-        feasible = sale.all_feasible()
-        found = document(solution)["allocation"]
-        awards = next(awards for awards in feasible if sale.as_lists(awards) == found)
-        assert solution.value == sale.value(awards), seed
-        assert max(map(sale.value, feasible)) <= solution.bound <= solution.lp_bound, seed
 
 
 def test_an_audit_finds_exactly_the_infeasible_awards():

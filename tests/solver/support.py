@@ -8,6 +8,18 @@ from exact_mba.model.instance import ledger_of
 from exact_mba.solver.problem import problem_of
 from exact_mba.solver.settings import Settings
 
+NO_LOCAL_SEARCH = frozenset({"chains", "messages", "regions", "second core"})
+NO_SEARCH = NO_LOCAL_SEARCH | {"proofs"}
+
+
+def finished(steps):
+    """What a computation that pauses returns in the end."""
+    try:
+        while True:
+            next(steps)
+    except StopIteration as stop:
+        return stop.value
+
 
 def instance(data):
     """`data` is the arguments of `Instance`, or its keywords."""

@@ -8,13 +8,13 @@ from itertools import product
 import pytest
 
 from exact_mba import Instance, pipeline, solve
-from exact_mba.solver.search import driver
-from exact_mba.solver.search.bounding import knapsack
 from exact_mba.solver.search.effort import Effort
+from exact_mba.solver.search.knapsacks import knapsack
+from exact_mba.solver.search.parameters import Schedule, Work
 from exact_mba.solver.settings import Settings
 from tests import instances
 from tests.oracles import capped_bids, optimum, value_of
-from tests.solver.support import certified
+from tests.solver.support import NO_LOCAL_SEARCH, certified, finished
 
 
 def tree_nodes(document):
@@ -69,12 +69,11 @@ def test_optimal_equals_enumeration():
     assert kinds["at"] > 0
 
 
-def test_branching_needs_no_help_from_local_search(monkeypatch):
-    monkeypatch.setattr(driver, "MESSAGES", (0, 0))
-    monkeypatch.setattr(driver, "CHAINS", (0, 0))
-    for seed in range(100):
+@pytest.mark.parametrize("other_tree", ["knapsacks", "plain LP"])
+def test_each_tree_alone_proves_the_optimum(other_tree):
+    for seed in range(70):
         data = instances.small(seed)
-        _, claims = certified(data, optimal=True)
+        _, claims = certified(data, optimal=True, without=NO_LOCAL_SEARCH | {other_tree})
         assert claims.value == claims.bound == optimum(*data), seed
 
 
@@ -88,15 +87,15 @@ def test_the_knapsack_is_exact(seed):
         bids, prices = (sum(o[k] * n for o, n in zip(offers, counts, strict=True)) for k in (0, 1))
         return min(room, bids) - prices
 
-    meter = knapsack.Meter(knapsack.MAX_WORK, 1, Effort())
+    meter = knapsack.Meter(10**7, 1, Effort())
     bids = [knapsack.Bid(price, [(bid, n)]) for bid, price, n in offers if price < bid]
-    best = knapsack.best_profit(room, bids, meter)
+    best = finished(knapsack.best_profit(room, bids, meter))
     assert best == max(map(profit, product(*(range(copies + 1) for *_, copies in offers))))
 
 
 @pytest.mark.parametrize(("work", "digits"), [(0, 0), (60, 0), (150, 0), (400, 0), (400, 1000)])
 def test_a_proof_that_runs_out_of_work_is_still_true(monkeypatch, work, digits):
-    monkeypatch.setattr(driver, "MAX_WORK", work)
+    monkeypatch.setattr(Schedule, "heavy_check", Work(work, 0))
     for seed in range(6):
         budgets, bids, supply = instances.market(seed, 4, 5, degree=3)
         budgets = {agent: budget + Fraction(1, 10**digits) for agent, budget in budgets.items()}

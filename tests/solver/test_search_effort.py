@@ -1,6 +1,5 @@
 """What each effort achieves, when it stops, and that only a clock can change its result."""
 
-import contextlib
 import itertools
 import os
 import subprocess
@@ -8,23 +7,29 @@ import time
 from fractions import Fraction
 from pathlib import Path
 
+import highspy
 import numpy as np
 import pytest
 
 from exact_mba import Instance, pipeline, read_instance, solve
+from exact_mba.certifying.self_check import self_check
 from exact_mba.solver.lp.exact import solve_lp
 from exact_mba.solver.search import driver, effort
-from exact_mba.solver.search.bounding.demand import TOP, Wanted, demand, market_of
-from exact_mba.solver.search.bounding.tree import Allowance, ProofTree
+from exact_mba.solver.search.bounding.tree import Account
 from exact_mba.solver.search.costs import costs_of
-from exact_mba.solver.search.improving import rival
+from exact_mba.solver.search.highs import Highs
 from exact_mba.solver.search.improving.chains import by_chains
 from exact_mba.solver.search.improving.program import Program
+from exact_mba.solver.search.improving.second_core import on_second_core
+from exact_mba.solver.search.knapsacks.demand import TOP, Wanted, demand, market_of
+from exact_mba.solver.search.knapsacks.lagrangian import Lagrangian
+from exact_mba.solver.search.parameters import SECOND, Schedule, Work
+from exact_mba.solver.search.ranges import whole_ranges
 from exact_mba.solver.search.tidy import refilled, tidied
 from exact_mba.solver.settings import Settings
 from tests import instances
 from tests.oracles import live_offers, optimum_with_terms
-from tests.solver.support import certificate_bytes, certified, problem
+from tests.solver.support import NO_SEARCH, certificate_bytes, certified, finished, problem
 
 EXAMPLES = Path(__file__).parents[2] / "certificates"
 
@@ -57,8 +62,7 @@ def test_equal_components_share_a_proof_and_each_pays_for_it(monkeypatch):
     bids = {(k, a): {f"lamp{k}": 2, f"own{k}{a}": 1} for k in range(40) for a in "ab"}
     data = {str(a): 2 for a in bids}, {str(a): row for a, row in bids.items()}
     assert certified(data)[1].bound == 120
-    for limit in "checker.rules.knapsack.MAX_WORK", "exact_mba.solver.search.driver.MAX_WORK":
-        monkeypatch.setattr(limit, 200)
+    monkeypatch.setattr(Schedule, "light_check", Work(1_000, 0))
     assert 120 < certified(data)[1].bound < 160
 
 
@@ -71,23 +75,21 @@ def test_a_gap_stops_the_search_as_soon_as_it_is_proved():
 
 
 def test_a_run_that_ends_by_itself_depends_on_neither_clock_nor_cores(monkeypatch):
-    monkeypatch.setattr(driver, "PROOFS", (0, 0))
-    monkeypatch.setattr(driver, "PATIENCE", 1)
+    monkeypatch.setattr(Schedule, "proofs", Work(0, 0))
+    monkeypatch.setattr(Schedule, "patience", 1)
     data = instances.lumpy(2, agents=25)
     first = certificate_bytes(data, optimal=True)
     ticks = itertools.count()
     monkeypatch.setattr(effort, "monotonic", lambda: next(ticks))
-    monkeypatch.setattr(rival, "second_process", lambda *_, **__: contextlib.nullcontext())
-    assert certificate_bytes(data, optimal=True, time_limit=10**9) == first
+    assert certificate_bytes(data, optimal=True, time_limit=10**9, without={"second core"}) == first
 
 
 @pytest.mark.parametrize("ticks", [3, 30, 100, 300, 1000])
 def test_the_clock_may_stop_a_proof_anywhere(monkeypatch, ticks):
     clock = itertools.count()
     monkeypatch.setattr(effort, "monotonic", lambda: next(clock))
-    monkeypatch.setattr(rival, "second_process", lambda *_, **__: contextlib.nullcontext())
     sale = instances.with_terms(5, instances.market(3, 6, 10))
-    _, claims = certified(sale, optimal=True, time_limit=ticks)
+    _, claims = certified(sale, optimal=True, time_limit=ticks, without={"second core"})
     assert claims.guarantee * claims.lp_bound <= claims.value <= claims.bound
     assert ticks > 30 or not claims.optimal
 
@@ -109,13 +111,13 @@ def test_the_second_core_finds_the_optimum_and_is_then_ended(monkeypatch):
         subprocess, "Popen", lambda *a, **k: started.append(popen(*a, **k)) or started[-1]
     )
     costs, copies = start_of(data)
-    with rival.rival(costs, copies, 60, found):
+    with on_second_core(costs, copies, 60, found):
         while started[0].poll() is None:
             time.sleep(0.01)
     assert (
         costs.problem.value(copies) < costs.problem.value(found[0]) == solve(Instance(*data)).bound
     )
-    with rival.rival(*start_of(instances.lumpy(1)), 60, []):
+    with on_second_core(*start_of(instances.lumpy(1)), 60, []):
         pass
     assert started[1].returncode is not None
 
@@ -123,16 +125,15 @@ def test_the_second_core_finds_the_optimum_and_is_then_ended(monkeypatch):
 def test_the_second_cores_result_counts_when_the_clock_stops_the_search(monkeypatch):
     sale = Instance(*instances.lumpy(1, agents=8))
     best = pipeline.run(sale, Settings())
-    for method in "MESSAGES", "CHAINS", "PROOFS":
-        monkeypatch.setattr(driver, method, (0, 0))
 
     def finds_it_as_time_ends(_costs, _copies, _seconds, found):
         found.append(best.copies)
         raise effort.OutOfTime
 
-    monkeypatch.setattr(driver, "rival", finds_it_as_time_ends)
-    assert pipeline.run(sale, Settings()).value < best.value
-    assert pipeline.run(sale, Settings(time_limit=60)).value == best.value
+    monkeypatch.setattr(driver, "on_second_core", finds_it_as_time_ends)
+    assert pipeline.run(sale, Settings(without=NO_SEARCH)).value < best.value
+    settings = Settings(time_limit=60, without=NO_SEARCH - {"second core"})
+    assert pipeline.run(sale, settings).value == best.value
 
 
 @pytest.mark.parametrize("hard", [False, True])
@@ -166,9 +167,46 @@ def test_the_integer_program_has_the_optimum_with_every_mix_of_terms():
 def test_the_bound_in_doubles_is_the_exact_one(seed):
     sale = problem(instances.with_terms(seed, instances.market(seed, 5, 25)))
     market, work = market_of(sale), effort.Effort()
-    tree = ProofTree(sale, 10**9, Allowance(10**9), work)
+    lagrangian, ranges = Lagrangian(sale, work), whole_ranges(sale)
     whole = np.random.default_rng(seed).integers(0, 80, sale.items)
-    tree.price(tree.root, whole * 1.0, 1)
-    ranges = (side * 1.0 for side in tree.ranges(tree.root))
-    bound, _ = demand(market, whole * TOP / market.unit, *ranges, Wanted(1), work)
-    assert bound * market.unit / TOP == pytest.approx(tree.root.bound, abs=1e-6)
+    exact = finished(lagrangian.evaluate(whole * lagrangian.grid.scale, ranges, 10**9))
+    low, high = (side * 1.0 for side in ranges)
+    bound, _ = demand(market, whole * TOP / market.unit, low, high, Wanted(1), work)
+    assert bound * market.unit / TOP == pytest.approx(exact.bound, abs=1e-6)
+
+
+def test_the_search_leaves_time_to_check_its_proof(monkeypatch):
+    monkeypatch.setattr(effort, "monotonic", lambda: 0)
+    timed = effort.Effort(10)
+    Account(20 * SECOND, timed).pay(3 * SECOND)
+    assert timed.seconds_left() == 7
+
+
+@pytest.mark.parametrize("call", ["run", "addCols", "addRows", "changeColsBounds", "getInfoValue"])
+def test_a_failing_highs_changes_no_claim_and_no_byte(monkeypatch, call):
+    """Every third call fails, and the count of pivots that it leaves behind is garbage."""
+    real, garbage = getattr(highspy.Highs, call), itertools.count(10**5, 10**5)
+    sale, texts = instances.with_terms(5, instances.market(3, 4, 5, degree=3)), set()
+    for _ in range(2):
+        calls, failed = itertools.count(1), []
+
+        def failing(*arguments, calls=calls, failed=failed):
+            if next(calls) % 3:
+                return real(*arguments)
+            failed.append(error := highspy.HighsStatus.kError)
+            return (error, next(garbage)) if call == "getInfoValue" else error
+
+        monkeypatch.setattr(highspy.Highs, call, failing)
+        texts.add(text := certificate_bytes(sale, without={"chains", "messages"}))
+        assert failed
+    assert len(texts) == 1
+    assert self_check(text).value <= optimum_with_terms(sale) <= self_check(text).bound
+
+
+@pytest.mark.filterwarnings("error")
+def test_highs_knows_all_our_options():
+    highs = Highs.for_simplex()
+    highs.make_whole(highs.add_columns(np.ones(1), (np.zeros(1), np.full(1, 2.5))))
+    assert highs.search_briefly(effort.Effort(60)).tolist() == [2]
+    with pytest.warns(RuntimeWarning, match="rejects no_such_option"):
+        Highs(no_such_option=1)

@@ -10,15 +10,14 @@ import pytest
 from exact_mba import Instance, solve
 from exact_mba.model.instance import ledger_of
 from exact_mba.solver.problem import problem_of
-from exact_mba.solver.search import driver
-from exact_mba.solver.search.bounding import knapsack
-from exact_mba.solver.search.bounding.columns import Columns, Estimate
-from exact_mba.solver.search.bounding.combining import combined
-from exact_mba.solver.search.bounding.demand import market_of
 from exact_mba.solver.search.effort import Effort
+from exact_mba.solver.search.knapsacks import knapsack
+from exact_mba.solver.search.knapsacks.columns import Columns, Estimate
+from exact_mba.solver.search.knapsacks.combining import combined
+from exact_mba.solver.search.knapsacks.demand import market_of
 from tests import instances
 from tests.oracles import live_offers, optimum_with_terms, payment, worth
-from tests.solver.support import certified
+from tests.solver.support import NO_LOCAL_SEARCH, NO_SEARCH, certified, finished
 
 
 def kinds_of_node(document):
@@ -37,16 +36,33 @@ def test_optimal_equals_enumeration_with_every_mix_of_terms():
 
 def test_blind_branching_proves_the_optimum(monkeypatch):
     """Without local search or a master, the trees have every kind of node."""
-    monkeypatch.setattr(driver, "MESSAGES", (0, 0))
-    monkeypatch.setattr(driver, "CHAINS", (0, 0))
-    monkeypatch.setattr("exact_mba.solver.search.bounding.master.Master.solve", lambda *_: None)
+    monkeypatch.setattr("exact_mba.solver.search.knapsacks.master.Master.solve", lambda *_: None)
     kinds = Counter()
     for seed in range(48):
         sale = instances.with_terms(seed)
-        document, claims = certified(sale)
+        document, claims = certified(sale, without=NO_LOCAL_SEARCH | {"plain LP"})
         assert claims.value == claims.bound == optimum_with_terms(sale), seed
         kinds.update(kinds_of_node(document))
     assert min(kinds[kind] for kind in ("at", "prices", "empty", "overspent")) > 0
+
+
+def test_the_plain_lp_alone_proves_the_optimum_with_every_mix_of_terms():
+    for seed in range(96):
+        sale = instances.with_terms(seed)
+        _, claims = certified(sale, without=NO_LOCAL_SEARCH | {"knapsacks"})
+        assert claims.value == claims.bound == optimum_with_terms(sale), seed
+
+
+@pytest.mark.parametrize("hard", [False, True])
+@pytest.mark.parametrize("copies", [10**4, 10**8, 10**12])
+def test_the_default_proves_a_sale_however_many_copies_are_won(copies, hard):
+    """With one item, each agent's best count is its budget over its bid, rounded down or up."""
+    bids = {"ann": 705, "bo": 659, "cy": 648, "di": 518}
+    budgets = {agent: bid * copies * 3 // 10 + bid // 3 for agent, bid in bids.items()}
+    sale = {"budgets": budgets, "bids": {a: {"sand": b} for a, b in bids.items()}}
+    _, claims = certified(sale | {"supply": {"sand": copies}, "hard_budgets": hard})
+    assert claims.value == claims.bound == copies // 10 * (3 * (705 + 659 + 648) + 518)
+    assert claims.bound < int(claims.lp_bound)
 
 
 def test_a_schedule_gives_the_same_optimum_however_it_is_ordered_or_split():
@@ -86,11 +102,9 @@ def test_huge_quantities_stand_beside_a_proof(many):
 
 
 @pytest.mark.parametrize("seed", range(16))
-def test_no_single_copy_earns_more_elsewhere(monkeypatch, seed):
-    for method in "MESSAGES", "CHAINS", "PROOFS":
-        monkeypatch.setattr(driver, method, (0, 0))
+def test_no_single_copy_earns_more_elsewhere(seed):
     sale = instances.with_terms(seed, instances.market(seed, 8, 20))
-    allocation, offers = certified(sale)[0]["allocation"], live_offers(sale)
+    allocation, offers = certified(sale, without=NO_SEARCH)[0]["allocation"], live_offers(sale)
 
     def change(agent, item, more):
         bundle = Counter(allocation.get(agent, {}))
@@ -119,8 +133,8 @@ def test_the_hard_knapsack_is_exact(seed):
         for bid, amounts in zip(bids, copies, strict=True)
     ]
     bundles = (map(sum, zip(*way, strict=True)) for way in product(*ways))
-    meter = knapsack.Meter(knapsack.MAX_WORK, 1, Effort())
-    best = knapsack.best_profit_within(room, bids, meter)
+    meter = knapsack.Meter(10**7, 1, Effort())
+    best = finished(knapsack.best_profit_within(room, bids, meter))
     assert best == max(won - paid for won, paid in bundles if won <= room)
 
 

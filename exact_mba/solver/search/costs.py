@@ -13,13 +13,12 @@ from exact_mba.base.arrays import Floats, Integers, max_by
 from exact_mba.solver.lp.exact import Optimum
 from exact_mba.solver.lp.pricing import approximate
 from exact_mba.solver.problem import Problem, in_units
+from exact_mba.solver.rows import quotient
+from exact_mba.solver.search.parameters import Improving
+from exact_mba.solver.search.ranges import whole_ranges
 
 # No proposal moves more copies than this on one edge, nor needs to know of more room.
-MOST_COPIES, MOST_ROOM = 2**12, 2**30
-# Added to reduced costs, as a share of the mean bid, so that chance orders the ties.
-FLOOR = 0.002
-# How much phase 2 counts in the rank of a bid.
-TIES = 0.1
+MOST_MOVED, MOST_ROOM = 2**12, 2**30
 
 
 @attrs.frozen(eq=False)
@@ -31,13 +30,15 @@ class Costs:
     grain: int
     bid: Floats
     weight: Floats
+    # Of the items, and then of the limits.
     price: Floats
     # Where the price is 0, that of phase 2, scaled so that its highest weight is 1.
     second_price: Floats
     reduced: Floats
     # The reduced cost, with ties at a price of 0 broken by phase 2.
     rank: Floats
-    floor: float
+    # Added to a rank before it is scaled by chance.
+    noise: float
 
     def room(self, copies: Integers) -> Floats:
         """What each agent has left of its budget, which is negative if it has won more."""
@@ -74,16 +75,34 @@ def costs_of(problem: Problem, optimum: Optimum) -> Costs:
     offer = tied[problem.agent] * bid
     second_price = max_by(problem.item, offer * (optimum.fixed < problem.limit), 0 * price)
     second_price[price > 0] = 0
-    rank = reduced + TIES * np.where(
+    rank = reduced + Improving.second_phase * np.where(
         price[problem.item] > 0, 0, second_price[problem.item] - offer
     ) * (offer > 0)
-    floor = FLOOR * float(bid.mean())
+    noise = Improving.noise * float(bid.mean())
     lp_bound = int(optimum.value.floor())
     return Costs(
-        problem, lp_bound, unit, grain, bid, weight, price, second_price, reduced, rank, floor
+        problem, lp_bound, unit, grain, bid, weight, price, second_price, reduced, rank, noise
+    )
+
+
+def costs_under_rules(problem: Problem, prices: Floats, bound: int) -> Costs:
+    """From the prices of all rows, which give this bound."""
+    unit, grain = int(problem.bid.max()), int(np.gcd.reduce(problem.bid))
+    rows, shared, bid = problem.all_rows, len(problem.shared_rows), in_units(problem.bid, unit)
+    largest = np.maximum(quotient(rows.largest[shared:], unit), 1e-300)
+    weight, price = 1 - np.clip(prices[shared:], 0, largest) / largest, prices[:shared]
+    reduced = np.where(whole_ranges(problem).high > 0, rows.on_edges(prices, len(bid)) - bid, 1)
+
+    # There is no phase 2 here. Among agents whose weight is 0, the highest bid breaks a tie.
+    offer = bid * (weight[problem.agent] < 1e-9) * (price[problem.item] < 1e-9)
+    second_price = max_by(problem.item, offer, 0 * price)
+    rank = reduced + Improving.second_phase * (second_price[problem.item] - offer) * (offer > 0)
+    noise = Improving.noise * float(bid.mean())
+    return Costs(
+        problem, bound, unit, grain, bid, weight, price, second_price, reduced, rank, noise
     )
 
 
 def few(copies: Integers) -> Integers:
     """The counts as machine integers, up to the most that a proposal moves."""
-    return np.minimum(copies, MOST_COPIES).astype(np.int64)
+    return np.minimum(copies, MOST_MOVED).astype(np.int64)

@@ -3,25 +3,27 @@
 import contextlib
 import math
 from collections.abc import Callable
-from fractions import Fraction
 
 import attrs
 import numpy as np
+from flint import fmpq
 
 from exact_mba.base.arrays import Indices, Integers, max_by
 from exact_mba.solver.lp.exact import Optimum
 from exact_mba.solver.problem import Problem
-from exact_mba.solver.search.bounding.demand import useful_copies
-from exact_mba.solver.search.bounding.knapsack import MAX_WORK
+from exact_mba.solver.search.bounding.roots import Roots
 from exact_mba.solver.search.bounding.tightening import Tightening
 from exact_mba.solver.search.components import Components
-from exact_mba.solver.search.costs import Costs, costs_of
-from exact_mba.solver.search.effort import SECOND, Effort, OutOfTime
+from exact_mba.solver.search.costs import Costs, costs_of, costs_under_rules
+from exact_mba.solver.search.effort import Effort, OutOfTime
 from exact_mba.solver.search.improving.chains import by_chains
 from exact_mba.solver.search.improving.passing import by_messages
 from exact_mba.solver.search.improving.program import Regions
-from exact_mba.solver.search.improving.rival import rival
+from exact_mba.solver.search.improving.second_core import on_second_core
 from exact_mba.solver.search.improving.transfers import without_gaining_transfers
+from exact_mba.solver.search.knapsacks.demand import useful_copies
+from exact_mba.solver.search.linear.start import start_under_rules
+from exact_mba.solver.search.parameters import Schedule
 from exact_mba.solver.search.proofs import Proof
 from exact_mba.solver.search.tidy import merged, tidied
 from exact_mba.solver.settings import Settings
@@ -31,16 +33,6 @@ Report = Callable[[int, int], None]
 # From an allocation, the number of the turn and the most work that it may take, to a proposal.
 Propose = Callable[[Costs, Integers, int, Effort, float], Integers]
 
-# The default's work on each method: a fixed part, and a part for each offer.
-MESSAGES, CHAINS, PROOFS = (0.4 * SECOND, 2.5), (0.15 * SECOND, 0.5), (SECOND, 6)
-# The default gives a method up after this many turns without a gain.
-PATIENCE = 8
-# By default, a component gets a proof if its offers times its agents and items are few, or if it
-# has many agents for each item.
-SMALL, CROWD = 1_500_000, 10
-CROWD_GAP = Fraction(5, 10_000)
-# What the proofs may cost the checker unless a tight bound is asked for, and more for each offer.
-LIGHT_PROOFS = 1_200_000, 10
 # Doubles hold counts up to this exactly, with room for their sums.
 MOST_COPIES = 2**45
 
@@ -49,23 +41,30 @@ def search(
     problem: Problem, optimum: Optimum, copies: Integers, settings: Settings, report: Report
 ) -> tuple[Integers, Proof]:
     """An allocation that earns at least as much as `copies`, and the proof of a bound."""
-    effort = Effort(settings.seconds)
-    components = Components(problem, optimum)
+    effort = Effort(settings.seconds, settings.without)
+    shares: list[int | fmpq] = problem.budget.tolist()
+    for agent, slack in optimum.slack.items():
+        shares[agent] -= slack
+    components = Components(problem, shares)
     copies, bound = tidied(problem, copies), int(components.lattice_bound.sum())
     if _suffices(problem.value(copies), bound, settings):
         return copies, Proof(bound, [])
-    state = _Search(components, costs_of(problem, optimum), copies, settings, effort, report)
-    if settings.seconds is None:
-        state.do_fixed_work()
-    else:
-        stops = (OutOfTime, KeyboardInterrupt) if settings.keeps_best else (OutOfTime,)
-        with contextlib.suppress(*stops):
-            state.do_fixed_work()
-            state.use_the_time()
-            state.found.clear()
-        for proposal in state.found:
-            state.take(proposal)
-    return without_gaining_transfers(problem, state.copies), state.tightening.proof()
+    costs = costs_of(problem, optimum)
+    return _Search(components, None, costs, copies, settings, effort, report).run()
+
+
+def search_under_rules(
+    problem: Problem, shares: list[int | fmpq], start: Integers, settings: Settings, report: Report
+) -> tuple[Integers, Proof]:
+    """`start` need not keep the rules. `shares` add up to the LP bound without them."""
+    effort, components = Effort(settings.seconds, settings.without), Components(problem, shares)
+    copies, bound = tidied(problem, start), int(components.lattice_bound.sum())
+    if _suffices(problem.value(copies), bound, settings):
+        return copies, Proof(bound, [])
+    copies, prices = start_under_rules(problem, copies, effort)
+    roots = Roots(components, prices)
+    costs = costs_under_rules(problem, prices, roots.total)
+    return _Search(components, roots, costs, copies, settings, effort, report).run()
 
 
 def _suffices(value: int, bound: int, settings: Settings) -> bool:
@@ -74,8 +73,9 @@ def _suffices(value: int, bound: int, settings: Settings) -> bool:
 
 @attrs.define(eq=False)
 class _Method:
-    """`propose` is None for branch and price."""
+    """`propose` is None for the branching, which both improves and bounds."""
 
+    name: str
     propose: Propose | None
     share: float
     # The work that it may still take.
@@ -90,6 +90,7 @@ class _Search:
     def __init__(
         self,
         components: Components,
+        roots: Roots | None,
         costs: Costs,
         copies: Integers,
         settings: Settings,
@@ -101,63 +102,81 @@ class _Search:
         self.copies, self.value = copies, self.problem.value(copies)
         self.found: list[Integers] = []
 
-        def scaled(fixed: float, each: float) -> int:
-            return int(fixed + each * len(copies))
-
-        allowance = MAX_WORK if settings.tightens else min(scaled(*LIGHT_PROOFS), MAX_WORK)
-        self.tightening = Tightening(components, costs, allowance, effort)
-        self.proofs = _Method(None, 3, scaled(*PROOFS))
+        offers = len(copies)
+        check = Schedule.heavy_check if settings.tightens else Schedule.light_check
+        allowance = min(check.of(offers), Schedule.heavy_check.of(offers))
+        self.tightening = Tightening(components, roots, costs, allowance, effort)
+        self.proofs = _Method("proofs", None, 3, Schedule.proofs.of(offers))
         self.methods = [
-            _Method(by_chains, 1, scaled(*CHAINS)),
-            _Method(by_messages, 1, scaled(*MESSAGES)),
+            _Method("chains", by_chains, 1, Schedule.chains.of(offers)),
+            _Method("messages", by_messages, 1, Schedule.messages.of(offers)),
             self.proofs,
         ]
 
-    def do_fixed_work(self) -> None:
+    def run(self) -> tuple[Integers, Proof]:
+        if self.settings.seconds is None:
+            self._do_fixed_work()
+        else:
+            stops = (OutOfTime, KeyboardInterrupt) if self.settings.keeps_best else (OutOfTime,)
+            with contextlib.suppress(*stops):
+                self._do_fixed_work()
+                self._use_the_time()
+                self.found.clear()
+            for proposal in self.found:
+                self._take(proposal)
+        return without_gaining_transfers(self.problem, self.copies), self.tightening.proof()
+
+    def _do_fixed_work(self) -> None:
         self.report(self.value, self.tightening.bound)
         components, unproved = self.components, self._unproved()
         agents = np.bincount(components.of_agent, minlength=self.problem.agents)[unproved]
         items, offers = components.items()[unproved], components.size[unproved]
-        is_small = offers * (agents + items) <= SMALL
-        self._prove_crowds(unproved[~is_small & (agents >= CROWD * items)])
+        is_small = offers * (agents + items) <= Schedule.small
+        self._prove_crowds(unproved[~is_small & (agents >= Schedule.crowd * items)])
         self.tightening.wait_for(unproved[is_small])
         while not self._is_over():
-            ready = [m for m in self._ready() if m.work > 0 and m.turns_without_gain < PATIENCE]
+            ready = [
+                m for m in self._ready() if m.work > 0 and m.turns_without_gain < Schedule.patience
+            ]
             if not ready:
                 return
             self._take_turn(ready)
 
     def _prove_crowds(self, crowds: Indices) -> None:
-        """Their prices are few and soon found, and the bundles at those leave little to improve."""
+        """A crowd has few items, so their prices are soon found. The agents' best bundles at those
+        prices then make a good allocation, and the local searches need little time."""
         self.tightening.wait_for(crowds)
         while self.tightening.waiting and self.proofs.work > 0 and not self._is_over():
             self._take_turn([self.proofs])
             value = int(self.components.values(self.copies)[crowds].sum())
-            if value >= (1 - CROWD_GAP) * self.tightening.bound_of(crowds):
+            if value >= (1 - Schedule.crowd_gap) * int(self.tightening.bounds[crowds].sum()):
                 others = 1 - self.components.size[crowds].sum() / len(self.copies)
                 for method in self.methods:
                     method.work *= max(others, 0.1)
                 return
 
-    def use_the_time(self) -> None:
+    def _use_the_time(self) -> None:
         if self._is_over():
             return
         self.tightening.wait_for(self._unproved())
         self.proofs.share = 4 if self.settings.tightens else 2
-        self.methods.append(_Method(Regions(), 1))
+        self.methods.append(_Method("regions", Regions(), 1))
         for method in self.methods:
             method.work, method.served = math.inf, 0
-        with rival(self.costs, self.copies, self.effort.seconds_left(), self.found):
+        with contextlib.ExitStack() as stack:
+            if "second core" not in self.effort.without:
+                seconds = self.effort.seconds_left()
+                stack.enter_context(on_second_core(self.costs, self.copies, seconds, self.found))
             while not self._is_over():
                 self._take_turn(self._ready())
 
-    def take(self, proposal: Integers) -> None:
+    def _take(self, proposal: Integers) -> None:
         self.copies = merged(self.problem, self.copies, tidied(self.problem, proposal))
 
     def _unproved(self) -> Indices:
         problem, components = self.problem, self.components
         largest = max_by(components.of_edge, useful_copies(problem), np.zeros_like(problem.budget))
-        is_open = components.values(self.copies) < components.lattice_bound
+        is_open = components.values(self.copies) < self.tightening.bounds
         return np.flatnonzero(is_open & (largest <= MOST_COPIES))
 
     def _is_over(self) -> bool:
@@ -167,14 +186,15 @@ class _Search:
         return False
 
     def _ready(self) -> list[_Method]:
-        return [method for method in self.methods if method.propose or self.tightening.waiting]
+        allowed = (method for method in self.methods if method.name not in self.effort.without)
+        return [method for method in allowed if method.propose or self.tightening.waiting]
 
     def _take_turn(self, ready: list[_Method]) -> None:
         """A method's share shrinks while it gains nothing."""
         method, started = min(ready, key=lambda m: m.served), self.effort.done
         if method.propose:
             turn = self.costs, self.copies, method.turns, self.effort, method.work
-            self.take(method.propose(*turn))
+            self._take(method.propose(*turn))
             self.effort.count(250 + len(self.copies) / 8)
         else:
             self.tightening.take_turn(self.copies)

@@ -3,8 +3,7 @@
 import math
 from time import monotonic
 
-# A unit of work takes about a microsecond.
-SECOND = 1_000_000
+from exact_mba.solver.search.parameters import SECOND
 
 
 class OutOfTime(Exception):
@@ -12,12 +11,15 @@ class OutOfTime(Exception):
 
 
 class Effort:
-    def __init__(self, seconds: float | None = None) -> None:
+    def __init__(self, seconds: float | None = None, without: frozenset[str] = frozenset()) -> None:
+        """`without` names the methods that are switched off."""
         self._deadline = math.inf if seconds is None else monotonic() + seconds
-        self.is_timed, self.done = seconds is not None, 0
+        self.is_timed, self.without, self.done = seconds is not None, without, 0
+        # What the proofs so far will cost the checker. The search leaves time for that.
+        self.checking = 0
 
     def seconds_left(self) -> float:
-        return max(self._deadline - monotonic(), 0.0)
+        return max(self._deadline - self.checking / SECOND - monotonic(), 0.0)
 
     def is_late(self) -> bool:
         return not self.seconds_left()

@@ -5,8 +5,16 @@ A tidy allocation also has no idle copy that could earn, and no copy that earns 
 
 import numpy as np
 
-from exact_mba.base.arrays import Integers, Mask, component_labels, sum_before, sum_by, sum_of_runs
+from exact_mba.base.arrays import (
+    Indices,
+    Integers,
+    component_labels,
+    sum_before,
+    sum_by,
+    sum_of_runs,
+)
 from exact_mba.solver.problem import Problem
+from exact_mba.solver.search.mending import mended
 
 
 def tidied(problem: Problem, copies: Integers) -> Integers:
@@ -14,6 +22,8 @@ def tidied(problem: Problem, copies: Integers) -> Integers:
 
     A sale fills a budget, an offer or an item's supply, and a full budget stays full, so this ends.
     """
+    if problem.rules:
+        return mended(problem, copies)
     copies = refilled(problem, copies)
     while True:
         _take_back(problem, copies)
@@ -23,9 +33,21 @@ def tidied(problem: Problem, copies: Integers) -> Integers:
 
 def merged(problem: Problem, copies: Integers, proposal: Integers) -> Integers:
     """`copies`, with each connected set of another allocation's changes that loses nothing."""
-    changed = np.flatnonzero(copies != proposal)
+    result = _merged(problem, copies, proposal, problem.limits.edge[:0])
+    if (problem.limits.slack(result) < 0).any():
+        # One set of changes has used room in a limit that another set was to make.
+        entries = np.flatnonzero((copies != proposal)[problem.limits.edge])
+        return _merged(problem, copies, proposal, entries)
+    return result
+
+
+def _merged(problem: Problem, copies: Integers, proposal: Integers, entries: Indices) -> Integers:
+    """Changes are connected by their agents, their items and these entries of the limits."""
+    changed, limits = np.flatnonzero(copies != proposal), problem.limits
     agent, agents = problem.agent[changed], problem.agents
-    label = component_labels(agent, problem.item[changed] + agents, agents + problem.items)
+    left = np.append(agent, problem.agent[limits.edge[entries]])
+    right = agents + np.append(problem.item[changed], problem.items + limits.row[entries])
+    label = component_labels(left, right, agents + problem.items + len(limits))
     before, after = (np.minimum(problem.budget, problem.won(c)) for c in (copies, proposal))
     gain = sum_by(label[:agents], after - before, agents)
     kept = changed[gain[label[agent]] >= 0]
@@ -48,10 +70,16 @@ def refilled(problem: Problem, copies: Integers) -> Integers:
     return np.asarray(np.minimum(np.maximum(rest, 0), problem.limit))
 
 
-def next_and_last(problem: Problem, copies: Integers) -> tuple[Mask, Mask]:
-    """For each bid, the edge that would take one more copy, and the edge that has its last."""
+def movable(problem: Problem, copies: Integers) -> tuple[Integers, Integers]:
+    """How many copies each edge can take, and how many it can drop, one at a time.
+
+    In each bid, only one edge takes the next copy, and one has the last. No edge passes a minimum.
+    """
     starts, full, held = problem.bid_starts(), copies == problem.limit, copies > 0
-    return ~full & (starts | np.roll(full, 1)), held & np.roll(starts | ~held, -1)
+    takes = (starts | np.roll(full, 1)) & (copies + 1 >= problem.minimum)
+    drops = held & np.roll(starts | ~held, -1)
+    kept = np.where(problem.minimum > 1, problem.minimum, 0)
+    return (problem.limit - copies) * takes, (copies - kept) * drops
 
 
 def _take_back(problem: Problem, copies: Integers) -> None:

@@ -4,155 +4,129 @@ A split counts only once both its sides have a proof, and each change is one ass
 tree is a valid proof whenever the search is stopped, even by Ctrl-C.
 """
 
-import contextlib
-
 import attrs
-import numpy as np
 
-from exact_mba.base.arrays import Floats, sum_before
-from exact_mba.solver.problem import Problem
-from exact_mba.solver.search.bounding.knapsack import TooHard
-from exact_mba.solver.search.bounding.lagrangian import Lagrangian, Pricing, Ranges
 from exact_mba.solver.search.effort import Effort
-from exact_mba.solver.search.proofs import Branch, Empty, Overspent
-from exact_mba.solver.search.tidy import refilled, spare_copies
+from exact_mba.solver.search.prices import Pricing
+from exact_mba.solver.search.proofs import Branch
+from exact_mba.solver.search.ranges import Divider, Obstacle, Ranges, Side
 
-Step = Branch | Pricing | Empty | Overspent
+Step = Branch | Pricing | Obstacle
+# What a branch or an obstacle costs the checker. An end also costs more the deeper it lies.
+NODE_WORK = 20
 
 
-@attrs.define
-class Allowance:
-    """The checker's work that is left, for the proofs of all components together."""
+class Account:
+    """The checker's work for one component. Of its trees only one is kept, so it pays the most
+    that any of them costs."""
 
-    work: int
+    def __init__(self, allowance: int, effort: Effort) -> None:
+        """`allowance` is for all components together, whose work `effort` adds up."""
+        self._allowance, self._effort, self._paid = allowance, effort, 0
+
+    @property
+    def most(self) -> int:
+        return self._paid + self._allowance - self._effort.checking
+
+    def pay(self, work: int) -> None:
+        if work > self._paid:
+            self._effort.checking += work - self._paid
+            self._paid = work
 
 
 @attrs.define(eq=False)
 class Node:
     parent: "Node | None"
-    # The least and the most copies of each bid that was branched on, by the bid's first edge.
-    limits: dict[int, tuple[int, int]]
+    side: Side | None
     # The least bound on the way here.
     bound: int
-    proof: Pricing | Empty | Overspent | None = None
-    split: "tuple[Branch, Node, Node] | None" = None
-    # The work of its proof, and of its split with all below.
-    own_work: int = 0
-    split_work: int = 0
-    # The least bound that it proves, alone or by its split.
+    depth: int = 0
+    proof: Pricing | Obstacle | None = None
+    sides: "tuple[Node, Node] | None" = None
+    # The least bound that it proves, alone or by its sides.
     proved: int | None = None
-
-    @property
-    def work(self) -> int:
-        """Either may end up in the certificate."""
-        return max(self.own_work, self.split_work)
+    # A certificate holds a node's own proof or those of its sides, and never both. So this much of
+    # the work that was paid for its own is left to pay for theirs.
+    credit: int = 0
 
 
 class ProofTree:
-    def __init__(self, problem: Problem, bound: int, allowance: Allowance, effort: Effort) -> None:
-        self.problem, self.allowance = problem, allowance
-        self.lagrangian = Lagrangian(problem, effort)
-        self.root = Node(None, {}, bound)
-        # Whether the allowance has covered everything so far.
+    def __init__(self, divider: Divider, bound: int, account: Account) -> None:
+        self.divider, self._account = divider, account
+        self.root = Node(None, None, bound)
+        # At least the checker's work on whatever `proof` returns.
+        self.work = 0
+        # Whether the account has covered everything so far.
         self.is_growing = True
-        starts = problem.bid_starts()
-        self._first = np.flatnonzero(starts)[np.cumsum(starts) - 1]
-        self._above = sum_before(problem.limit, starts)
-        self._most = np.where(starts, problem.supply[problem.item], 0)
 
     def ranges(self, node: Node) -> Ranges:
-        low, high = np.zeros_like(self._most), self._most.copy()
-        for edge, limits in node.limits.items():
-            low[edge], high[edge] = limits
-        return Ranges(refilled(self.problem, low), refilled(self.problem, high))
+        sides, ranges = [], self.divider.whole.copy()
+        while node.parent and node.side:
+            sides.append(node.side)
+            node = node.parent
+        for side in reversed(sides):
+            self.divider.narrow(ranges, side)
+        return ranges
 
-    def price(self, node: Node, prices: Floats, unit: int, most: int | None = None) -> None:
-        """Keep the prices if they give the node a lower bound, and the checker can afford them.
+    def affordable(self, node: Node) -> int:
+        """The most work that a new proof of the node may take."""
+        credit = node.credit + (node.parent.credit if node.parent else 0)
+        return self._account.most - self.work + credit if self.is_growing else 0
 
-        They are given up if they take more work than `most`.
-        """
-        if not self.is_growing:
-            return
-        whole, old = self.lagrangian.whole_prices(prices, unit), node.proof
-        if isinstance(old, Pricing) and old.prices == whole:
-            return
-        allowed = self.allowance.work + node.work
-        most = allowed if most is None else min(most, allowed)
-        try:
-            meter = self.lagrangian.meter(most, len(node.limits))
-            pricing = self.lagrangian.evaluate(whole, self.ranges(node), meter)
-        except TooHard:
-            self.is_growing = most < allowed
-            return
-        if not isinstance(old, Pricing) or pricing.bound < old.bound:
-            self._prove(node, pricing, pricing.work)
-
-    def split(self, node: Node, edge: int, at: int) -> list[Node]:
-        """The edge has up to `at` copies, or more. Returns the sides that have an allocation."""
-        first = int(self._first[edge])
-        branch = Branch(first, int(self._above[edge]) + at)
-        low, high = node.limits.get(first, (0, int(self._most[first])))
+    def split(self, node: Node, edge: int, at: int) -> tuple[Node, Node]:
+        """The sides on which the edge has up to `at` copies, and more."""
         fewer, more = (
-            Node(node, node.limits | {first: limits}, node.bound)
-            for limits in ((low, branch.at), (branch.at + 1, high))
+            Node(node, Side(edge, at, is_more), node.bound, node.depth + 1)
+            for is_more in (False, True)
         )
-        problem, least = self.problem, self.ranges(more).low
-        agent, item = int(problem.agent[first]), int(problem.item[first])
-        reason: Empty | Overspent | None = None
-        if spare_copies(problem, least)[item] < 0:
-            reason = Empty(item)
-        elif problem.hard and problem.won(least)[agent] > problem.budget[agent]:
-            reason = Overspent(agent)
-        self.is_growing, was_growing = False, self.is_growing
-        with contextlib.suppress(TooHard):
-            meter = self.lagrangian.meter(self.allowance.work * was_growing, len(node.limits))
-            own = meter.work
-            if reason:
-                offers = int((problem.agent == agent).sum()) * isinstance(reason, Overspent)
-                meter.add(1 + len(more.limits) + offers)
-            self._charge(node, node.own_work, own)
-            node.split, self.is_growing = (branch, fewer, more), True
-            if reason:
-                self._prove(more, reason, meter.work - own)
-        return [fewer] if reason else [fewer, more]
+        self.is_growing &= self.work + NODE_WORK <= self._account.most
+        if self.is_growing:
+            self._pay(NODE_WORK)
+            node.sides = fewer, more
+        return fewer, more
 
-    def proof(self) -> tuple[int, list[Step]] | None:
-        """The bound that is proved so far, and the least tree that proves it, in preorder."""
-        if (bound := self.root.proved) is None:
-            return None
+    def prove(self, node: Node, proof: Pricing | Obstacle) -> None:
+        """Keep the proof if it is the node's best, and the checker can afford it."""
+        bound, work = _bound(proof), proof.work if isinstance(proof, Pricing) else NODE_WORK
+        node.bound, work = min(node.bound, bound), work + node.depth // 4
+        self.is_growing &= work <= self.affordable(node)
+        if not self.is_growing or (node.proof is not None and _bound(node.proof) <= bound):
+            return
+        due = max(work - node.credit, 0)
+        if node.parent:
+            covered = min(due, node.parent.credit)
+            node.parent.credit, due = node.parent.credit - covered, due - covered
+        self._pay(due)
+        node.proof, node.credit = proof, max(work, node.credit)
+        node.proved = bound
+        while (parent := node.parent) and parent.sides:
+            fewer, more = parent.sides[0].proved, parent.sides[1].proved
+            if fewer is None or more is None:
+                return
+            if parent.proved is not None and parent.proved <= max(fewer, more):
+                return
+            parent.proved, node = max(fewer, more), parent
+
+    def proof(self) -> list[Step]:
+        """The least tree that proves the root's bound, in preorder."""
+        bound, stack = self.root.proved, [self.root]
+        assert bound is not None
         preorder: list[Step] = []
-        stack = [self.root]
         while stack:
             node = stack.pop()
             if node.proof is not None and _bound(node.proof) <= bound:
                 preorder.append(node.proof)
             else:
-                assert node.split
-                preorder.append(node.split[0])
-                stack += node.split[2], node.split[1]
-        return bound, preorder
+                assert node.sides
+                assert node.sides[0].side
+                preorder.append(self.divider.branch(node.sides[0].side))
+                stack += reversed(node.sides)
+        return preorder
 
-    def _prove(self, node: Node, proof: Pricing | Empty | Overspent, work: int) -> None:
-        self._charge(node, work, node.split_work)
-        node.proof = proof
-        node.proved = bound = _bound(proof)
-        node.bound = min(node.bound, bound)
-        while (parent := node.parent) and parent.split:
-            sides = [side.proved for side in parent.split[1:] if side.proved is not None]
-            if len(sides) < 2 or (parent.proved is not None and parent.proved <= max(sides)):
-                return
-            parent.proved, node = max(sides), parent
-
-    def _charge(self, node: Node, own_work: int, split_work: int) -> None:
-        while True:
-            before, node.own_work, node.split_work = node.work, own_work, split_work
-            change = node.work - before
-            if node.parent is None:
-                self.allowance.work -= change
-                return
-            node = node.parent
-            own_work, split_work = node.own_work, node.split_work + change
+    def _pay(self, work: int) -> None:
+        self.work += work
+        self._account.pay(self.work)
 
 
-def _bound(proof: Pricing | Empty | Overspent) -> int:
+def _bound(proof: Pricing | Obstacle) -> int:
     return proof.bound if isinstance(proof, Pricing) else -1

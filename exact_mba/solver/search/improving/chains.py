@@ -11,35 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact_mba.base.arrays import Floats, Indices, Integers, scattered
+from exact_mba.base.arrays import Floats, Indices, Integers, Mask, max_by, scattered
 from exact_mba.solver.search.costs import Costs, few
 from exact_mba.solver.search.effort import Effort
 from exact_mba.solver.search.improving.messages import FITS
-from exact_mba.solver.search.tidy import next_and_last, spare_copies
+from exact_mba.solver.search.improving.shares import Shares, dealt
+from exact_mba.solver.search.parameters import Improving, Shape
+from exact_mba.solver.search.tidy import movable, spare_copies
 
 # In the place of an agent or an edge.
 UNSOLD = -1
-MOVES_PER_AGENT, MOST_MOVES = 150, 20_000
-ROUND_WORK = 15_000
-
-
-class Shape(NamedTuple):
-    agents: int
-    # How many pieces a link has, and how many of their subsets are tried.
-    pieces: int
-    subsets: int
-    # The share of its cost that counts against leaving a copy unsold.
-    thrift: float
-
-
-SHAPES = (
-    Shape(agents=12, pieces=8, subsets=256, thrift=1),
-    Shape(agents=4, pieces=11, subsets=2048, thrift=0),
-    Shape(agents=8, pieces=20, subsets=2048, thrift=1),
-    Shape(agents=200, pieces=7, subsets=128, thrift=0.1),
-    Shape(agents=3, pieces=28, subsets=4096, thrift=1),
-    Shape(agents=6, pieces=9, subsets=512, thrift=0),
-)
 
 
 class Move(NamedTuple):
@@ -67,10 +48,13 @@ class Subsets(NamedTuple):
 
 def by_chains(costs: Costs, copies: Integers, turn: int, effort: Effort, work: float) -> Integers:
     """Chains start at the agents that lose the most, until the round's work is done."""
-    exchange = _Exchange(costs, copies, SHAPES[turn % len(SHAPES)], 8 * turn)
+    exchange = _Exchange(costs, copies, Improving.shapes[turn % len(Improving.shapes)], 8 * turn)
     effort.count(500 + 0.15 * len(copies) + 0.7 * sum(map(len, exchange.moves.values())))
-    until, agents = effort.done + min(work, ROUND_WORK + len(copies) / 4), costs.problem.agents
-    need = (costs.agent_losses(copies) + costs.floor) * scattered(agents, 8 * turn + 5)
+    until, agents = (
+        effort.done + min(work, Improving.chains_round.of(len(copies))),
+        costs.problem.agents,
+    )
+    need = (costs.agent_losses(copies) + costs.noise) * scattered(agents, 8 * turn + 5)
     for agent in np.argsort(-need, kind="stable").tolist():
         if agent in exchange.moves and agent not in exchange.chained:
             effort.count(exchange.trade(exchange.chain_from(agent)))
@@ -84,23 +68,39 @@ class _Exchange:
         problem = costs.problem
         self.costs, self.shape, self.proposal = costs, shape, copies.copy()
         self.room = costs.room(copies)
+        self.is_hard = np.full(problem.agents, problem.hard)
+        self.shares = dealt(problem, copies, seed + 6)
+        if self.shares:
+            self._lower_budgets(self.shares)
         self.chained = {UNSOLD}
         # Too little to outweigh a gain. It decides among equal choices, so that rounds differ.
         self.tilt = scattered(problem.agents, seed) * max(costs.grain / costs.unit / 50, 1e-10)
         self.luck = scattered(problem.agents, seed + 1)
 
         # A bid between two of its offers may grow or shrink, but not both.
-        is_next, is_last = next_and_last(problem, copies)
-        between = np.flatnonzero(is_next & ~problem.bid_starts() & (copies == 0))
+        self.can_take, self.can_drop = map(few, movable(problem, copies))
+        between = np.flatnonzero((self.can_take > 0) & ~problem.bid_starts() & (copies == 0))
         grows = scattered(len(between), seed + 2) < 0.5
-        is_next[between[~grows]] = is_last[between[grows] - 1] = False
-        self.can_take = few(problem.limit - copies) * is_next
-        self.can_drop = few(copies) * is_last
+        self.can_take[between[~grows]] = self.can_drop[between[grows] - 1] = 0
         self.spare = few(spare_copies(problem, copies))
         self.moves: dict[int, list[Move]] = defaultdict(list)
         for move in map(Move._make, zip(*self._cheap_moves(seed), strict=True)):
             self.moves[move.giver].append(move)
             self.moves[move.taker].append(move)
+
+    def _lower_budgets(self, shares: Shares) -> None:
+        """A share of a limit on all that an agent spends acts as a hard budget, if it is near."""
+        costs, (limits, of_entry, agent, room) = self.costs, shares
+        rate = costs.bid[limits.edge] / np.maximum(limits.share, 1e-30)
+        highest, lowest = (s * max_by(of_entry, s * rate, -np.inf + 0 * room) for s in (1, -1))
+        covers_all = np.bincount(of_entry) == np.bincount(costs.problem.agent)[agent]
+        on_money = covers_all & (highest <= lowest * (1 + 1e-12))
+        most = -max_by(agent[on_money], -(room * lowest)[on_money], -np.inf + 0 * self.room)
+        is_near = most < self.room + 1
+        self.room = np.where(is_near, np.minimum(np.maximum(self.room, 0), most), self.room)
+        self.is_hard |= is_near
+        room[on_money] = np.inf
+        self._first_entry = np.searchsorted(limits.edge, np.arange(len(costs.bid) + 1))
 
     def _cheap_moves(self, seed: int) -> list[list[float]]:
         costs, problem = self.costs, self.costs.problem
@@ -108,22 +108,24 @@ class _Exchange:
         by_cost = problem.item[holders] - costs.rank[holders] / 4
         holders = holders[np.argsort(by_cost, kind="stable")]
         first = np.searchsorted(problem.item[holders], np.arange(problem.items + 1))
-        rivals = takers[np.diff(first)[problem.item[takers]] > 0]
-        item = problem.item[rivals]
-        place = np.diff(first)[item] * scattered(len(rivals), seed + 3) ** 2
+        contenders = takers[np.diff(first)[problem.item[takers]] > 0]
+        item = problem.item[contenders]
+        place = np.diff(first)[item] * scattered(len(contenders), seed + 3) ** 2
         losers = holders[first[item] + (place * (1 - 1e-9)).astype(np.intp)]
         buyers = takers[self.spare[problem.item[takers]] > 0]
 
         drop = np.concatenate([losers, np.full(len(buyers), UNSOLD), holders])
-        take = np.concatenate([rivals, buyers, np.full(len(holders), UNSOLD)])
+        take = np.concatenate([contenders, buyers, np.full(len(holders), UNSOLD)])
         item = problem.item[np.maximum(drop, take)]
         giver, taker = (np.where(e == UNSOLD, UNSOLD, problem.agent[e]) for e in (drop, take))
         cost = np.where(take == UNSOLD, costs.price[item], costs.rank[take])
         cost = np.maximum(cost - np.where(drop == UNSOLD, 0, costs.rank[drop]), 0)
         cost[take == UNSOLD] *= self.shape.thrift
-        score = (cost + costs.floor / 8) * (0.1 + scattered(len(cost), seed + 4))
+        score = (cost + costs.noise / 8) * (0.1 + scattered(len(cost), seed + 4))
         best = np.flatnonzero(giver != taker)
-        if len(best) > (most := min(MOVES_PER_AGENT * problem.agents, MOST_MOVES)):
+        if len(best) > (
+            most := min(Improving.moves_per_agent * problem.agents, Improving.most_moves)
+        ):
             best = best[score[best] <= np.partition(score[best], most)[most]]
         best = best[np.argsort(score[best], kind="stable")]
         return [column[best].tolist() for column in (score, giver, taker, drop, take, item)]
@@ -208,11 +210,31 @@ class _Exchange:
             if table.shape[1] > most:
                 cheap = np.flatnonzero(table[3] <= np.partition(table[3], most - 1)[most - 1])
                 table = table.take(cheap[:most], axis=1)
+        if self.shares and link:
+            table = table[:, self._keeps(self.shares, link, left, table[2].astype(np.intp))]
         return Subsets(table[0], table[1], table[2].astype(np.intp))
+
+    def _keeps(self, shares: Shares, link: list[Piece], left: int, members: Indices) -> Mask:
+        """The subsets within the agents' shares. Only one of an agent's links may use these."""
+        pieces: dict[int, Floats] = defaultdict(lambda: np.zeros(len(link)))
+        for bit, (move, count) in enumerate(link):
+            for edge, change in (move.drop, -count), (move.take, count):
+                if edge != UNSOLD:
+                    for entry in range(*self._first_entry[edge : edge + 2]):
+                        pieces[shares.of_entry[entry]][bit] += change * shares.limits.share[entry]
+        keeps, bits = np.ones(len(members), dtype=bool), None
+        for share, added in pieces.items():
+            agent, room = shares.agent[share], shares.room[share]
+            if room < np.inf and (agent == left) == (self.luck[agent] < 0.5):
+                room = 0
+            if added[added > 0].sum() > room:
+                bits = members[:, None] >> np.arange(len(link)) & 1 if bits is None else bits
+                keeps &= (bits * added).sum(axis=1) <= room + FITS
+        return keeps
 
     def _earned(self, agent: int, won: Floats) -> Floats:
         room = self.room[agent]
-        capped = -np.inf if self.costs.problem.hard else room
+        capped = -np.inf if self.is_hard[agent] else room
         return np.asarray(np.where(won <= room + FITS, won, capped) + self.tilt[agent] * won)
 
     def _best_gains(self, agent: int, gain: Floats, before: Floats, after: Floats) -> Floats:
@@ -222,7 +244,7 @@ class _Exchange:
         fitting = np.searchsorted(before, self.room[agent] + FITS - after, side="right")
         within = np.maximum.accumulate(np.concatenate([[-np.inf], gain + (1 + tilt) * before]))
         best = within[fitting] + (1 + tilt) * after
-        if not self.costs.problem.hard:
+        if not self.is_hard[agent]:
             beyond = np.maximum.accumulate(np.append(gain + tilt * before, -np.inf)[::-1])[::-1]
             best = np.maximum(best, beyond[fitting] + self.room[agent] + tilt * after)
         return np.asarray(best)

@@ -12,12 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exact_mba.base.arrays import Floats, Indices, Mask
-from exact_mba.solver.search.improving.styles import Style
+from exact_mba.base.arrays import Floats, Indices, Mask, run_starts
+from exact_mba.solver.search.parameters import Improving, Style
 
 Singles = NDArray[np.float32]
-# The share of its old price that a choice keeps in each sweep.
-DAMPING = 0.3
 # Bids fit a hard budget if they pass it by no more than this.
 FITS = 1e-11
 
@@ -35,9 +33,18 @@ class Choices(NamedTuple):
     bonus: Floats
 
 
+class OwnLimits(NamedTuple):
+    """The choices of `agent[k]`, weighed by slot in column `k`, may add up to `room[k]`."""
+
+    agent: Indices
+    weights: Floats
+    room: Floats
+
+
 def best_choices(
     choices: Choices,
     room: Floats,
+    limits: OwnLimits | None,
     available: Indices,
     hard: bool,
     style: Style,
@@ -57,13 +64,20 @@ def best_choices(
         earnings = np.where(fits, _subset_sums(grid, table), np.float32(-width))
     else:
         earnings = np.minimum(_subset_sums(grid, table), room.astype(np.float32))
+    if limits:
+        sums = _subset_sums(limits.weights, np.zeros((len(table), len(limits.room))))
+        first = np.flatnonzero(run_starts(limits.agent))
+        is_barred = np.zeros(table.shape, dtype=bool)
+        over = sums > limits.room + FITS
+        is_barred[:, limits.agent[first]] = np.logical_or.reduceat(over, first, axis=1)
+        earnings[is_barred] = -width
 
     # After sorting by item and falling worth, each position has a fixed role.
     by_item = np.sort(item)
     start, end = (np.searchsorted(by_item, by_item, side) for side in ("left", "right"))
     cutoff = start + available[by_item]
     wins = np.arange(len(item)) < cutoff
-    rival = np.where(wins, np.where(cutoff < end, cutoff, len(item)), cutoff - 1)
+    to_outbid = np.where(wins, np.where(cutoff < end, cutoff, len(item)), cutoff - 1)
     ranked = np.zeros(len(item) + 1)
 
     price, feedback, asked = price.copy(), np.zeros(len(item)), np.zeros(len(item))
@@ -76,14 +90,17 @@ def best_choices(
         worth = belief + price
         order = np.argsort(item - worth / (4 * np.abs(worth).max() + 1e-30), kind="stable")
         ranked[:-1] = np.maximum(worth[order], 0)
-        asked[order] = ranked[rival]
-        price += (1 - DAMPING) * (asked - price)
+        asked[order] = ranked[to_outbid]
+        price += (1 - Improving.damping) * (asked - price)
         feedback = style.feedback * (sweep / style.sweeps) ** 2 * (worth - price)
 
-        chosen = order[wins & (ranked[:-1] > 0) if hard else wins]
+        chosen = order[wins & (ranked[:-1] > 0) if hard or limits else wins]
         won = np.bincount(agent[chosen], (bid if hard else raised)[chosen], agents)
-        value = float(np.where(won <= room + FITS, won, room / 2 if hard else room).sum())
-        if value > best_value:
+        earned = np.where(won <= room + FITS, won, room / 2 if hard else room)
+        if limits:
+            subset = np.bincount(agent[chosen], 1 << slot[chosen], agents).astype(np.intp)
+            earned[is_barred[subset, np.arange(agents)]] /= 2
+        if (value := float(earned.sum())) > best_value:
             best[:], best[chosen], best_value = False, True, value
         if stop():
             break

@@ -8,11 +8,9 @@ import numpy as np
 
 from exact_mba.base.arrays import Indices, Integers, Mask, scattered
 from exact_mba.solver.search.costs import Costs
-from exact_mba.solver.search.improving.styles import Style
-from exact_mba.solver.search.tidy import next_and_last, spare_copies
+from exact_mba.solver.search.parameters import Improving, Style
+from exact_mba.solver.search.tidy import movable, spare_copies
 
-# How many copies of one item an agent may be asked to release at once.
-RELEASES = 3
 # Reduced costs are scaled by chance, by between this and 1 more, so that rounds differ.
 LEAST_FACTOR = 0.1
 
@@ -31,10 +29,9 @@ class Neighbourhood:
 def choose_neighbourhood(costs: Costs, copies: Integers, style: Style, seed: int) -> Neighbourhood:
     """Offer copies in a noisy order of reduced cost, until each agent has enough choices."""
     problem, width = costs.problem, style.width
-    is_next, is_last = next_and_last(problem, copies)
-    most = np.minimum(problem.supply[problem.item], problem.limit)
-    offers = _repeated((most - copies) * is_next, style.depth)
-    score = np.maximum(costs.rank[offers], 0) + costs.floor
+    can_take, can_drop = movable(problem, copies)
+    offers = _repeated(np.minimum(can_take, problem.supply[problem.item] - copies), style.depth)
+    score = np.maximum(costs.rank[offers], 0) + costs.noise
     score *= LEAST_FACTOR + scattered(len(offers), seed)
     considered = 2 * width * problem.agents
     if len(offers) > considered:
@@ -43,8 +40,8 @@ def choose_neighbourhood(costs: Costs, copies: Integers, style: Style, seed: int
     offers = offers[np.argsort(score, kind="stable")]
 
     # The copies that can be released, item by item, in a noisy order of what that costs.
-    holders = _repeated(copies * is_last, RELEASES)
-    loss = (np.maximum(-costs.rank[holders], 0) + costs.floor) * scattered(len(holders), ~seed)
+    holders = _repeated(can_drop, Improving.releases)
+    loss = (np.maximum(-costs.rank[holders], 0) + costs.noise) * scattered(len(holders), ~seed)
     holders = holders[np.argsort(problem.item[holders] + loss / 2, kind="stable")]
     first = np.searchsorted(problem.item[holders], np.arange(problem.items + 1)).tolist()
     holder_edge, holder_agent = holders.tolist(), problem.agent[holders].tolist()

@@ -2,30 +2,31 @@
 
 import numpy as np
 
-from exact_mba.base.arrays import Integers, scattered
+from exact_mba.base.arrays import Indices, Integers, scattered
+from exact_mba.solver.rows import entries_of
 from exact_mba.solver.search.costs import Costs
 from exact_mba.solver.search.effort import Effort
-from exact_mba.solver.search.improving.messages import Choices, best_choices
-from exact_mba.solver.search.improving.neighbourhood import choose_neighbourhood
-from exact_mba.solver.search.improving.styles import style_of
+from exact_mba.solver.search.improving.messages import Choices, OwnLimits, best_choices
+from exact_mba.solver.search.improving.neighbourhood import Neighbourhood, choose_neighbourhood
+from exact_mba.solver.search.improving.shares import Shares, dealt
+from exact_mba.solver.search.parameters import Improving, Style
 
 # The work of a round, and of each of its sweeps.
 EDGE_WORK, OFFER_WORK = 0.1, 2
 SWEEP_WORK, CHOICE_WORK, ENTRY_WORK = 150, 0.13, 0.001
-LEAST_SWEEPS = 10
 
 
 def by_messages(costs: Costs, copies: Integers, turn: int, effort: Effort, work: float) -> Integers:
     """`work` is the most that this round may take."""
     problem = costs.problem
     agents, edges = problem.agents, len(problem.bid)
-    style = style_of(turn, agents)
+    style = _style_of(turn, agents)
     offers = min(agents * style.width, edges * style.depth)
     start = EDGE_WORK * edges + OFFER_WORK * offers
     sweep = SWEEP_WORK + ENTRY_WORK * (agents << style.width) + CHOICE_WORK * offers
     style = style._replace(sweeps=int(min(style.sweeps, (work - start) / sweep)))
-    effort.count(start + max(style.sweeps, LEAST_SWEEPS) * sweep)
-    if style.sweeps < LEAST_SWEEPS:
+    effort.count(start + max(style.sweeps, Improving.least_sweeps) * sweep)
+    if style.sweeps < Improving.least_sweeps:
         return copies
     hood = choose_neighbourhood(costs, copies, style, turn + 1)
     if not len(hood.edge):
@@ -43,6 +44,33 @@ def by_messages(costs: Costs, copies: Integers, turn: int, effort: Effort, work:
         price=costs.price[problem.item[hood.edge]],
         bonus=np.where(hood.held, 1.0, -1.0) * style.inertia * costs.shortfall(copies) / agents,
     )
-    chosen = best_choices(choices, room, hood.available, problem.hard, style, effort.is_late)
+    limits = None
+    if shares := dealt(problem, copies, turn):
+        limits = _own_limits(shares, hood, choosers)
+        effort.count(len(shares.of_entry) / 8)
+    chosen = best_choices(
+        choices, room, limits, hood.available, problem.hard, style, effort.is_late
+    )
     np.add.at(proposal, hood.edge[chosen], 1)
     return proposal
+
+
+def _style_of(turn: int, agents: int) -> Style:
+    """Narrower where there are very many agents, and shorter where there are few."""
+    style = Improving.styles[turn % len(Improving.styles)]
+    widest = max(Improving.least_width, (Improving.table_entries // agents).bit_length() - 1)
+    return style._replace(width=min(style.width, widest), sweeps=min(style.sweeps, 10 + 3 * agents))
+
+
+def _own_limits(shares: Shares, hood: Neighbourhood, choosers: Indices) -> OwnLimits | None:
+    """The shares that some of their agent's choices would break."""
+    choice, entries = entries_of(hood.edge, shares.limits.edge)
+    share, weight = shares.of_entry[entries], shares.limits.share[entries]
+    room = shares.room + np.bincount(share, weight * hood.held[choice], len(shares.room))
+    is_tight = np.bincount(share, weight, len(room)) > room
+    if not is_tight.any():
+        return None
+    kept, number = is_tight[share], np.cumsum(is_tight) - 1
+    weights = np.zeros((hood.slot.max() + 1, is_tight.sum()))
+    weights[hood.slot[choice[kept]], number[share[kept]]] = weight[kept]
+    return OwnLimits(np.searchsorted(choosers, shares.agent[is_tight]), weights, room[is_tight])

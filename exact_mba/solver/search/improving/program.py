@@ -1,105 +1,94 @@
-"""The integer program on a part of the bids, in HiGHS. It only proposes.
+"""The integer program on a part of the bids, in HiGHS. It only proposes."""
 
-Its variables are changes to the allocation, so its numbers are small however many copies there are.
-"""
-
+import contextlib
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
-from exact_mba.base.arrays import Floats, Indices, Integers, Mask, scattered, sum_by
-from exact_mba.solver.search.costs import MOST_COPIES, Costs, few
+from exact_mba.base.arrays import Floats, Indices, Integers, Mask, scattered
+from exact_mba.solver.search.costs import MOST_MOVED, MOST_ROOM, Costs, few
 from exact_mba.solver.search.effort import Effort
-from exact_mba.solver.search.highs import add_columns, add_rows, make_whole, new_highs, run_briefly
+from exact_mba.solver.search.highs import Highs, HighsError
+from exact_mba.solver.search.linear.changes import Changes
+from exact_mba.solver.search.parameters import Improving
+from exact_mba.solver.search.ranges import Ranges
 from exact_mba.solver.search.tidy import refilled, spare_copies
-
-# Bids are given as whole numbers, unless the highest would be above this.
-LARGEST = 10**6
-FIRST_SIZE, REGION_WORK = 100, 100_000
 
 
 class Program:
     def __init__(self, costs: Costs, copies: Integers, agents: Mask, wanted: Mask) -> None:
         """These agents may drop any copy, and take more on the wanted edges."""
-        problem = costs.problem
-        self.costs, self.copies = costs, copies
-        # No better allocation has a reduced cost above the shortfall.
-        shortfall, inside = costs.shortfall(copies), agents[problem.agent]
-        reach = np.minimum(shortfall / (np.abs(costs.reduced) + 1e-30), MOST_COPIES).astype(int)
-        most = np.minimum(problem.limit, problem.supply[problem.item])
-        more = np.minimum(few(most - copies), np.where(costs.reduced > 0, reach, MOST_COPIES))
-        more *= wanted & inside
-        fewer = np.minimum(few(copies), np.where(costs.reduced < 0, reach, MOST_COPIES)) * inside
-        is_wanted = np.bincount(problem.item, more, problem.items) > 0
-        fewer *= is_wanted[problem.item] | (costs.price[problem.item] - costs.reduced < shortfall)
-        low, high = refilled(problem, copies - fewer), refilled(problem, copies + more)
-        self.edges = edges = np.flatnonzero(low < high)
-        self.highs = new_highs(mip_abs_gap=0.5)
+        self.problem, self.copies = costs.problem, copies
+        ranges = _ranges(costs, copies, agents[self.problem.agent], wanted)
+        self.edges = edges = np.flatnonzero(ranges.low < ranges.high)
+        self.highs = Highs(mip_abs_gap=0.5)
         if len(edges):
-            self._build(*((side - copies)[edges].astype(float) for side in (low, high)))
+            Changes(self.highs, self.problem, copies, edges, ranges).add_rows(is_whole=True)
+            self.highs.make_whole(np.arange(len(edges)))
+            start = np.zeros(self.highs.columns)
+            self.highs.start_from(np.append(start, self._add_switches(ranges)))
 
     def search(self, seconds: float, found: Callable[[Integers], None]) -> bool:
         """`found` is told of each better allocation. Says whether the program was closed."""
-        self.highs.setOptionValue("time_limit", seconds)
-        self.highs.cbMipImprovingSolution.subscribe(
-            lambda event: found(self._proposal(event.data_out.mip_solution))
-        )
-        self.highs.run()
-        found(self.best())
-        return bool(self.highs.getModelStatus().name != "kTimeLimit")
+        return self.highs.search(seconds, lambda values: found(self._proposal(values)))
 
-    def best(self) -> Integers:
-        solution = self.highs.getSolution()
-        return self._proposal(solution.col_value) if solution.value_valid else self.copies
+    def search_briefly(self, effort: Effort) -> Integers:
+        values = self.highs.search_briefly(effort)
+        return self.copies if values is None else self._proposal(values)
 
-    def _proposal(self, values: Any) -> Integers:
+    def _proposal(self, values: Floats) -> Integers:
         proposal = self.copies.copy()
         proposal[self.edges] += np.rint(values[: len(self.edges)]).astype(np.int64)
-        keeps = (proposal >= 0).all() and (spare_copies(self.costs.problem, proposal) >= 0).all()
+        keeps = (proposal >= 0).all() and (spare_copies(self.problem, proposal) >= 0).all()
         return proposal if keeps else self.copies
 
-    def _build(self, low: Floats, high: Floats) -> None:
-        costs, problem, edges = self.costs, self.costs.problem, self.edges
-        scale = min(costs.unit // costs.grain, LARGEST)
-        bid, room = (np.round(a * scale, 6) for a in (costs.bid[edges], costs.room(self.copies)))
-        agents, agent = np.unique(problem.agent[edges], return_inverse=True)
-        items, item = np.unique(problem.item[edges], return_inverse=True)
-        room, columns = room[agents], np.arange(len(edges))
-        spare = np.minimum(spare_copies(problem, self.copies)[items], 2**40).astype(float)
-        make_whole(self.highs, add_columns(self.highs, bid * problem.hard, (low, high)))
-        self._add_rows(spare, item, columns, np.ones(len(edges)))
-        start = [np.zeros(len(edges))]
-        if problem.hard:
-            self._add_rows(room, agent, columns, bid)
-            start.append(self._keep_order(low, high))
+    def _add_switches(self, ranges: Ranges) -> Floats:
+        """A switch opens an offer, and raises the least copies of the offer that it depends on.
+
+        That is the offer itself if it has a minimum, or under hard budgets the one above it, which
+        must be full. Returns the switches' present positions.
+        """
+        problem, edges = self.problem, self.edges
+        low, high = ((side - self.copies)[edges].astype(float) for side in ranges)
+        if problem.rules:
+            opened = raised = np.flatnonzero(
+                (ranges.low == 0)[edges] & (problem.minimum[edges] > 1)
+            )
+            rise = problem.minimum[edges[raised]].astype(float)
         else:
-            # What an agent gains is at most its room, and at most its new bids and its excess.
-            ones, own = np.ones(len(agents)), np.arange(len(agents))
-            least = sum_by(agent, bid * low, len(agents))
-            gains = add_columns(self.highs, ones, (least, np.maximum(room, 0)))
-            entries = np.append(agent, own), np.append(columns, gains), np.append(-bid, ones)
-            self._add_rows(np.maximum(-room, 0), *entries)
-            start.append(0 * ones)
-        values = np.concatenate(start)
-        self.highs.setSolution(len(values), np.arange(len(values)), values)
+            opened = np.flatnonzero((np.diff(edges) == 1) & problem.hard) + 1
+            opened = opened[~problem.bid_starts()[edges[opened]]]
+            raised, rise = opened - 1, (high - low)[opened - 1]
+        ones = np.ones(len(opened))
+        self.highs.make_whole(switch := self.highs.add_columns(0 * ones, (0 * ones, ones)))
+        self._add_rows(low[opened], (opened, ones), (switch, (low - high)[opened]))
+        self._add_rows(-low[raised], (raised, -ones), (switch, rise))
+        return (low[opened] < 0).astype(float)
 
-    def _keep_order(self, low: Floats, high: Floats) -> Floats:
-        """A switch for each lower offer: either it is empty, or the one above it is full."""
-        lower = np.flatnonzero(np.diff(self.edges) == 1) + 1
-        lower = lower[~self.costs.problem.bid_starts()[self.edges[lower]]]
-        ones, rows, width = np.ones(len(lower)), np.tile(np.arange(len(lower)), 2), high - low
-        switch = add_columns(self.highs, 0 * ones, (0 * ones, ones))
-        make_whole(self.highs, switch)
-        self._add_rows(low[lower], rows, np.append(lower, switch), np.append(ones, -width[lower]))
-        upper = lower - 1
-        self._add_rows(-low[upper], rows, np.append(upper, switch), np.append(-ones, width[upper]))
-        return (low[lower] < 0).astype(float)
+    def _add_rows(self, most: Floats, *terms: tuple[Indices, Floats]) -> None:
+        """Each term has a column and its factor for every row."""
+        column, factor = (np.column_stack(parts).ravel() for parts in zip(*terms, strict=True))
+        entries = np.repeat(np.arange(len(most)), len(terms)), column, factor
+        self.highs.add_rows((np.full(len(most), -np.inf), most), entries)
 
-    def _add_rows(self, most: Floats, row: Indices, column: Indices, values: Floats) -> None:
-        order = np.argsort(row, kind="stable")
-        entries = row[order], column[order], values[order]
-        add_rows(self.highs, (np.full(len(most), -np.inf), most), entries)
+
+def _ranges(costs: Costs, copies: Integers, inside: Mask, wanted: Mask) -> Ranges:
+    """No better allocation has a reduced cost above the shortfall, and that narrows each range."""
+    problem, shortfall = costs.problem, costs.shortfall(copies)
+    reach = np.minimum(shortfall / (np.abs(costs.reduced) + 1e-30), MOST_MOVED).astype(int)
+    most = np.minimum(problem.limit, problem.supply[problem.item])
+    more = np.minimum(few(most - copies), np.where(costs.reduced > 0, reach, MOST_MOVED))
+    more *= wanted & inside
+    fewer = np.minimum(few(copies), np.where(costs.reduced < 0, reach, MOST_MOVED)) * inside
+    if not len(problem.limits):
+        is_wanted = np.bincount(problem.item, more, problem.items) > 0
+        fewer *= is_wanted[problem.item] | (costs.price[problem.item] - costs.reduced < shortfall)
+    low, high = refilled(problem, copies - fewer), refilled(problem, copies + more)
+    # An end of a range that falls under a minimum moves outwards, unless the minimum is vast.
+    minimum, is_near = problem.minimum, problem.minimum <= MOST_ROOM
+    low = np.where(low < minimum, np.where(is_near | (copies == 0), 0, minimum), low)
+    high = np.where(high < minimum, np.where(is_near & (high > 0), minimum, 0), high)
+    return Ranges(low, high)
 
 
 def cheapest(costs: Costs, copies: Integers, among: Mask, count: int, seed: int) -> Mask:
@@ -108,7 +97,7 @@ def cheapest(costs: Costs, copies: Integers, among: Mask, count: int, seed: int)
     edges = np.flatnonzero(
         among & (copies < np.minimum(problem.limit, problem.supply[problem.item]))
     )
-    score = (np.maximum(costs.rank[edges], 0) + costs.floor / 8) * (1 + scattered(len(edges), seed))
+    score = (np.maximum(costs.rank[edges], 0) + costs.noise / 8) * (1 + scattered(len(edges), seed))
     wanted = np.zeros(len(copies), dtype=bool)
     wanted[edges[np.argsort(score, kind="stable")[:count]]] = True
     return wanted
@@ -118,7 +107,7 @@ class Regions:
     """Solves the program of a few agents at a time. The size follows the work that it takes."""
 
     def __init__(self) -> None:
-        self.size = float(FIRST_SIZE)
+        self.size = float(Improving.region_offers)
 
     def __call__(
         self, costs: Costs, copies: Integers, turn: int, effort: Effort, work: float
@@ -128,25 +117,30 @@ class Regions:
         held = np.bincount(problem.item, few(copies) * agents[problem.agent], problem.items)
         on_hand = (held > 0) | (spare_copies(problem, copies) > 0)
         among = agents[problem.agent] & on_hand[problem.item]
-        program = Program(costs, copies, agents, cheapest(costs, copies, among, size, 4 * turn + 2))
+        wanted = cheapest(costs, copies, among, size, 4 * turn + 2)
         effort.count(500 + len(copies) / 2)
-        grows = run_briefly(program.highs, effort) < REGION_WORK
+        proposal, started = copies, effort.done
+        with contextlib.suppress(HighsError):
+            proposal = Program(costs, copies, agents, wanted).search_briefly(effort)
+        grows = effort.done - started < Improving.region_work
         self.size = min(max(self.size * (1.15 if grows else 0.85), 20), len(copies))
-        return program.best()
+        return proposal
 
 
 def _region(costs: Costs, copies: Integers, size: int, seed: int) -> Mask:
     """An agent that loses much, and others that can trade cheaply with those chosen so far."""
     problem = costs.problem
-    need = (costs.agent_losses(copies) + costs.floor) * scattered(problem.agents, seed) ** 4
+    need = (costs.agent_losses(copies) + costs.noise) * scattered(problem.agents, seed) ** 4
     chosen = np.zeros(problem.agents, dtype=bool)
     chosen[need.argmax()] = True
-    score = (np.abs(costs.rank) * (copies == 0) + costs.floor) * scattered(len(copies), seed + 1)
+    score = (np.abs(costs.rank) * (copies == 0) + costs.noise) * scattered(len(copies), seed + 1)
+    rows = problem.shared_rows
+    agent, score = problem.agent[rows.edge], score[rows.edge]
     while (count := int(chosen.sum())) < min(size, problem.agents):
-        inside, near = chosen[problem.agent], np.full(problem.items, np.inf)
-        np.minimum.at(near, problem.item[inside], score[inside])
+        inside, near = chosen[agent], np.full(len(rows), np.inf)
+        np.minimum.at(near, rows.row[inside], score[inside])
         distance = np.full(problem.agents, np.inf)
-        np.minimum.at(distance, problem.agent, near[problem.item] + score)
+        np.minimum.at(distance, agent, near[rows.row] + score)
         order = np.lexsort((-need, distance, chosen))
         chosen[order[: min(1 + count // 2, size - count)]] = True
     return chosen

@@ -6,7 +6,7 @@ import numpy as np
 
 from exact_mba.base.arrays import Integers
 from exact_mba.solver.problem import Problem
-from exact_mba.solver.search.tidy import next_and_last, tidied
+from exact_mba.solver.search.tidy import merged, movable, tidied
 
 # Each round gains, but with very many copies the gains can go on being small.
 MOST_ROUNDS = 50
@@ -15,15 +15,17 @@ MOST_ROUNDS = 50
 def without_gaining_transfers(problem: Problem, copies: Integers) -> Integers:
     copies = tidied(problem, copies)
     for _ in range(MOST_ROUNDS):
-        if not _transfer(problem, copies):
+        if not _transfer(problem, proposal := copies.copy()):
             break
-        copies = tidied(problem, copies)
+        copies = merged(problem, copies, tidied(problem, proposal))
     return copies
 
 
 def _transfer(problem: Problem, copies: Integers) -> bool:
     room, bid = problem.budget - problem.won(copies), problem.bid
-    takers, holders = map(np.flatnonzero, next_and_last(problem, copies))
+    can_take, can_drop = movable(problem, copies)
+    can_take = problem.limits.room(problem.limits.slack(copies), can_take)
+    takers, holders = np.flatnonzero(can_take), np.flatnonzero(can_drop)
     gain = np.minimum(bid[takers], room[problem.agent[takers]])
     if problem.hard:
         gain[gain < bid[takers]] = 0
@@ -41,13 +43,13 @@ def _transfer(problem: Problem, copies: Integers) -> bool:
     busy: set[int] = set()
     for k in gaining[np.argsort(-gain[gaining], kind="stable")].tolist():
         take = takers[k]
-        taker, rivals = problem.agent[take], offered[problem.item[take]]
-        while rivals and problem.agent[rivals[-1][1]] in busy:
-            rivals.pop()
-        for lost, drop in [] if taker in busy else rivals[:-3:-1]:
+        taker, givers = problem.agent[take], offered[problem.item[take]]
+        while givers and problem.agent[givers[-1][1]] in busy:
+            givers.pop()
+        for lost, drop in [] if taker in busy else givers[:-3:-1]:
             if lost < gain[k] and (giver := problem.agent[drop]) != taker and giver not in busy:
-                most = min(room[taker] // bid[take], problem.limit[take] - copies[take])
-                count = max(min(most, copies[drop]), 1) if bid[take] > bid[drop] else 1
+                most = min(room[taker] // bid[take], can_take[take])
+                count = max(min(most, can_drop[drop]), 1) if bid[take] > bid[drop] else 1
                 copies[take] += count
                 copies[drop] -= count
                 busy |= {taker, giver}

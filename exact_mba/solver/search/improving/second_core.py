@@ -16,21 +16,17 @@ from exact_mba.base.second_process import Channel, second_process
 from exact_mba.solver.search.costs import Costs
 from exact_mba.solver.search.effort import Effort
 from exact_mba.solver.search.improving.program import Program, cheapest
+from exact_mba.solver.search.parameters import SecondCore
 from exact_mba.solver.search.tidy import merged, tidied
-
-# It may give copies on the edges of least reduced cost: a few at first, and more while it closes
-# those programs within a share of its time.
-FIRST_EDGES, GROWTH, MOST_EDGES = 200, 3, 20_000
-CORE_TIME = 0.3
-# The share of the time that it runs for if there is only one core.
-SHARED_TIME = 0.6
 
 
 @contextlib.contextmanager
-def rival(costs: Costs, copies: Integers, seconds: float, found: list[Integers]) -> Iterator[None]:
+def on_second_core(
+    costs: Costs, copies: Integers, seconds: float, found: list[Integers]
+) -> Iterator[None]:
     """Afterwards `found` holds its best proposal, if it has one."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    seconds = seconds if (cores or 1) > 1 else seconds * SHARED_TIME
+    seconds = seconds if (cores or 1) > 1 else seconds * SecondCore.time_on_one_core
     with second_process(_serve, costs, copies, seconds, fresh=True) as channel:
         if channel:
             listener = threading.Thread(target=_listen, args=(channel, found), daemon=True)
@@ -59,10 +55,14 @@ def _serve(channel: Channel, costs: Costs, copies: Integers, seconds: float) -> 
 
     effort, problem = Effort(seconds), costs.problem
     agents, edges = np.ones(problem.agents, dtype=bool), np.ones(len(copies), dtype=bool)
-    size, most = FIRST_EDGES + int(np.count_nonzero(copies)), min(len(copies), MOST_EDGES)
+    size, most = (
+        SecondCore.first_offers + int(np.count_nonzero(copies)),
+        min(len(copies), SecondCore.most_offers),
+    )
     while size < most:
         core = Program(costs, copies, agents, cheapest(costs, copies, edges, size, size))
-        size = size * GROWTH if core.search(effort.seconds_left() * CORE_TIME, keep) else most
+        is_closed = core.search(effort.seconds_left() * SecondCore.time_of_each, keep)
+        size = size * SecondCore.growth if is_closed else most
     whole = Program(costs, copies, agents, cheapest(costs, copies, edges, most, 0))
     whole.search(effort.seconds_left(), keep)
 

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from exact_mba.solver.search.bounding.columns import WHOLE, Columns, Estimate
-from exact_mba.solver.search.bounding.lagrangian import Ranges
+from exact_mba.solver.rows import quotient
+from exact_mba.solver.search.knapsacks.columns import WHOLE, Columns, Estimate
+from exact_mba.solver.search.parameters import Branching
+from exact_mba.solver.search.ranges import Ranges
 
-CANDIDATES = 8
 # What a copy in doubt counts beside its price, as a share of its bid.
 BID_SHARE = 0.02
 
@@ -43,12 +44,13 @@ class Chooser:
         problem, free = market.problem, np.flatnonzero(low < high)
         x = estimate.relaxed.x if estimate.relaxed else estimate.low
         doubt = np.abs(x - np.round(x))
+        doubt = np.maximum(doubt, np.minimum(x, quotient(problem.minimum, 1) - x))
         doubt[doubt < WHOLE] = 0
         # An offer in use under one that is not full.
         skips = (x > WHOLE) & np.roll(x < estimate.high - WHOLE, 1) & ~problem.bid_starts()
         doubt = np.maximum(doubt, skips * WHOLE * 10) + WHOLE**2 * (1 + (x > estimate.low))
-        money = doubt * (estimate.prices[problem.item] + BID_SHARE * market.bid)
-        count = min(max(int((doubt[free] > WHOLE).sum()), 1), CANDIDATES)
+        money = doubt * (market.charges(estimate.prices) + BID_SHARE * market.bid)
+        count = min(max(int((doubt[free] > WHOLE).sum()), 1), Branching.candidates)
         edges = free[np.argsort(-money[free], kind="stable")[:count]].tolist()
         counts = (0 if skips[edge] else int(x[edge] + WHOLE) for edge in edges)
         return [

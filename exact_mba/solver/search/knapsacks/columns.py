@@ -5,21 +5,14 @@ from collections.abc import Callable, Iterator
 import attrs
 import numpy as np
 
-from exact_mba.base.arrays import Floats, Mask, max_by, scattered, sum_by
-from exact_mba.solver.search.bounding.demand import Market, Wanted, demand, useful_copies
-from exact_mba.solver.search.bounding.lagrangian import Ranges
-from exact_mba.solver.search.bounding.master import Box, Master, Relaxed
+from exact_mba.base.arrays import Floats, Mask, max_by, scattered
 from exact_mba.solver.search.effort import Effort
+from exact_mba.solver.search.knapsacks.bundles import added_up, on_rows
+from exact_mba.solver.search.knapsacks.demand import Market, Wanted, demand, useful_copies
+from exact_mba.solver.search.knapsacks.master import Box, Master, Relaxed
+from exact_mba.solver.search.parameters import ColumnGeneration as Tuned
+from exact_mba.solver.search.ranges import Ranges
 
-# New bundles in one round, for all agents together, and at most for one.
-BUNDLES, BUNDLES_PER_AGENT = 400, 8
-# The box starts this many times as wide as prices would have to move if all moved alike.
-RADIUS, LEAST_RADIUS, MOST_RADIUS = 4, 1e-6, 0.25
-# It grows after a good step, and shrinks after a bad one, but not below this share of its start.
-WIDER, NARROWER, NARROWEST = 1.5, 0.8, 0.3
-LEEWAY = 0.02
-# A master that trades says less of how far the bound can fall, so it counts this many times.
-DISTRUST = 10
 PRECISION = 1e-9
 WHOLE = 1e-6
 
@@ -42,21 +35,24 @@ class Columns:
         problem = market.problem
         self.market, self.effort = market, effort
         self.master = Master(market, copies, effort)
-        # Each item's highest bid, or 0 if it has copies for all who can use them.
-        wanted = sum_by(problem.item, useful_copies(problem).astype(float), problem.items)
-        self.top = max_by(problem.item, market.bid, 0 * wanted) * (wanted > market.supply)
-        self._most = min(max(BUNDLES // problem.agents, 2), BUNDLES_PER_AGENT)
+        # The price at which no edge of a row profits, or 0 if it has room for all who can use it.
+        rows = problem.shared_rows
+        self.top = max_by(rows.row, market.bid[rows.edge] / (rows.share + 1e-30), 0 * market.size)
+        self.top *= rows.taken(useful_copies(problem).astype(float)) > market.size
+        self._most = min(max(Tuned.bundles // problem.agents, 2), Tuned.bundles_per_agent)
 
     def estimate(self, ranges: Ranges, prices: Floats, distance: float) -> Estimate:
         """The start for a bound that has to fall by about `distance`."""
-        worth = float((self.top * self.market.supply).sum()) + 1
-        radius = min(max(RADIUS * distance / worth, LEAST_RADIUS), MOST_RADIUS)
+        worth = float((self.top * self.market.size).sum()) + 1
+        radius = min(max(Tuned.radius * distance / worth, Tuned.least_radius), Tuned.most_radius)
         low, high = (side.astype(float) for side in ranges)
         return Estimate(low, high, np.minimum(prices, self.top), radius)
 
     def sold_out(self, low: Floats) -> Mask:
-        problem = self.market.problem
-        return np.bincount(problem.item, low, problem.items) >= self.market.supply
+        """The rows of the items whose copies are all taken."""
+        problem, size = self.market.problem, self.market.size
+        is_item = np.arange(len(size)) < problem.items
+        return (np.bincount(problem.item, low, len(size)) >= size) & is_item
 
     def generate(
         self, estimate: Estimate, target: Callable[[], float], tail: Callable[[], float]
@@ -79,21 +75,24 @@ class Columns:
 
         tried(estimate.prices, -np.inf)
         yield
-        leeway, radius = LEEWAY, estimate.radius
+        leeway, radius = Tuned.leeway, estimate.radius
         while (best := estimate.bound) > target():
-            if (
-                relaxed := self.master.solve(Box(estimate.prices, radius * self.top, leeway))
-            ) is None:
+            box = Box(estimate.prices, radius * self.top, leeway)
+            for _ in range(10 + len(self.market.size) // 50 + self.market.problem.agents // 50):
+                if (relaxed := self.master.solve(box)) or not self.master.is_unfinished:
+                    break
+                yield
+            if relaxed is None:
                 return
             estimate.relaxed = relaxed
             promised, is_new = best - relaxed.value, False
-            enough = tail() * (best - target()) / (DISTRUST if relaxed.trades else 1)
+            enough = tail() * (best - target()) / (Tuned.distrust if relaxed.trades else 1)
             if promised > max(enough, PRECISION * abs(best)):
                 bound, is_new = tried(relaxed.prices, relaxed.profits)
                 if best - bound > promised / 3:
-                    radius = min(radius * WIDER, max(radius, MOST_RADIUS))
+                    radius = min(radius * Tuned.wider, max(radius, Tuned.most_radius))
                 elif bound > best:
-                    radius = max(radius * NARROWER, estimate.radius * NARROWEST)
+                    radius = max(radius * Tuned.narrower, estimate.radius * Tuned.narrowest)
             yield
             if not is_new:
                 if not relaxed.trades or radius > 1e3:
@@ -107,14 +106,14 @@ class Columns:
         return max(estimate.bound - value, 0)
 
     def rounded(self, estimate: Estimate) -> Floats:
-        """Copies within the supply, near the last solution."""
+        """Copies within the supply and the limits, near the last solution."""
         if estimate.relaxed is None:
             return estimate.low
-        problem, x = self.market.problem, estimate.relaxed.x
+        market, x = self.market, estimate.relaxed.x
         copies = np.floor(x + 0.5 - WHOLE)
         for fallback in np.floor(x + WHOLE), estimate.low:
-            oversold = np.bincount(problem.item, copies, problem.items) > self.market.supply
-            copies = np.where(oversold[problem.item], fallback, copies)
+            is_broken = market.problem.shared_rows.taken(copies) > market.size + WHOLE
+            copies = np.where(market.charges(is_broken.astype(float)) > 0, fallback, copies)
         return copies
 
     def narrowed(self, estimate: Estimate, share: float, noise: float) -> Estimate | None:
@@ -130,7 +129,10 @@ class Columns:
         wanted = int(split * share) + (split > 0)
         rank = shares * (1 + noise * scattered(len(shares), self.effort.done))
         rank[shares > 1 - WHOLE] = np.inf
-        spare = self.market.supply - np.bincount(problem.item, low, problem.items)
+        spare = self.market.size - problem.shared_rows.taken(low) + WHOLE
+        added = estimate.relaxed.bundles._replace(copies=copies - low[edge])
+        owner, row, amount = added_up(*on_rows(added, problem.shared_rows))
+        row_ends = np.searchsorted(owner, np.arange(len(agent) + 1)).tolist()
         fixed = np.bincount(problem.agent, high - low, problem.agents) == 0
         ends = np.searchsorted(bundle, np.arange(len(agent) + 1)).tolist()
         taken = 0
@@ -139,9 +141,9 @@ class Columns:
                 break
             if not fixed[agent[k]]:
                 edges, counts = edge[ends[k] : ends[k + 1]], copies[ends[k] : ends[k + 1]]
-                more = np.bincount(problem.item[edges], counts - low[edges], problem.items)
-                if (more <= spare).all():
-                    spare -= more
+                own = slice(row_ends[k], row_ends[k + 1])
+                if (amount[own] <= spare[row[own]]).all():
+                    spare[row[own]] -= amount[own]
                     low[edges], fixed[agent[k]] = counts, True
                     taken += shares[k] < 1 - WHOLE
         self.effort.spend(100 + 8 * len(shares))

@@ -23,15 +23,18 @@ from exact_mba.base.arrays import (
     sum_by,
 )
 from exact_mba.solver.problem import Problem, in_units
-from exact_mba.solver.search.bounding.bundles import Bundles, added_up, entries_of
+from exact_mba.solver.rows import entries_of, quotient
 from exact_mba.solver.search.effort import Effort
+from exact_mba.solver.search.knapsacks.bundles import Bundles, added_up
+from exact_mba.solver.search.parameters import ColumnGeneration
 
 # The highest bid is about this, so that a tolerance is small beside any useful amount.
 TOP = 2**10
 TOLERANCE = 1e-8
 # Pieces of 1, 2, 4, ... copies are flipped, and a set of pieces is the bits of one integer.
 SIZES, MOST_PIECES = 2 ** np.arange(6), 62
-STATES_PER_AGENT, FEW_STATES = 1_000, 150
+# So few states are quicker to keep than to sort out.
+FEW_STATES = 150
 NEVER = 1e30
 
 
@@ -43,9 +46,17 @@ class Market:
     unit: int
     bid: Floats
     budget: Floats
-    supply: Floats
+    # The size of each shared row: the items, and then the limits.
+    size: Floats
     # A random number for each edge and each agent, to hash bundles by.
     marks: NDArray[np.uint64]
+
+    def charges(self, prices: Floats) -> Floats:
+        """What one copy on each edge costs at these prices of the shared rows."""
+        problem = self.problem
+        if len(problem.limits):
+            return problem.shared_rows.on_edges(prices, len(self.bid))
+        return prices[problem.item]
 
     def earnings(self, bundles: Bundles) -> Floats:
         return np.minimum(self.budget[bundles.agent], bundles.totals(self.bid))
@@ -85,7 +96,7 @@ def demand(
 ) -> tuple[float, Bundles]:
     """The bound that the prices give, and the best bundles."""
     problem, bid, agents = market.problem, market.bid, market.problem.agents
-    price, spent = prices[problem.item], np.bincount(problem.agent, bid * low, agents)
+    price, spent = market.charges(prices), np.bincount(problem.agent, bid * low, agents)
     room = np.maximum(market.budget - spent, 0)
     fits = (room[problem.agent] + TOLERANCE >= bid) if problem.hard else room[problem.agent] > 0
     edges = np.flatnonzero((price < bid) & (high > low) & fits)
@@ -118,7 +129,7 @@ def demand(
     bundles = _bundles(
         problem, greedy, pieces, found.at(_least(found.agent, found.loss, wanted.most))
     )
-    return float((prices * market.supply).sum() + profit.sum()), bundles
+    return float((prices * market.size).sum() + profit.sum()), bundles
 
 
 def _pieces(
@@ -167,12 +178,12 @@ def _flips(
     for k, flip in enumerate(pieces.loss):
         agent, excess, loss, _ = states
         mending = np.maximum((excess - TOLERANCE) * lowering[k][agent], -excess * raising[k][agent])
-        hope = best[agent] - loss - np.maximum(flip[agent], mending)
-        hopeful = np.flatnonzero(hope > TOLERANCE - slack)
-        if not len(hopeful):
+        best_gain = best[agent] - loss - np.maximum(flip[agent], mending)
+        promising = np.flatnonzero(best_gain > TOLERANCE - slack)
+        if not len(promising):
             break
-        effort.spend(35 + len(hopeful) / 8)
-        agent, excess, loss, flips = states = states.at(hopeful)
+        effort.spend(35 + len(promising) / 8)
+        agent, excess, loss, flips = states = states.at(promising)
         new = States(agent, excess + change[k][agent], loss + flip[agent], flips | 1 << k)
         whole = new.loss + new.excess * np.where(new.excess > TOLERANCE, over[agent], -under[agent])
         good = np.flatnonzero(whole < best[agent] + (slack or best[agent]))
@@ -193,9 +204,9 @@ def _undominated(states: States, margin: Floats, slack: float) -> States:
     kept = np.ones(len(profit), dtype=bool)
     kept[1:] = profit[1:] > np.maximum.accumulate(profit)[:-1] + TOLERANCE - slack
     states = states.at(np.flatnonzero(kept))
-    if np.bincount(states.agent).max() > 2 * STATES_PER_AGENT:
+    if np.bincount(states.agent).max() > 2 * ColumnGeneration.states:
         promise = states.loss + np.abs(states.excess) * 1e-4
-        return states.at(np.sort(_least(states.agent, promise, STATES_PER_AGENT)))
+        return states.at(np.sort(_least(states.agent, promise, ColumnGeneration.states)))
     return states
 
 
@@ -233,6 +244,5 @@ def market_of(problem: Problem) -> Market:
         budget -= budget % grain
     bid = np.maximum(in_units(problem.bid, unit) * TOP, 1e-20)
     marks = (scattered(len(bid) + problem.agents, 1) * 2**62).astype(np.uint64)
-    return Market(
-        problem, unit, bid, in_units(budget, unit) * TOP, problem.supply.astype(float), marks
-    )
+    size = quotient(problem.shared_rows.size, problem.shared_rows.largest)
+    return Market(problem, unit, bid, in_units(budget, unit) * TOP, size, marks)

@@ -1,27 +1,32 @@
 """An agent's best profit at given prices, in integers.
 
-The states and the work are those that docs/certificate.md defines, so the solver knows what a
-proof will cost the checker.
+The checker solves a knapsack in much the same way, and only where a leaf needs it. So the work that
+is counted here is about the most that a proof will cost the checker.
 """
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Generator, Iterator
+from typing import NamedTuple, TypeVar
 
 from flint import fmpq
 
 from exact_mba.solver.search.effort import Effort
 
-MAX_WORK = 20_000_000
-MAX_STATES = 500_000
+# A step over more states would keep the search from its clock for too long.
+MOST_STATES = 100_000
+# A knapsack pauses after each step over this many states.
+MANY_STATES = 500
 # What a unit of the checker's work, and a step over a list of states, cost the search.
 STATE_WORK, STEP_WORK = 0.9, 3
 
 # (room left, profit), by falling room and rising profit.
 States = list[tuple[int, int]]
+T = TypeVar("T")
+# A computation that pauses now and then, and returns a T.
+Pausing = Generator[None, None, T]
 
 
 class TooHard(Exception):
-    """The checker would refuse this much work."""
+    """A leaf would take more work or memory than it may."""
 
 
 class Bid(NamedTuple):
@@ -46,11 +51,11 @@ class Meter:
     def hold(self, states: int) -> None:
         self.effort.spend(STEP_WORK + STATE_WORK * states * self.weight)
         self.add(states)
-        if states * self.weight > MAX_STATES:
+        if states * self.weight > MOST_STATES:
             raise TooHard
 
 
-def best_profit(room: int, bids: list[Bid], meter: Meter) -> int:
+def best_profit(room: int, bids: list[Bid], meter: Meter) -> Pausing[int]:
     """The largest min(room, bids won) − prices."""
     pieces = []
     for price, offers in bids:
@@ -71,10 +76,12 @@ def best_profit(room: int, bids: list[Bid], meter: Meter) -> int:
         ]
         states = _front(states)
         best = max(best, states[-1][1])
+        if len(states) > MANY_STATES:
+            yield
     return best
 
 
-def best_profit_within(room: int, bids: list[Bid], meter: Meter) -> int:
+def best_profit_within(room: int, bids: list[Bid], meter: Meter) -> Pausing[int]:
     """The largest bids won − prices among the bundles that fit the room."""
     meter.hold(sum(min(n, room // b).bit_length() for bid in bids for b, n in bid.offers))
     best, states = 0, [(room, 0)]
@@ -89,6 +96,8 @@ def best_profit_within(room: int, bids: list[Bid], meter: Meter) -> int:
                 meter.hold(len(partial))
                 partial = _front(partial + _taking(partial, size, offer, price))
                 best = max(best, partial[-1][1])
+                if len(partial) > MANY_STATES:
+                    yield
             if number > 1:
                 meter.hold(len(states))
                 partial = _front(states + partial)

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from exact_mba.base.arrays import Floats, Indices, Mask, run_starts, sum_by
 from exact_mba.solver.problem import Problem
+from exact_mba.solver.rows import Rows, entries_of
 
 
 class Bundles(NamedTuple):
@@ -50,12 +51,10 @@ def bundles_of(problem: Problem, copies: Floats) -> Bundles:
     return Bundles(np.arange(problem.agents), problem.agent[held], held, copies[held])
 
 
-def entries_of(wanted: Indices, group: Indices) -> tuple[Indices, Indices]:
-    """All (k, v) with `group[v] == wanted[k]`, for sorted groups."""
-    start = np.searchsorted(group, wanted)
-    sizes = np.searchsorted(group, wanted, side="right") - start
-    owner = np.repeat(np.arange(len(wanted)), sizes)
-    return owner, np.arange(len(owner)) + (start + sizes - np.cumsum(sizes))[owner]
+def on_rows(bundles: Bundles, rows: Rows) -> tuple[Indices, Indices, Floats]:
+    """Entries (bundle, row, what it takes of that row in doubles), which may repeat."""
+    place, entries = entries_of(bundles.edge, rows.edge)
+    return bundles.bundle[place], rows.row[entries], bundles.copies[place] * rows.share[entries]
 
 
 def added_up(row: Indices, column: Indices, values: Floats) -> tuple[Indices, Indices, Floats]:

@@ -8,14 +8,13 @@ import numpy as np
 
 from exact_mba.base.arrays import Floats, Indices, max_by, runs, sum_by
 from exact_mba.solver.problem import Problem
-from exact_mba.solver.search.bounding.bundles import Bundles, bundles_of
-from exact_mba.solver.search.bounding.columns import Columns, Estimate
-from exact_mba.solver.search.bounding.demand import Wanted, demand
-from exact_mba.solver.search.bounding.master import Configurations
-from exact_mba.solver.search.highs import make_whole, run_briefly
+from exact_mba.solver.search.highs import Highs
+from exact_mba.solver.search.knapsacks.bundles import Bundles, bundles_of
+from exact_mba.solver.search.knapsacks.columns import Columns, Estimate
+from exact_mba.solver.search.knapsacks.demand import Wanted, demand
+from exact_mba.solver.search.knapsacks.master import Configurations
+from exact_mba.solver.search.parameters import ColumnGeneration
 
-# About how many bundles are combined.
-POOL = 1_000
 # Prices are lowered by this share, so that of two equal bundles the fuller one is preferred.
 DISCOUNT = 1e-5
 
@@ -23,7 +22,10 @@ DISCOUNT = 1e-5
 def combined(columns: Columns, estimate: Estimate, copies: Floats, gap: float) -> Floats:
     """The bundles are those of `copies`, and others that lose less than `gap`."""
     market, problem = columns.market, columns.market.problem
-    prices, wanted = estimate.prices * (1 - DISCOUNT), Wanted(3 * POOL // problem.agents, slack=gap)
+    prices, wanted = (
+        estimate.prices * (1 - DISCOUNT),
+        Wanted(3 * ColumnGeneration.pool // problem.agents, slack=gap),
+    )
     _, new = demand(market, prices, estimate.low, estimate.high, wanted, columns.effort)
     first_edge, kind = np.searchsorted(problem.agent, np.arange(problem.agents)), _kinds(problem)
 
@@ -36,20 +38,21 @@ def combined(columns: Columns, estimate: Estimate, copies: Floats, gap: float) -
     pool = moved(pool, kind[pool.agent])
     _, distinct, same = np.unique(pool.keys(market.marks), return_index=True, return_inverse=True)
     start = np.bincount(distinct[same[: problem.agents]], minlength=len(same))
-    profit = market.earnings(pool) - pool.totals(prices[problem.item])
+    profit = market.earnings(pool) - pool.totals(market.charges(prices))
     loss = max_by(pool.agent, profit, np.full(problem.agents, -np.inf))[pool.agent] - profit
-    best = distinct[np.argsort(loss[distinct], kind="stable")[: POOL + 2 * problem.agents]]
+    best = distinct[
+        np.argsort(loss[distinct], kind="stable")[: ColumnGeneration.pool + 2 * problem.agents]
+    ]
     kept = start > 0
     kept[best[loss[best] < gap]] = True
     pool, start = pool.selected(kept), start[kept]
 
-    program = Configurations(market, present, np.bincount(kind, minlength=problem.agents))
-    make_whole(program.highs, numbers := program.add(pool))
-    program.highs.setSolution(len(numbers), numbers, start.astype(float))
-    run_briefly(program.highs, columns.effort)
-    if not (solution := program.highs.getSolution()).value_valid:
+    program = Configurations(market, present, np.bincount(kind, minlength=problem.agents), Highs())
+    program.highs.make_whole(numbers := program.add(pool))
+    program.highs.start_from(start.astype(float))
+    if (solution := program.highs.search_briefly(columns.effort)) is None:
         return copies
-    chosen = np.repeat(numbers, np.rint(solution.col_value).astype(np.intp))
+    chosen = np.repeat(numbers, np.rint(solution).astype(np.intp))
     chosen = chosen[np.argsort(pool.agent[chosen], kind="stable")]
     result = moved(pool.taken(chosen), np.argsort(kind, kind="stable"))
     return sum_by(result.edge, result.copies, len(copies))
@@ -57,6 +60,8 @@ def combined(columns: Columns, estimate: Estimate, copies: Floats, gap: float) -
 
 def _kinds(problem: Problem) -> Indices:
     """For each agent, the first one that has its budget and its bids."""
+    if problem.rules:
+        return np.arange(problem.agents)
     offers = list(
         zip(problem.item.tolist(), problem.bid.tolist(), problem.limit.tolist(), strict=True)
     )

@@ -11,16 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from exact_mba.base.arrays import Floats, Indices, Mask, sum_by
-from exact_mba.solver.search.bounding.bundles import Bundles, added_up, bundles_of
-from exact_mba.solver.search.bounding.demand import Market
 from exact_mba.solver.search.effort import Effort
-from exact_mba.solver.search.highs import add_columns, add_rows, new_highs
+from exact_mba.solver.search.highs import Highs
+from exact_mba.solver.search.knapsacks.bundles import Bundles, added_up, bundles_of, on_rows
+from exact_mba.solver.search.knapsacks.demand import Market
+from exact_mba.solver.search.parameters import SECOND, ColumnGeneration
 
-# HiGHS cannot be interrupted, so it runs in stretches of pivots.
-OPTIONS = {"presolve": "off", "simplex_scale_strategy": 0, "simplex_iteration_limit": 2_000}
 TOLERANCE = 1e-7
-# Once there are this many bundles for each row, the half that was used longest ago is dropped.
-BUNDLES_PER_ROW, LEAST_BUNDLES = 6, 600
 
 
 class Box(NamedTuple):
@@ -44,43 +41,46 @@ class Relaxed(NamedTuple):
 
 
 class Configurations:
-    """A program in HiGHS in which agent `i` takes `takes[i]` bundles, within the supply."""
+    """A program in HiGHS in which agent `i` takes `takes[i]` bundles, within the shared rows."""
 
-    def __init__(self, market: Market, first: Bundles, takes: Indices, **options: object) -> None:
+    def __init__(self, market: Market, first: Bundles, takes: Indices, highs: Highs) -> None:
         """Columns are changes to `first`, which has one bundle for each agent."""
         problem = market.problem
         self._market, self.first, self.earned = market, first, market.earnings(first)
-        sold = sum_by(problem.item[first.edge], first.copies * takes[first.bundle], problem.items)
-        self.highs = new_highs(**options)
-        add_rows(self.highs, (takes.astype(float), takes.astype(float)))
-        add_rows(self.highs, (np.full(problem.items, -np.inf), market.supply - sold))
+        self.highs, (bundle, row, amount) = highs, on_rows(first, problem.shared_rows)
+        left = market.size - sum_by(row, amount * takes[bundle], len(market.size))
+        highs.add_rows((takes.astype(float), takes.astype(float)))
+        highs.add_rows((np.full(len(left), -np.inf), np.maximum(left, 0)))
 
     def add(self, bundles: Bundles) -> Indices:
         problem, count = self._market.problem, len(bundles.agent)
         both = bundles.followed_by(self.first.taken(bundles.agent))
+        bundle, row, amount = on_rows(both, problem.shared_rows)
         entries = added_up(
-            np.append(np.arange(count), both.bundle % count),
-            np.append(bundles.agent, problem.agents + problem.item[both.edge]),
-            np.append(np.ones(count), np.where(both.bundle < count, both.copies, -both.copies)),
+            np.append(np.arange(count), bundle % count),
+            np.append(bundles.agent, problem.agents + row),
+            np.append(np.ones(count), np.where(bundle < count, amount, -amount)),
         )
         gain = self._market.earnings(bundles) - self.earned[bundles.agent]
-        return add_columns(self.highs, gain, _from_zero(count), entries)
+        return self.highs.add_columns(gain, _from_zero(count), entries)
 
 
 class Master:
     def __init__(self, market: Market, copies: Floats, effort: Effort) -> None:
-        problem, items = market.problem, market.problem.items
+        problem, items = market.problem, len(market.size)
         self._market, self._effort, first = market, effort, bundles_of(problem, copies)
         self._bundles = first.selected(np.zeros(problem.agents, dtype=bool))
         self._keys, self._last_used = np.zeros(0, dtype=np.uint64), np.zeros(0, dtype=np.intp)
         self._allowed, self._solves, self._leeway = np.zeros(0, dtype=bool), 0, np.nan
 
-        self._program = Configurations(market, first, np.ones_like(first.agent), **OPTIONS)
+        self._program = Configurations(
+            market, first, np.ones_like(first.agent), Highs.for_simplex()
+        )
         self._highs = self._program.highs
         # The first columns buy, sell, and trade at the centre.
         self._trades = trades = np.arange(3 * items)
         entries = trades, problem.agents + trades % items, np.repeat([-1.0, 1.0, -1.0], items)
-        add_columns(self._highs, np.zeros(len(trades)), _from_zero(len(trades)), entries)
+        self._highs.add_columns(np.zeros(len(trades)), _from_zero(len(trades)), entries)
         self.add(first)
 
     def add(self, bundles: Bundles) -> bool:
@@ -112,54 +112,53 @@ class Master:
         allowed[bundle[copies > high[edge]]] = False
         changed, self._allowed = np.flatnonzero(allowed != self._allowed), allowed
         bounds = np.zeros(len(changed)), np.where(allowed[changed], np.inf, 0)
-        self._highs.changeColsBounds(len(changed), changed + len(self._trades), *bounds)
+        self._highs.set_bounds(changed + len(self._trades), *bounds)
         self._effort.spend(80 + len(edge) / 50)
         self.add(bundles_of(problem, low))
 
     def value(self, box: Box) -> float:
-        """The optimum, or infinity if doubles are not enough for it."""
+        """The optimum, or infinity if doubles are not enough for it, or if it is unfinished."""
         highs, items, (centre, reach, leeway) = self._highs, len(box.centre), box
         costs = np.concatenate([centre + reach, -np.maximum(centre - reach, 0), centre])
-        highs.changeColsCost(len(costs), self._trades, costs)
+        highs.set_gains(self._trades, -costs)
         if leeway != self._leeway:
             self._leeway, most = leeway, np.full(items, leeway)
-            highs.changeColsBounds(items, self._trades[-items:], -most, most)
-        size = highs.getNumRow() + highs.getNumCol() + highs.getNumNz() / 4
-        for _ in range(10 + highs.getNumRow() // 50):
-            highs.run()
-            pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
-            self._effort.spend(300 + size / 3 + pivots * (5 + size**0.5 / 3))
-            if (status := highs.getModelStatus().name) != "kIterationLimit":
-                break
-        if status != "kOptimal":
-            highs.clearSolver()
+            highs.set_bounds(self._trades[-items:], -most, most)
+        if not highs.run_simplex(self._effort, SECOND / 10):
             return np.inf
-        return float(self._program.earned.sum() - highs.getObjectiveValue())
+        return float(self._program.earned.sum() + highs.gain())
+
+    @property
+    def is_unfinished(self) -> bool:
+        """Whether the last solve has only paused, and the next would go on from there."""
+        return self._highs.is_unfinished
 
     def solve(self, box: Box) -> Relaxed | None:
         if (value := self.value(box)) == np.inf:
             return None
-        problem, solution = self._market.problem, self._highs.getSolution()
+        problem, solution = self._market.problem, self._highs.vertex()
         cheapest = np.maximum(box.centre - box.reach, 0)
-        gains, prices = np.split(-np.array(solution.row_dual), [problem.agents])
+        gains, prices = np.split(solution.prices, [problem.agents])
         prices = np.clip(prices, cheapest, box.centre + box.reach)
-        profits = self._program.earned - self._program.first.totals(prices[problem.item]) + gains
-        traded, shares = np.split(np.array(solution.col_value), [len(self._trades)])
+        profits = (
+            self._program.earned - self._program.first.totals(self._market.charges(prices)) + gains
+        )
+        traded, shares = np.split(solution.columns, [len(self._trades)])
         bought, sold, shifted = traded.reshape(3, -1)
         trades = max((bought + shifted).max(), (cheapest * (sold - shifted)).max()) > TOLERANCE
         used = shares > TOLERANCE
         bundles, shares = self._bundles.selected(used), shares[used]
-        self._forget(used | (np.abs(solution.col_dual[len(self._trades) :]) < TOLERANCE))
+        self._forget(used | (np.abs(self._highs.reduced_costs()[len(self._trades) :]) < TOLERANCE))
         x = bundles.mixed(shares, len(problem.bid))
         return Relaxed(value, prices, profits, bundles, shares, x, bool(trades))
 
     def _forget(self, in_use: Mask) -> None:
         self._solves += 1
         self._last_used[in_use] = self._solves
-        if len(in_use) > LEAST_BUNDLES + BUNDLES_PER_ROW * self._highs.getNumRow():
+        if len(in_use) > ColumnGeneration.kept + ColumnGeneration.kept_per_row * self._highs.rows:
             kept = self._last_used >= min(np.median(self._last_used) + 1, self._solves - 1)
             gone = np.flatnonzero(~kept)
-            self._highs.deleteCols(len(gone), gone + len(self._trades))
+            self._highs.delete_columns(gone + len(self._trades))
             self._bundles = self._bundles.selected(kept)
             self._keys, self._last_used = self._keys[kept], self._last_used[kept]
             self._allowed = self._allowed[kept]
