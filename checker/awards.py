@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import groupby
 
@@ -73,43 +73,47 @@ class Award:
         rule = self.sale.rules.ties
         for tie in ties_of(self.sale, self.stated):
             self.chose = False
-            # Later awards only take room away. So an offer that has none now plays no part, and
-            # nor does any if no multiple is left. Such an offer is due nothing.
-            is_left = self.supply[tie[0].item] >= self.sale.rules.multiple(tie[0].item)
-            if is_left and (contenders := [offer for offer in self.draw(tie) if self.room(offer)]):
+            # Where no multiple of the item is left, no offer is due anything.
+            if self.supply[tie[0].item] >= self.sale.rules.multiple(tie[0].item):
+                offers = self.draw(tie)
                 if rule is None:
-                    self.open_tie(contenders)
+                    self.open_tie(offers)
                 elif rule == "pro-rata":
-                    self.pro_rata(contenders)
+                    self.pro_rata(offers)
                 else:
-                    for _, equals in groupby(sorted(contenders, key=RANKS[rule]), RANKS[rule]):
+                    for _, equals in groupby(sorted(offers, key=RANKS[rule]), RANKS[rule]):
                         self.serve_in_turn(list(equals))
             self.compare(tie)
             self.drawn += self.chose
 
     def compare(self, tie: Tie) -> None:
-        wrong = [offer for offer in tie if self.stated.get(offer, 0) != self.given.get(offer, 0)]
-        if wrong:
-            offer = min(
-                wrong, key=lambda offer: self.stated.get(offer, 0) - self.given.get(offer, 0)
-            )
+        def excess(offer: LiveOffer) -> int:
+            return self.stated.get(offer, 0) - self.given.get(offer, 0)
+
+        if wrong := list(filter(excess, tie)):
+            offer = min(wrong, key=excess)
             got, due = self.stated.get(offer, 0), self.given.get(offer, 0)
             message = f"{named(offer)} gets {got} copies, but the rule gives it {due}"
             raise Rejected("awards.priority", message)
 
     def draw(self, tie: Tie) -> Tie:
+        """A bid's offers of one price are neighbours, so `k` is counted from the first of them."""
         if len(tie) == 1:
             return tie
-        seen, lots = Counter[str](), {}
-        for offer in tie:
-            key = [self.seed, offer.agent, offer.item, seen[offer.agent]]
-            lots[offer] = hashlib.sha256(json.dumps(key, separators=(",", ":")).encode()).digest()
-            seen[offer.agent] += 1
-        return sorted(tie, key=lots.__getitem__)
+        first = {offer.agent: offer.number for offer in reversed(tie)}
+
+        def lot(offer: LiveOffer) -> bytes:
+            k = offer.number - first[offer.agent]
+            names = ",".join(map(json.dumps, (self.seed, offer.agent, offer.item)))
+            return hashlib.sha256(f"[{names},{k}]".encode()).digest()
+
+        return sorted(tie, key=lot)
 
     def give(self, offer: LiveOffer, copies: int) -> None:
         """Makes this the offer's award."""
         more, self.given[offer] = copies - self.given.get(offer, 0), copies
+        if not more:
+            return
         self.supply[offer.item] -= more
         if offer.agent in self.budgets:
             self.budgets[offer.agent] -= offer.price * more
@@ -119,15 +123,14 @@ class Award:
     def room(self, offer: LiveOffer, within_supply: bool = False) -> int:
         """The most that the offer could be given beside all other awards so far."""
         own = self.given.get(offer, 0)
-        more = [offer.quantity - own]
+        most = offer.quantity
         if within_supply:
-            more.append(self.supply[offer.item])
+            most = min(most, own + self.supply[offer.item])
         if offer.price and offer.agent in self.budgets:
-            more.append(quotient(self.budgets[offer.agent], offer.price))
+            most = min(most, own + quotient(self.budgets[offer.agent], offer.price))
         for limit in self.sale.rules.covering(offer.agent, offer.item):
             if use := limit.use(offer.price):
-                more.append(quotient(self.limits[limit], use))
-        most = own + min(more)
+                most = min(most, own + quotient(self.limits[limit], use))
         most -= most % self.sale.rules.multiple(offer.item)
         return most if most >= offer.minimum else 0
 

@@ -5,6 +5,7 @@ import io
 import json
 import os
 import zlib
+from collections import Counter
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
@@ -46,28 +47,12 @@ def _read_all(stream: io.BufferedIOBase, limit: Callable[[], int]) -> bytes:
 
 def parse(data: bytes) -> Any:
     try:
-        return _without_repeats(unzipped(data).decode("utf-8-sig"))
+        text = unzipped(data).decode("utf-8-sig")
+        return json.loads(text, object_pairs_hook=format_repeat, parse_int=_integer)
     except (OSError, EOFError, zlib.error, ValueError) as error:
         raise Malformed("format.json", f"not a whole JSON file in UTF-8: {error}") from None
     except RecursionError:
         raise Malformed("format.limit", "the JSON is nested deeper than the format is") from None
-
-
-def _without_repeats(text: str) -> Any:
-    """The JSON value, if no object in it has a key twice."""
-    keys = 0
-
-    def count_keys(entries: dict[str, Any]) -> dict[str, Any]:
-        nonlocal keys
-        keys += len(entries)
-        return entries
-
-    value = json.loads(text, object_hook=count_keys, parse_int=_integer)
-    # Every key has a colon. So if as many keys are kept as there are colons, none was repeated.
-    if keys == text.count(":"):
-        return value
-    del value
-    return json.loads(text, object_pairs_hook=format_repeat, parse_int=_integer)
 
 
 @lru_cache(maxsize=2**10)
@@ -77,9 +62,8 @@ def _integer(text: str) -> int:
 
 
 def format_repeat(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    entries = {}
-    for key, value in pairs:
-        if key in entries:
-            raise Malformed("format.repeat", f"the key {quote(key)} occurs twice in one object")
-        entries[key] = value
+    entries = dict(pairs)
+    if len(entries) < len(pairs):
+        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+        raise Malformed("format.repeat", f"the key {quote(key)} occurs twice in one object")
     return entries

@@ -51,6 +51,7 @@ class Rules:
         # The limits that list each name. Those without a list stand under None.
         self.naming: dict[str, dict[str | None, set[Limit]]]
         self.naming = {"agents": defaultdict(set), "items": defaultdict(set)}
+        self.covers: dict[tuple[str | None, str | None], list[Limit]] = {}
         stated = typed(section.get("limits", []), list, (*HERE, "limits"))
         limits = [self.read_limit(one, (*HERE, "limits", k), money) for k, one in enumerate(stated)]
         if limits:
@@ -88,5 +89,10 @@ class Rules:
     def covering(self, agent: str, item: str) -> list[Limit]:
         """The limits that list the agent or no agents, and the item or no items."""
         agents, items = self.naming["agents"], self.naming["items"]
-        of_agent, of_item = (agents[agent], agents[None]), (items[item], items[None])
-        return [limit for one in of_agent for other in of_item for limit in one & other]
+        # Names that no limit lists are all alike, so the answer is kept under None for them.
+        key = agent if agent in agents else None, item if item in items else None
+        if key not in self.covers:
+            of_agent = agents.get(agent, set()), agents[None]
+            of_item = items.get(item, set()), items[None]
+            self.covers[key] = [each for one in of_agent for two in of_item for each in one & two]
+        return self.covers[key]

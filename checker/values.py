@@ -108,6 +108,8 @@ class Amounts(dict[str, Amount]):
 
 def quotient(x: Amount, y: Amount = 1) -> int:
     """floor(x / y)."""
+    if type(x) is int and type(y) is int:
+        return x // y
     return int(x.numerator * y.denominator // (x.denominator * y.numerator))
 
 

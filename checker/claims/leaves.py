@@ -24,7 +24,7 @@ class Choice:
     def __init__(self, sale: Sale, unit: Amount, key: Key, bid: Bid, most: int) -> None:
         self.agent, self.item, _ = key
         self.multiple = sale.rules.multiple(self.item)
-        self.limits = sale.rules.covering(self.agent, self.item) if sale.rules.limits else []
+        self.limits = sale.rules.covering(self.agent, self.item)
         # These two matter only with rules, where there is no other offer.
         self.price, self.minimum = bid[0].price, bid[0].minimum
         # Each offer's b for a lot, and its lots. A lot is a copy wherever an offer has a quantity.
