@@ -15,6 +15,7 @@ import os
 import resource
 import shutil
 import signal
+import subprocess
 import sys
 import tempfile
 import time
@@ -28,6 +29,7 @@ HERE = Path(__file__).resolve().parent
 TESTS = [str(path) for path in sorted(HERE.rglob("test_*.py")) if path.stem != "test_alterations"]
 TESTS += [f"{HERE}/test_alterations.py::test_long_shifts_are_accepted"]
 BYTES = 4 * 2**30
+SPAWN = subprocess.Popen.__init__.__code__
 
 # The survivors, under the reason why each is harmless.
 HARMLESS = HERE / "harmless.txt"
@@ -183,11 +185,14 @@ class Mutation:
         gc.freeze()
         quickest, order = sorted(session.items, key=self.seconds.get), {}
         for path in self.paths:
+            print(f"mutating {path.name}", flush=True)
             for name, qualified, module in mutants(path):
                 code = next(code for code in codes(module) if code.co_qualname == qualified)
                 function = functions[str(path), qualified]
                 if function not in order:
                     order[function] = [i for i in quickest if function.__code__ in called[i]]
+                    if path.stem != "guard":  # a guard's process runs the rules as they were
+                        order[function] = [i for i in order[function] if SPAWN not in called[i]]
                 items = order[function]
                 self.count += 1
                 if (position := self.catcher(items, function, code)) is None:
