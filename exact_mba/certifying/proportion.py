@@ -10,10 +10,13 @@ import numpy as np
 from exact_mba.base.arrays import Floats, Indices, Integers, max_by
 from exact_mba.base.errors import InputError
 from exact_mba.model.ledger import Ledger
+from exact_mba.model.rules import Limit
 
 FREE_CHARACTERS, CHARACTERS_PER_ROW = 2**27, 1000
 # Reducing a fraction takes time in the square of its length, which counts from about here.
 _LONG_DIGITS = 10_000
+# A limit and an offer that it covers take as much memory as a text of this length.
+_PAIR_CHARACTERS = 100
 
 
 def require_proportion(characters: float, rows: int, what: str) -> None:
@@ -30,9 +33,12 @@ def name_lengths(names: list[str]) -> Floats:
 
 
 def repeated_digits(ledger: Ledger) -> float:
-    """What it costs to work out each offer's figures, beyond ten times each stated amount.
+    """What it costs to work out each offer's figures, beyond ten times each stated amount."""
+    return _long_amounts(ledger) + _limits(ledger)
 
-    An agent's figures are as long as its longest amount and all its denominators together. An
+
+def _long_amounts(ledger: Ledger) -> float:
+    """An agent's figures are as long as its longest amount and all its denominators together. An
     offer's are as long as those of any agent that bids on the same item.
     """
     if ledger.bid.dtype != object:
@@ -42,6 +48,26 @@ def repeated_digits(ledger: Ledger) -> float:
     of_agent += _denominators(ledger.agent, ledger.bid, len(budget))
     of_item = max_by(ledger.item, of_agent[ledger.agent], reserve)
     return _cost(of_item[ledger.item]) - 10 * sum(map(_cost, (budget, reserve, bid)))
+
+
+def _limits(ledger: Ledger) -> float:
+    """What it costs at most to list each limit for each offer that it covers."""
+    if ledger.rules is None or not ledger.rules.limits:
+        return 0
+    offers = len(ledger.bid)
+    longest_bid = int(np.diff(np.flatnonzero(ledger.bid_starts()), append=offers).max(initial=0))
+    of_agent, of_item = (
+        dict(zip(names, np.bincount(column, minlength=len(names)).tolist(), strict=True))
+        for names, column in ((ledger.agents, ledger.agent), (ledger.items, ledger.item))
+    )
+
+    def covered(limit: Limit) -> int:
+        agents, items = limit.agents or (), limit.items or ()
+        most = sum(of_agent[a] for a in agents), sum(of_item[j] for j in items)
+        return min(*most, len(agents) * len(items) * longest_bid) if agents and items else max(most)
+
+    limits = ledger.rules.limits
+    return _PAIR_CHARACTERS * sum(covered(k) if k.agents or k.items else offers for k in limits)
 
 
 def _digits(amounts: Integers) -> Floats:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import random
 import re
 from collections import Counter
@@ -10,8 +11,9 @@ from fractions import Fraction
 
 import pytest
 
-from exact_mba import Instance, audit, solve
+from exact_mba import InputError, Instance, audit, solve
 from exact_mba.base.words import Words
+from exact_mba.certifying.verified import verified_from
 from exact_mba.cli.main import main
 from exact_mba.export.accounts import Accounts
 from exact_mba.export.bills import bills_bytes
@@ -278,3 +280,18 @@ def test_the_sellers_own_texts_stay_text():
     for source in page(verified, None, background), *dict(notices(verified, background)).values():
         assert "img" not in Html(source).tags
         assert mark in Html(source).text
+
+
+def test_many_limits_on_many_offers_are_refused(monkeypatch):
+    monkeypatch.setattr("exact_mba.certifying.proportion.FREE_CHARACTERS", 0)
+    items = [f"lot {k}" for k in range(30)]
+
+    def opened(limit_on):
+        limits = [{"name": item, "copies": 1} | limit_on(item) for item in items]
+        rules = {"award": "priority", "limits": limits}
+        solution = solve(Instance({"ann": None}, {"ann": dict.fromkeys(items, 1)}, rules=rules))
+        return verified_from(json.dumps(solution._verified.document).encode())
+
+    assert opened(lambda item: {"agents": ["ann"], "items": [item]}).claims.value == 30
+    with pytest.raises(InputError, match="the figures of its offers"):
+        opened(lambda _: {})
