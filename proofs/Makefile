@@ -1,5 +1,5 @@
-# `make -C proofs` checks the proofs and builds build/proved-checker. It needs the Debian packages of
-# packages.txt, and writes only into build/.
+# `make -C proofs` checks the proofs and builds build/proved-checker. It needs the Debian packages
+# of packages.txt, and writes only into build/.
 
 # Each list is in the order of its imports. No other file of coq/ is read.
 PROOFS := Faults Lists Sums Market Dual Bids Allocation Frontier Knapsack Surplus Units Multiples \
@@ -21,7 +21,7 @@ build/proved-checker: build/proved.ml $(DRIVER:%=driver/%.ml)
 # The last line refuses casts, so that OCaml checks the types of all the extracted code.
 build/proved.ml: $(COQ_FILES) driver/vet.ml Makefile
 	rm -rf build && mkdir build && cp $(COQ_FILES) build/
-	ocaml str.cma driver/vet.ml $(PROOF_FILES)
+	ocaml str.cma driver/vet.ml $(PROOF_FILES) Examples.v
 	cd build && for file in $(notdir $(COQ_FILES)); do $(COQC) $$file || exit; done
 	cat build/assumptions.out
 	test "$$(cat build/assumptions.out)" = "Closed under the global context"

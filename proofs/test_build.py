@@ -29,6 +29,7 @@ COMMANDS = [
     "Require Import ExtrOcamlNatInt.",
     "Module Big_int_Z. Definition add_big_int (a b : Z) := a. End Big_int_Z.",
     "Include Statement.",
+    "From MBA Require Export Statement.",
     UNCHECKED,
     "Global Unset Positivity Checking.",
     "Local Unset Universe Checking.",

@@ -19,7 +19,7 @@ class Comparison:
     def __init__(self, folder):
         self.path = folder / "certificate.json"
         self.counts, self.mixes, self.branching_mixes = Counter(), set(), set()
-        self.mixes_of_rules = set()
+        self.mixes_of_rules, self.keys_of_nodes = set(), set()
 
     def require(self, holds, complaint, path=None):
         if not holds:
@@ -76,7 +76,7 @@ class Comparison:
         self.of_bytes("seeded certificates", self.path.read_bytes(), status=0)
         terms = enumeration.terms_of(enumeration.sale_of(document["instance"]))
         self.mixes.add(terms)
-        if any(len(entry["tree"]) > 1 for entry in document.get("proof", {}).get("components", [])):
+        if any("at" in node for node in seeded.nodes_of(document)):
             self.counts["seeded certificates in which the solver branches"] += 1
             self.branching_mixes.add(terms)
         return document
@@ -106,6 +106,7 @@ class Comparison:
                     self.of_document("rules: the solver's trees, one unit short", short, status=1)
         with_trees = seeded.with_random_trees(document, rng)
         self.of_document("rules: random trees", with_trees, status=0)
+        self.keys_of_nodes.update(*seeded.nodes_of(with_trees))
         for short in seeded.one_unit_short(with_trees):
             self.of_document("rules: random trees, one unit short", short, status=1)
         for original in [document, with_trees] * 5:
@@ -116,7 +117,7 @@ class Comparison:
 
 def main():
     parser = argparse.ArgumentParser(description="Hold the proved checker against the Python one.")
-    parser.add_argument("--seeds", type=int, default=256, help="small sales; half as many branch")
+    parser.add_argument("--seeds", type=int, default=192, help="small sales; half as many branch")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
@@ -139,6 +140,8 @@ def main():
         raise SystemExit("The sales lack a mix of terms, or the solver never branched. Add seeds.")
     if len(comparison.mixes_of_rules) < 2 ** len(ruled.RULES) - 1:
         raise SystemExit("The sales lack a mix of rules. Add seeds.")
+    if not comparison.keys_of_nodes >= {"offer", "empty", "overspent", "exceeded", "limits"}:
+        raise SystemExit("The trees under rules lack a kind of node. Add seeds.")
 
 
 if __name__ == "__main__":

@@ -70,9 +70,17 @@ def with_random_trees(document, rng):
     return with_entries(document, entries)
 
 
+def entries_of(document):
+    return document.get("proof", {}).get("components", [])
+
+
+def nodes_of(document):
+    return [node for entry in entries_of(document) for node in entry["tree"]]
+
+
 def one_unit_short(document):
     """Yields the certificate with each entry's bound lowered in turn."""
-    entries = document.get("proof", {}).get("components", [])
+    entries = entries_of(document)
     for part in components(document):
         for entry in entries:
             if entry[part.named_by] in part.names:

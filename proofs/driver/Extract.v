@@ -11,7 +11,7 @@ From MBA Require Statement.
 From MBA Require Check.
 
 Module Sound.
-  Definition check := Check.check.
+  Definition check : Statement.sale -> Statement.given -> Statement.claims -> _ -> _ := Check.check.
 End Sound.
 
 (** The Makefile stops unless this prints that the theorem rests on no assumption. *)

@@ -2,8 +2,9 @@
 
    Coq checks what a file proves, but its commands can do more than prove: they can replace a
    function in the extracted program, switch off a check of the kernel, load a plugin or write a
-   file. So before Coq reads a file of proofs/coq/, this script refuses it unless each sentence is a
-   tactic or one of the commands listed here. Whatever it does not know, it refuses. *)
+   file. So before Coq reads Examples.v or a file of coq/, this script refuses it unless each
+   sentence is a tactic or one of the commands listed here. Whatever it does not know, it
+   refuses. *)
 
 let any_of choices = "\\(" ^ String.concat "\\|" choices ^ "\\)"
 let words text = any_of (String.split_on_char ' ' text)
@@ -19,7 +20,7 @@ let libraries = words "Bool Lia List Lqa Permutation QArith Qminmax Qround ZArit
    Variable outside a section is an axiom, which Extract.v shows if the theorem rests on it. *)
 let commands =
   [
-    words "Definition Fixpoint Inductive Record Lemma Theorem Ltac Arguments" ^ " ";
+    words "Definition Fixpoint Inductive Record Lemma Theorem Example Ltac Arguments" ^ " ";
     words "Section End Variable Variables Hypothesis Hypotheses Context" ^ " ";
     any_of [ "Global Instance"; "Global Opaque"; "Local Open Scope"; "Implicit Type" ] ^ " ";
     any_of [ "Notation"; "Local Notation"; "Local Close Scope" ] ^ " ";
@@ -32,8 +33,9 @@ let commands =
    ;; and require. There are no other quotes, even in comments, where they could hide the end. *)
 let notations = List.map Str.quote [ {|"first ;; next"|}; {|"'require' test 'else' why"|} ]
 
-(* Coq ends a sentence at a full stop before white space, or after a bullet or a brace. Commands start
-   with a capital or #, and tactics do not. A brace inside a tactic could start another sentence. *)
+(* Coq ends a sentence at a full stop before white space, or after a bullet or a brace. Commands
+   start with a capital or #, and tactics do not. A brace inside a tactic could start another
+   sentence. *)
 let bullets = Str.regexp "\\([-+*{} ]\\|[0-9]+: \\)*"
 let is_tactic text = starts "[a-z(]" text && not (contains "{\\([^|]\\|$\\)" text)
 
