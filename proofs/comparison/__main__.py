@@ -13,6 +13,7 @@ from proofs.comparison.judging import PROGRAM, agree, by_proved, by_python
 from tests import instances
 
 STORED = Path(__file__).parents[2] / "certificates"
+BRANCHES_UNDER_RULES = "rules: larger sales in which the solver branches"
 
 
 class Comparison:
@@ -95,6 +96,12 @@ class Comparison:
         for original in document, with_trees, restated:
             self.of_bytes("damaged files", altered.damaged(original, rng))
 
+    def branching_with_rules(self, seed):
+        document = seeded.solved(ruled.branching_sale(seed), self.path, optimal=True, audited=False)
+        self.of_bytes("rules: seeded certificates", self.path.read_bytes(), status=0)
+        if any("at" in node for node in seeded.nodes_of(document)):
+            self.counts[BRANCHES_UNDER_RULES] += 1
+
     def with_rules(self, seed):
         rng, sale = random.Random(seed), ruled.seeded_sale(seed)
         document = seeded.solved(sale, self.path, optimal=seed % 3 > 0, audited=seed % 5 == 0)
@@ -117,7 +124,7 @@ class Comparison:
 
 def main():
     parser = argparse.ArgumentParser(description="Hold the proved checker against the Python one.")
-    parser.add_argument("--seeds", type=int, default=192, help="small sales; half as many branch")
+    parser.add_argument("--seeds", type=int, default=128, help="small sales of each kind")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
@@ -129,6 +136,8 @@ def main():
             comparison.with_rules(seed)
         for seed in range(options.first, options.first + options.seeds // 2):
             comparison.solved(seeded.branching_sale(seed), seed, optimal=True)
+        for seed in range(options.first, options.first + options.seeds // 8):
+            comparison.branching_with_rules(seed)
     comparison.counts["mixes of terms"] = len(comparison.mixes)
     comparison.counts["mixes of terms in which the solver branches"] = len(
         comparison.branching_mixes
@@ -140,6 +149,8 @@ def main():
         raise SystemExit("The sales lack a mix of terms, or the solver never branched. Add seeds.")
     if len(comparison.mixes_of_rules) < 2 ** len(ruled.RULES) - 1:
         raise SystemExit("The sales lack a mix of rules. Add seeds.")
+    if not comparison.counts[BRANCHES_UNDER_RULES]:
+        raise SystemExit("The solver never branched under rules. Add seeds.")
     if not comparison.keys_of_nodes >= {"offer", "empty", "overspent", "exceeded", "limits"}:
         raise SystemExit("The trees under rules lack a kind of node. Add seeds.")
 

@@ -1,4 +1,4 @@
-"""Small seeded sales with rules, and what is true of their certificates, by trying everything."""
+"""Seeded sales with rules, and what is true of small ones' certificates, by trying everything."""
 
 import json
 import math
@@ -54,6 +54,30 @@ def seeded_sale(seed):
         "reserves": {item: rng.choice([0, 0, amount(4)]) for item in items},
         "hard_budgets": rng.random() < 0.4,
         "rules": rules,
+    }
+
+
+def branching_sale(seed):
+    """Too large to enumerate. With all-or-nothing offers, prices alone prove too little."""
+    rng, scale = random.Random(seed), 10 ** (seed % 4 * 4)
+    agents, items = [f"a{i}" for i in range(6)], [f"i{j}" for j in range(3)]
+
+    def offer():
+        copies = rng.randint(5 * scale, 30 * scale)
+        return {
+            "bid": rng.randint(50, 99),
+            "copies": copies,
+            "min": rng.choice([0, copies, copies]),
+        }
+
+    limits = [{"name": a, "agents": [a], "copies": rng.randint(20, 50) * scale} for a in agents]
+    limits.append({"name": "group", "agents": agents[:3], "amount": 4000 * scale})
+    return {
+        "budgets": {agent: rng.choice([None, 2500 * scale]) for agent in agents},
+        "bids": {agent: {item: [offer()] for item in items} for agent in agents},
+        "supply": dict.fromkeys(items, 50 * scale),
+        "hard_budgets": rng.random() < 0.5,
+        "rules": {"limits": limits, "multiples": {"i0": 2}},
     }
 
 
