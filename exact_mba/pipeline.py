@@ -1,10 +1,8 @@
 """Instance → forest → rounded allocation → better allocation and tighter bound."""
 
-import os
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import Any
 
 from exact_mba.base.decimals import rounded_down, rounded_up
 from exact_mba.base.errors import InputError, InputWarning
@@ -55,8 +53,9 @@ def solve(
 
 def audit(
     instance: Instance,
-    allocation: Mapping[Any, Mapping[Any, Number | Sequence[Number]]] | str | os.PathLike[str],
+    allocation: object,
     *,
+    columns: str | Mapping[str, object] | None = None,
     plain: bool = False,
     guide: bool = True,
     optimal: bool = False,
@@ -66,18 +65,19 @@ def audit(
     seed: str | None = None,
     tolerance: int | None = None,
 ) -> Audit:
-    """Judge an allocation {agent: {item: copies}}, or the one in a file, that was made elsewhere.
+    """Judge an allocation {agent: {item: copies}}, in a file or a frame, made elsewhere.
 
+    `columns` names a table's, as in "agent=who,item=what,copies=won".
     The options are those of `solve`. Raises InfeasibleError, which lists every violation.
     In a sale with rules, a list in place of the copies has those of each offer of the bid. Under
     pro rata, `tolerance` accepts awards that are less than so many multiples from their shares.
     """
     _require_instance(instance, "audit")
     settings = Settings(plain, guide, optimal, time_limit, to_gap(gap))
-    if isinstance(allocation, str | os.PathLike):
-        from exact_mba.reading.allocations import read_allocation
+    if not isinstance(allocation, Mapping) or columns:
+        from exact_mba.reading.allocations import given_for
 
-        allocation = read_allocation(allocation)
+        allocation = given_for(instance, allocation, columns)
     given = to_allocation(allocation)
     return audit_of(run_audit(instance, given, settings, progress or silent, seed, tolerance))
 

@@ -40,7 +40,7 @@ def options_for_both(
     # The awards' column is accounted for, and is no term of the sale unless --columns says so.
     copies = dict(role_pairs(columns, _OPTION, ("agent", "item", "copies"), _FORM)).get("copies")
     if copies and copies.casefold() not in (header.casefold() for _, header in options.columns):
-        options = dataclasses.replace(options, ignore=(*options.ignore, copies))
+        options = options.amended(ignore=[copies, *copies.split("+")])
     return options, dataclasses.replace(
         for_allocation, sheet=options.sheet, decimal=options.decimal
     )

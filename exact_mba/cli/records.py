@@ -10,14 +10,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from checker import Claims, Rejected
 from exact_mba.base.errors import InputError, InputWarning
+from exact_mba.base.names import counted
 from exact_mba.certifying.comparing import Change, allocation_changes, instance_changes, page, tally
-from exact_mba.cli.allocations import Allocation, options_for_both
+from exact_mba.cli.allocations import options_for_both
 from exact_mba.cli.inputs import options_from
 from exact_mba.reading.options import Options
 
 if TYPE_CHECKING:
+    from exact_mba.reading.allocations import AllocationReading
     from exact_mba.reading.instances import Reading
 
+_SHOWN = 20
 _MISMATCH = "{subject} is {before} in the certificate, but {after} in the file"
 
 
@@ -38,7 +41,7 @@ class Bids(NamedTuple):
 
 class Records(NamedTuple):
     instance: Bids | None
-    allocation: Allocation | None
+    allocation: "AllocationReading | None"
     warnings: list[str]
 
     def confirm(self, document: Callable[[], dict[str, Any]], claims: Claims) -> None:
@@ -54,9 +57,9 @@ class Records(NamedTuple):
                 for remedy in dict.fromkeys(self.instance.remedies)
             )
         if self.allocation is not None and (
-            changes := allocation_changes(document()["allocation"], self.allocation)
+            wrong := _differences(self.allocation, document(), claims)
         ):
-            found["allocation"] = _mismatch("--allocation", changes)
+            found["allocation"] = wrong
         if found:
             raise Rejected(f"records.{next(iter(found))}", "\n".join(found.values()))
 
@@ -95,7 +98,8 @@ def _read(
         if allocation is not None:
             from exact_mba.reading.allocations import load_allocation
 
-            awards = load_allocation(allocation, for_allocation, columns).allocation
+            reading = bids.reading if bids else None
+            awards = load_allocation(allocation, for_allocation, columns, reading=reading)
     doubts = (str(w.message) for w in caught if issubclass(w.category, InputWarning))
     return Records(bids, awards, list(dict.fromkeys(doubts)))
 
@@ -119,6 +123,25 @@ def _read_bids(source: str, options: Options) -> Bids:
     return Bids(
         text, fingerprint, hashes, reading_lines(source, reading), reading.remedies, reading
     )
+
+
+def _differences(held: "AllocationReading", document: dict[str, Any], claims: Claims) -> str:
+    """What a published allocation says and the certificate does not, or ""."""
+    if changes := allocation_changes(document["allocation"], held.allocation):
+        return _mismatch("--allocation", changes)
+    if document["version"] < 3 and not (held.has_charges or held.skipping):
+        return ""
+    from exact_mba.certifying.verified import Verified
+    from exact_mba.cli.charges import wrong_charges
+
+    verified = Verified(document, claims)
+    if wrong := wrong_charges(verified, held):
+        places = counted(len(wrong), "place")
+        heading = f"--allocation does not charge what the certificate does, in {places}:"
+        return "\n  ".join([heading, *wrong[:_SHOWN], *["and more"] * (len(wrong) > _SHOWN)])
+    given, bids = held.given(verified.ledger), document["instance"]["bids"]
+    changes = allocation_changes(document["allocation"], given, bids)
+    return _mismatch("--allocation", changes) if changes else ""
 
 
 def _mismatch(option: str, changes: list[Change]) -> str:

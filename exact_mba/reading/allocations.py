@@ -1,7 +1,6 @@
 """Reading an allocation that anyone may have made."""
 
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -9,7 +8,9 @@ from typing import Any
 from exact_mba.base.errors import InputError, InputWarning
 from exact_mba.model.allocation import Allocation
 from exact_mba.model.awards import Given, totals
+from exact_mba.model.instance import Instance, canonical_of
 from exact_mba.model.ledger import Ledger
+from exact_mba.reading.advice import with_keywords
 from exact_mba.reading.applying.awards import Award, added_up, award_misfits, table_awards
 from exact_mba.reading.applying.body import Body
 from exact_mba.reading.applying.by_offer import BesideBids, ByOffer, matched_by_price
@@ -18,7 +19,7 @@ from exact_mba.reading.applying.properties import totals_found
 from exact_mba.reading.context import Context
 from exact_mba.reading.doubting.awards import skipped_offer
 from exact_mba.reading.doubting.offers import check_totals
-from exact_mba.reading.instances import Files, Reading, start
+from exact_mba.reading.instances import Files, Reading, in_python, start
 from exact_mba.reading.options import Options, Pairs, make_options, role_pairs
 from exact_mba.reading.plan import AWARD_ROLES, Plan, TablePlan
 from exact_mba.reading.proposing.awards import awards_plan, is_allocation
@@ -42,6 +43,13 @@ class AllocationReading:
     awards: list[Award]
     body: Body | None
     skipping: str
+    # The sheets that sum up a workbook of bills.
+    summaries: list[Table]
+
+    @property
+    def has_charges(self) -> bool:
+        """Whether it is a table of bills or awards as exact_mba writes them."""
+        return self.body is not None and bool(self.body.columns.keys() & {"price", "amount"})
 
     def given(self, ledger: Ledger) -> Given:
         """What an audit of this sale is given. The ledger is in canonical order."""
@@ -76,13 +84,20 @@ def read_allocation(
     return load_allocation(path, options, columns, files).allocation
 
 
+def given_for(instance: Instance, source: object, columns: Pairs) -> Given:
+    """The awards in a file or a frame, for a caller in Python."""
+    with in_python():
+        context = start(Options())
+        context.wording = with_keywords
+        return _read(source, columns, None, context).given(canonical_of(instance).ledger)
+
+
 def load_allocation(
     source: object,
     options: Options,
     columns: Pairs = None,
     files: Files = None,
     reading: Reading | None = None,
-    wording: Callable[[str], str] = str,
 ) -> AllocationReading:
     """`columns` is the text of --allocation-columns. Few of the bids' options play a part.
 
@@ -94,9 +109,7 @@ def load_allocation(
         sheet=options.sheet,
         columns=options.columns,
     )
-    context = start(kept, files)
-    context.wording = context.wording and wording
-    return _read(source, columns, reading, context)
+    return _read(source, columns, reading, start(kept, files))
 
 
 def apply_allocation(
@@ -121,7 +134,7 @@ def _read(
     context.keep_input("allocation")
     if content is None:
         context.stop(f"cannot read an allocation from a {type(source).__name__}")
-    awards, body, skipping = [], None, ""
+    awards, body, skipping, summaries = [], None, "", []
     if isinstance(content, Nested):
         if named:
             context.stop(f"{option} is for a table, not JSON", content.locate(()))
@@ -137,6 +150,9 @@ def _read(
             reading and reading.bodies and own and reading.inputs.get("bids", ("", b""))[1] == own
         )
         body, beside = _table(content, named, saved, reading if is_same else None, context)
+        summaries = (
+            [] if isinstance(content, Table) else list(map(content.table, _summaries(content)))
+        )
         awards = table_awards(body, beside.names if beside else None)
         allocation, by_offer = (
             added_up(body, awards),
@@ -148,8 +164,15 @@ def _read(
     won = {agent: row for agent, row in won.items() if row}
     plan = context.plans[_HOLDS]
     return AllocationReading(
-        won, by_offer, context.warnings, plan, context.inputs, awards, body, skipping
+        won, by_offer, context.warnings, plan, context.inputs, awards, body, skipping, summaries
     )
+
+
+def _summaries(book: Any) -> list[str]:
+    """Whoever reads the bills compares these sheets, so they are not left out."""
+    is_ours = "bills" in book.titles and book.holds_anything("bills")
+    is_ours = is_ours and {"bid", "amount"} <= {*book.table("bills").rows[0]}
+    return [title for title in ("by agent", "by item") if is_ours and title in book.titles]
 
 
 def _table(
@@ -166,7 +189,7 @@ def _table(
         if bids and named and context.saved:
             asked = bids.table.title
         # The reading of the bids has accounted for each sheet of its workbook.
-        context.settled |= dict.fromkeys(content.titles if bids else ())
+        context.settled |= dict.fromkeys(content.titles if bids else _summaries(content))
         table, left = sheet_table(
             content, "allocation", saved, partial(is_allocation, pairs=named), context, asked
         )

@@ -51,6 +51,8 @@ class LeftRow(NamedTuple):
     agent: str
     item: str
     reason: str
+    # Its price as it is written.
+    bid: str = ""
 
 
 class LeftRows(NamedTuple):

@@ -43,6 +43,7 @@ def run(args: argparse.Namespace) -> int:
     from exact_mba import pipeline
     from exact_mba.cli.summary import reading_lines, result_json
     from exact_mba.model.allocation import InfeasibleError
+    from exact_mba.model.instance import canonical_of
     from exact_mba.reading.allocations import load_allocation
     from exact_mba.reading.instances import load
 
@@ -59,7 +60,8 @@ def run(args: argparse.Namespace) -> int:
         with progress_line() as progress:
             progress("reading", "")
             reading = load(args.input, options)
-            allocation = load_allocation(args.allocation, for_allocation, columns).allocation
+            held = load_allocation(args.allocation, for_allocation, columns, reading=reading)
+            allocation = held.given(canonical_of(reading.instance).ledger)
             audited = pipeline.run_audit(
                 reading.instance, allocation, settings, progress, args.seed, args.tolerance
             )
@@ -80,6 +82,11 @@ def run(args: argparse.Namespace) -> int:
         print(json.dumps({"violations": found}) if args.json else "\n".join(lines))
         return 1
     _warn_of(audited.appraisal.without_bid)
+    if held.has_charges:
+        from exact_mba.cli.charges import wrong_charges
+
+        for wrong in wrong_charges(audited, held)[:WITHOUT_BID_SHOWN]:
+            complain(wrong, "warning")
     if args.json:
         print(json.dumps(result_json(audited.outcome, audited)))
     else:

@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from itertools import repeat
 from typing import cast
 
 import attrs
@@ -9,6 +10,7 @@ import numpy as np
 
 from exact_mba.base.amounts import Amount
 from exact_mba.base.arrays import integers, run_starts
+from exact_mba.base.decimals import Money
 from exact_mba.base.errors import EntryError, InputError
 from exact_mba.base.names import counted, quoted
 from exact_mba.model import assembly
@@ -19,7 +21,7 @@ from exact_mba.reading.applying.rules import StatedRules
 from exact_mba.reading.context import Context, LeftOut, LeftRow, LeftRows, listed
 from exact_mba.reading.plan import MONEY, OWNER
 from exact_mba.reading.sources.json_text import Keys
-from exact_mba.reading.values.amounts import TICKS, times
+from exact_mba.reading.values.amounts import TICKS, times, without_ticks
 from exact_mba.reading.values.names import likeness
 
 
@@ -151,7 +153,8 @@ def _without_repeats(draft: Draft, context: Context) -> Offers:
     def rows() -> list[LeftRow]:
         places = (f"{draft.label}, {draft.spot(k)}" for k in replaced.origin.tolist())
         names = replaced.agent.entries(), replaced.item.entries()
-        return [LeftRow(*row, reason) for row in zip(places, *names, strict=True)]
+        bids = (Money().plain(without_ticks(bid)) for bid in replaced.bid.entries())
+        return list(map(LeftRow, places, *names, repeat(reason), bids))
 
     context.left_rows.append(LeftRows(reason, len(replaced.origin), rows))
     dropped = counted(len(replaced.origin), "repeated bid")

@@ -108,7 +108,11 @@ def _left_rows(
 
     return [
         LeftRow(
-            f"{table.label}, {table.line(int(rows[k]))}", name("agent", k), name("item", k), reason
+            f"{table.label}, {table.line(int(rows[k]))}",
+            name("agent", k),
+            name("item", k),
+            reason,
+            name("bid", k),
         )
         for k in group.tolist()
     ]

@@ -243,6 +243,9 @@ def _hint(rest: Leftovers, c: int, words: set[str], is_numeric: bool) -> str:
     hinted = (r for r, hints in spellings.HINTS.items() if words & hints and "id" not in words)
     if not (role := role or next(hinted, "")) or (role in rest.named and role in (*NAMES, "bid")):
         return ""
+    if role == "reserve" and words <= {"min", "minimum"}:
+        choice = " or ".join(rest.head.naming(r, c, rest.context) for r in ("minimum", role))
+        return f"; to read it as the fewest copies or as the lowest price, use {choice}"
     is_supplied = "supply" in rest.taken or rest.context.options.given("supply") is not None
     if role == "supply" and is_supplied and "quantity" not in rest.taken:
         role = "quantity"

@@ -238,12 +238,14 @@ def _check_body(
     if context.options.matrix or context.options.transpose:
         return
     _, column, cells = table.rows.entries(rows[:HEADER_ROWS])
-    cells = cells.only(np.isin(column, parts.bids[:HEADER_ROWS]))
+    kept = np.isin(column, parts.bids[:HEADER_ROWS])
+    column, cells = column[kept], cells.only(kept)
     is_word = cells.where(
         spelling_of(cell) == Spelling(None, None) and not word_in(cell) and isinstance(cell, str)
         for cell in cells.distinct
     )
-    if is_word.sum() > max(10, len(is_word) / 4):
+    # One or two columns with words may be bids gone wrong.
+    if len({*column[is_word].tolist()}) > 2:
         context.stop(
             f"{problem}, and it is no matrix of numbers; if it holds bids, {NAME_THE_COLUMNS}"
         )
