@@ -78,7 +78,8 @@ def _wrong_summaries(result: Result, sheets: list[Table]) -> Iterator[str]:
                 right, stated = (
                     quoted(one[key][1]) if key in one else "blank" for one in (ours, theirs)
                 )
-                yield f"{sheet.label}: {quoted(key[1])} of {quoted(key[0])} is {right}, not {stated}"
+                subject = f"{quoted(key[1])} of {quoted(key[0])}"
+                yield f"{sheet.label}: {subject} is {right}, not {stated}"
 
 
 def _figures(table: Table) -> dict[tuple[str, str, int], tuple[object, str]]:

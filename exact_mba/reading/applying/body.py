@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from exact_mba.base.amounts import Amount
+from exact_mba.base.arrays import Indices
 from exact_mba.base.names import counted, quoted
 from exact_mba.reading.applying.header import head_of, placed, used_columns
 from exact_mba.reading.applying.lines import (
@@ -206,7 +207,8 @@ class Body:
         stands[:, 0] = True
         for nth, c in ((n, c) for some in offers.values() for n, c in enumerate(some) if n):
             stands[:, nth] |= cells[c].where(map(text_of, cells[c].distinct))
-        self.rows, self.nth, self.cells_at = rows, np.zeros(len(rows), np.intp), cells
+        self.rows, self.cells_at = rows, cells
+        self.nth: Indices = np.broadcast_to(np.intp(0), len(rows))
         if most > 1 or table.looks.merged or not counts.all():
             entry, self.nth = np.nonzero(stands & counts[:, None])
             self.rows, self.cells_at = rows[entry], {c: cells[c].only(entry) for c in cells}

@@ -16,7 +16,7 @@ class Head:
     """The last row above the data, and its cells if it is a header."""
 
     def __init__(self, row: int, titles: Row = ()) -> None:
-        self.row, self.titles, self.texts = row, titles, list(map(text_of, titles))
+        self.row, self.titles, self.texts = row, titles, list(map(str.strip, map(str, titles)))
 
     def title(self, column: int) -> str:
         return self.texts[column] if column < len(self.texts) else ""

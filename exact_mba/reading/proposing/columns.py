@@ -33,7 +33,7 @@ Named = Mapping[str, str | int]
 
 def roles_in(row: Row, named: Named) -> set[str]:
     """The roles that the cells of a row would have as headers."""
-    roles = set(map(role_of, row)) - {"", *named}
+    roles = set(map(role_of, set(row))) - {"", *named}
     roles |= {"supply"} - {*named} if "count" in roles else set()
     return roles | {role for role, name in named.items() if columns_named(row, name)}
 

@@ -6,6 +6,7 @@ Almost any table could pass for a matrix, so its header must give no reason to d
 import re
 from collections.abc import Collection
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -116,6 +117,7 @@ def _matrix_head(table: Table, named: Named, context: Context) -> Head:
     left = min(table.rows[r].index(filled(table.rows[r])[0]) for r in rows)
     headers = {role: name for role, name in named.items() if isinstance(name, str)}
 
+    @cache
     def width(r: int) -> int:
         return len(filled(table.rows[r][left + 1 :]))
 
@@ -129,11 +131,11 @@ def _matrix_head(table: Table, named: Named, context: Context) -> Head:
         return has_corner(r) or not text_of(table.cell(r, left)) or is_words
 
     header = next((r for r in rows if width(r)), rows[0])
-    for r in rows:
+    for r in (r for r in rows if r > header):
         better = width(r) > width(header) or (
             width(r) == width(header) and has_corner(r) and not any(map(is_number, table.rows[r]))
         )
-        if better and is_labels(r) and not has_corner(header):
+        if better and not has_corner(header) and is_labels(r):
             header = r
     return Head(header, table.rows[header])
 
@@ -182,6 +184,7 @@ def _meaning(title: str, is_ignored: bool, is_words: bool) -> Meaning:
 def _used_columns(table: Table, head: Head, rows: Indices) -> tuple[list[int], list[int]]:
     """The columns with a header or a cell, and those of them that are words throughout."""
     _, column, cells = table.rows.entries(rows)
+    cells = cells.only()
     is_word = cells.where(
         isinstance(cell, str)
         and cell.lstrip()[:1].isalpha()
@@ -231,7 +234,7 @@ def _check_body(
     table: Table, head: Head, rows: Indices, remarks: list[int], parts: Parts, context: Context
 ) -> None:
     """Look for the marks of a table with one bid a row whose headers are not known."""
-    headers = listed([text_of(cell) for cell in filled(head.titles)], 8)
+    headers = listed(list(filter(None, head.texts)), 8)
     problem = f"{table.place(head.row)}: no agent, item and bid columns are recognised in {headers}"
     if not parts.bids:
         context.stop(f"{problem}; separate cells with commas, or {NAME_THE_COLUMNS}")
@@ -287,7 +290,7 @@ def _check_header(
 ) -> None:
     """Stop at a header that is more likely that of another layout, or no header at all."""
     place, title = table.place(head.row, first), head.title(first)
-    headers = [text_of(cell) for cell in filled(head.titles)]
+    headers = list(filter(None, head.texts))
     corner = meaning_of(title)
     others = [head.title(c) for c in notable(head.texts) if c > first and c not in ignored]
     # A rarer word that may mean a role may as well be an item.
@@ -309,8 +312,8 @@ def _check_header(
             place,
         )
     is_labelled = not title or corner.role or _is_name_header(title) or down in named
-    numbers = [header for header in headers if is_number(header)]
-    if not (is_labelled or table.is_frame) and numbers and len(numbers) >= len(headers) - 2:
+    numbers = [] if is_labelled or table.is_frame else list(filter(is_number, headers))
+    if numbers and len(numbers) >= len(headers) - 2:
         if len(numbers) == len(headers) > 2 and _counts_up(numbers):
             context.warn("this row of numbers is read as the header, not as bids", place)
         else:
@@ -325,7 +328,7 @@ def _check_header(
 def _missing_columns(head: Head, named: Named) -> str:
     found = roles_in(head.titles, named)
     missing = [role for role in (*NAMES, "bid") if role not in found]
-    headers = listed([text_of(cell) for cell in filled(head.titles)], 8)
+    headers = listed(list(filter(None, head.texts)), 8)
     remedy = NAME_THE_COLUMNS
     blank = next((c for c in range(len(filled(head.titles)) + 1) if not head.title(c)), 0)
     if len(missing) == 1 and blank < len(filled(head.titles)):

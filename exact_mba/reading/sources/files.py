@@ -19,6 +19,7 @@ from exact_mba.base.names import printable
 
 FilePath = str | os.PathLike[str]
 
+_DIGITS = bytes.maketrans(b"123456789E", b"000000000e")
 _CHUNK = 2**22
 _OTHER_FORMATS = {
     b"%PDF-": "a PDF document",
@@ -53,6 +54,8 @@ class Room:
 
 def exponent_digits(text: str) -> int:
     """How many digits the long exponents in a text stand for, as far as those are allowed."""
+    if b"e000" not in text.encode(errors="replace").translate(_DIGITS, b"+-"):
+        return 0
     found = (re.findall(rf"{e}(?<=[0-9.]{e})[-+]?0*+([0-9]{{3,5}})\b", text) for e in "eE")
     return sum(n for n in map(int, chain.from_iterable(found)) if n <= MAX_EXPONENT)
 

@@ -4,7 +4,7 @@ from array import array
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import chain, count, islice
+from itertools import chain, compress, count, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,7 +45,7 @@ def text_of(cell: Cell) -> str:
 
 
 def filled(row: Row) -> list[Cell]:
-    return [cell for cell in row if text_of(cell)]
+    return list(compress(row, map(str.strip, map(str, row))))
 
 
 class Rows:

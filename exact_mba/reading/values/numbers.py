@@ -38,6 +38,8 @@ Value = Amount | Word | str | None
 
 # Digits that can be read in one way only. Most cells are such, and need none of the rest.
 _PLAIN = re.compile(r"[0-9]{1,14}+(?:([.,])(?:[0-9]{1,2}|[0-9]{4}))?")
+# The same for a number that is stored, and so has a point.
+_SHORT = re.compile(r"[0-9]{1,14}+(?:\.[0-9]{1,4})?")
 _MARKS = {".": "point", ",": "comma"}
 _DRESSED = (
     rf"([-+]?) *+(?:({IN_CELL}) *+)?([-+]?)([0-9.,](?:[0-9.,' /]|[eE][-+]?[0-9])*+)({IN_CELL})?"
@@ -143,6 +145,12 @@ class Survey:
         self.currencies: dict[str, Cell] = {}
         plain = _plain_cells(self._values, self.first, decimal or None)
         self._values.update(zip(plain, _plain_ticks(plain), strict=True))
+        stored = [
+            c
+            for c in self._values
+            if type(c) is Stored and not (c.beside or c.fault) and _SHORT.fullmatch(c.text)
+        ]
+        self._values.update(zip(stored, _plain_ticks([cell.text for cell in stored]), strict=True))
         for cell in [cell for cell, value in self._values.items() if value is None]:
             if spelling := spelling_of(cell):
                 self.spellings[cell] = spelling

@@ -4,11 +4,15 @@ import re
 from functools import cache, lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
 from exact_mba.reading.plan import NAMES, OWNER
+from exact_mba.reading.sources.coded import coded
 from exact_mba.reading.sources.table import Row
 from exact_mba.reading.vocabulary import spellings
 from exact_mba.reading.vocabulary.units import unaccented, without_units, words_of
 
+_SERIAL = re.compile(r"(?<![0-9mM^])(?!1?0*(?![0-9]))[0-9]+")
 _TOTAL = rf"(?i)\b(?:{'|'.join(sorted(spellings.TOTAL))})\b"
 
 
@@ -28,11 +32,17 @@ class Meaning(NamedTuple):
         return self.tier < 2
 
 
-# A matrix's header is gone through several times, so all of a wide one must fit.
-@lru_cache(maxsize=2**18)
 def meaning_of(header: str) -> Meaning:
-    if len(header) > 100:
-        return Meaning()
+    return _meaning(shape_of(header)) if len(header) <= 100 else Meaning()
+
+
+def shape_of(header: str) -> str:
+    """The same for `Lot 23` and `Lot 24`: only round numbers can mean anything, as a scale."""
+    return _SERIAL.sub("7", header)
+
+
+@lru_cache(maxsize=2**17)
+def _meaning(header: str) -> Meaning:
     words, bare = words_of(header), without_units(header)
     if re.search(spellings.RULES_HEADER, " ".join(words)):
         return Meaning()
@@ -40,7 +50,9 @@ def meaning_of(header: str) -> Meaning:
     unbracketed = words if start == header else words_of(start)
     for some in (words, bare, unbracketed):
         if found := _meanings().get("".join(some)) or _whose_count(some):
-            return found
+            # `Lot 100` is a lot, and no column of lots in hundreds.
+            is_numbered = found.role in NAMES and any(map(str.isdigit, unbracketed))
+            return Meaning() if is_numbered else found
     return Meaning()
 
 
@@ -54,7 +66,9 @@ def plain_role(header: str) -> str:
 
 
 def count_headers(row: Row) -> int:
-    return len(roles := {*map(role_of, row)} - {""}) + ("count" in roles and "supply" not in roles)
+    return len(roles := {*map(role_of, set(row))} - {""}) + (
+        "count" in roles and "supply" not in roles
+    )
 
 
 @cache
@@ -94,10 +108,22 @@ def property_of(name: str) -> str:
 
 
 def notable(names: list[str]) -> list[int]:
-    """The names with a word that the layouts know. In a large matrix, few have."""
-    known = set(words_of("\n".join(names))) & _known_words()
-    texts = (unaccented(name).casefold() for name in names) if known else ()
-    return [k for k, text in enumerate(texts) if any(word in text for word in known)]
+    """The names with a word that may mean something. In a large matrix, few have."""
+    shapes = coded(list(map(shape_of, names)))
+    known = set(words_of("\n".join(shapes.distinct))) & _known_words()
+
+    def is_notable(shape: str) -> bool:
+        words = (
+            set(words_of(shape)) if any(w in unaccented(shape).casefold() for w in known) else set()
+        )
+        # An agent or an item may be called just that, with a number.
+        is_numbered = "7" in words and len(words) == 2 and role_of(min(words - {"7"})) in NAMES
+        return bool(words) and not is_numbered
+
+    found: list[int] = (
+        np.flatnonzero(shapes.where(map(is_notable, shapes.distinct))).tolist() if known else []
+    )
+    return found
 
 
 @cache
