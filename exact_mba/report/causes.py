@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact_mba.base.arrays import integers, sum_by
+from exact_mba.base.arrays import Mask, integers, sum_by
 from exact_mba.export.accounts import Accounts
 from exact_mba.model.rooms import QUANTITY, SUPPLY, Rooms, terms_of
 from exact_mba.solver.priority import Sharing, Tie, explained
@@ -72,7 +72,7 @@ class Obstacles:
             for number, tie in enumerate(explained(ledger, result.seed, copies, result.tolerance)):
                 self._in_tie(tie, number)
         else:
-            self._by_revenue(np.flatnonzero(copies < terms.asked).tolist())
+            self._by_revenue(copies < terms.asked)
 
     def _is_own(self, row: int, obstacle: int) -> bool:
         """Record an obstacle that does not depend on how much of the item others have won."""
@@ -118,7 +118,7 @@ class Obstacles:
                 self.cause[row], self.detail[row] = Cause.SHARED, number
                 self.shares[row] = Share(claim, rate, cap)
 
-    def _by_revenue(self, rows: list[int]) -> None:
+    def _by_revenue(self, wants_more: Mask) -> None:
         accounts, ledger, rooms = self.accounts, self.accounts.ledger, self.rooms
         for row in np.flatnonzero(accounts.appraisal.copies).tolist():
             rooms.give(row, self.won[row])
@@ -138,6 +138,7 @@ class Obstacles:
             Cause.OUTBID_FOR_REST: has_won,
         }
         self.cause = np.select(list(conditions.values()), list(conditions), Cause.OUTBID)
-        for row in rows:
+        # A limit or a budget is not what kept out an offer under every winning bid.
+        for row in np.flatnonzero(wants_more & (self.cause != Cause.OUTBID)).tolist():
             self._is_own(row, rooms.obstacle(row))
         self.cause[self.step > ledger.supply[ledger.item]] = Cause.MULTIPLE
