@@ -139,7 +139,7 @@ def test_a_hard_budget_cannot_skip_a_higher_offer(tmp_path, offers, best):
     ("command", "objective"),
     [
         (["cbc", "model.mps", "solve"], r"Objective value: +(\S+)"),
-        (["glpsol", "--freemps", "model.mps", "-o", "/dev/stdout"], r"value = (\S+)"),
+        (["glpsol", "--freemps", "model.mps"], r"(?s).*mip = +(\S+)"),
         ([], ""),
     ],
     ids=["cbc", "glpk", "highs"],
