@@ -120,6 +120,7 @@ def _left_out(rows: Sequence[LeftRow], other: str) -> Iterator[str]:
     for row in rows[:ROWS_SHOWN]:
         name = getattr(row, other)
         whose = f" {'on' if other == 'item' else 'of'} {quoted(name)}" if name else ""
+        whose += f" with the bid {label(row.bid)}" * bool(row.bid)
         yield wrapped(f"A row{whose} was left out of the sale: {printable(row.reason)}.")
     if rows[ROWS_SHOWN:]:
         yield f"That also happened to {counted(len(rows) - ROWS_SHOWN, 'more row')}."

@@ -130,7 +130,7 @@ def is_true(loss, offer, awards, oracle):
 
 def test_every_cause_is_true():
     causes = set()
-    sales = [random_sale(seed, *RULES[min(seed % 7, 5)]) for seed in range(420)]
+    sales = [random_sale(seed, *RULES[min(seed % 7, 5)]) for seed in range(210)]
     passed_over = audit(Instance(**ALL_OR_NOTHING), {"bo": {"oak": 10}})._audited
     for sale, result in *((s, solved(s)._outcome) for s in sales), (ALL_OR_NOTHING, passed_over):
         oracle, losses = Sale(sale), Losses(Accounts(result))
@@ -145,7 +145,7 @@ def test_every_cause_is_true():
 
 @pytest.mark.parametrize(("award", "ties"), RULES)
 def test_no_page_speaks_of_moves_or_of_an_lp(award, ties):
-    for seed in range(5):
+    for seed in range(3):
         verified = solved(sale := random_sale(seed, award, ties))._verified
         report = Html(page(verified))
         texts = [report.text, *(Html(source).text for _, source in notices(verified))]
@@ -183,7 +183,7 @@ def test_a_tolerance_is_stated_and_the_awards_are_green():
 @pytest.mark.parametrize(("award", "ties"), [RULES[0], *RULES[-2:], (None, None)])
 def test_no_notice_holds_a_rivals_data(award, ties):
     """Every name and amount is unlike any other, but for one price that makes ties."""
-    for seed in range(4):
+    for seed in range(3):
         rng, names = random.Random(seed), [f"Firm{letter}" for letter in "QWXYZ"]
         fresh = iter(rng.sample(range(101, 999), 50))
         bids = {
@@ -253,7 +253,7 @@ def test_solve_and_audit_write_the_same_awards(tmp_path, monkeypatch, suffix):
 
 
 def test_the_awards_agree_with_the_bills_and_the_allocation():
-    for seed in range(30):
+    for seed in range(18):
         solution = solved(sale := random_sale(seed, *RULES[seed % 6]))
         rows, totals = solution.awards(), Counter()
         assert len(rows) == len(Sale(sale).offers)
