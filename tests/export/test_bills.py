@@ -190,3 +190,10 @@ def test_long_counts_make_their_whole_column_text():
         data = workbook_bytes({"won": [numbers("copies", np.array([7, 10**15 + 1]))]})
     cells = openpyxl.load_workbook(io.BytesIO(data))["won"]["A"]
     assert [cell.value for cell in cells] == ["copies", "7", "1000000000000001"]
+
+
+def test_every_sheet_prints_one_page_wide_with_its_header():
+    for sheet in openpyxl.load_workbook(io.BytesIO(bills_bytes(awarded(LEDGER, BEST), ".xlsx"))):
+        assert sheet.sheet_properties.pageSetUpPr.fitToPage
+        assert (sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight) == (1, 0)
+        assert sheet.print_title_rows == "$1:$1"
