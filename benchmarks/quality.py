@@ -23,7 +23,7 @@ import make_instance
 from running import EXACT_MBA, HERE, instance_file, print_heading, print_row, run
 
 from exact_mba import read_instance, solve
-from exact_mba.certifying.verified import read_verified
+from exact_mba.certifying.verified import verified_from
 from exact_mba.export.program import Program
 from exact_mba.model.allocation import appraise, violations
 
@@ -104,7 +104,7 @@ class Bench:
         if not highs.getSolution().value_valid:
             return None
         copies = dict(zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True))
-        ledger = read_verified(str(self.certificate)).ledger
+        ledger = verified_from(self.certificate.read_bytes()).ledger
         program, allocation = Program(ledger), defaultdict(Counter)
         for offer in program.offers:
             if count := round(copies[f"x{offer.name}"]):

@@ -10,7 +10,7 @@ from exact_mba.base.progress import Progress, silent
 from exact_mba.certifying.outcome import Audited, Outcome, SolvedLp
 from exact_mba.model.awards import Given, totals
 from exact_mba.model.canonical import Canonical
-from exact_mba.model.instance import Instance, Number, canonical_of
+from exact_mba.model.instance import Instance, Number, canonical_of, origin_of
 from exact_mba.model.ledger import Ledger
 from exact_mba.model.mappings import to_allocation
 from exact_mba.model.rooms import terms_of
@@ -48,7 +48,7 @@ def solve(
     """
     _require_instance(instance, "solve")
     settings = Settings(plain, guide, optimal, time_limit, to_gap(gap))
-    return solution_of(run(instance, settings, silent if progress is None else progress, seed))
+    return solution_of(run(instance, settings, progress or silent, seed), origin_of(instance))
 
 
 def audit(
@@ -79,7 +79,8 @@ def audit(
 
         allocation = given_for(instance, allocation, columns)
     given = to_allocation(allocation)
-    return audit_of(run_audit(instance, given, settings, progress or silent, seed, tolerance))
+    audited = run_audit(instance, given, settings, progress or silent, seed, tolerance)
+    return audit_of(audited, origin_of(instance))
 
 
 def run(

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from exact_mba.certifying.verified import Verified
     from exact_mba.export.bills import BillRow
     from exact_mba.report.awards import AwardRow
+    from exact_mba.report.background import Background
 
 
 @attrs.frozen(repr=False)
@@ -35,6 +36,8 @@ class _Result(ABC):
     bound: Fraction
     lp_bound: Fraction
     _outcome: Outcome = attrs.field(eq=False)
+    # The plan and the files that the sale was read by, if it was read.
+    _origin: Any = attrs.field(eq=False)
 
     @property
     def optimal(self) -> bool:
@@ -87,7 +90,7 @@ class _Result(ABC):
         if (agent is None) == (item is None):
             raise TypeError("explain takes either an agent or an item")
         agent, item = (name if name is None else to_name(name) for name in (agent, item))
-        return explain(self._verified, agent, item)
+        return explain(self._verified, agent, item, self._background)
 
     def write_certificate(self, path: str | os.PathLike[str]) -> None:
         """Write the certificate, once the checker has verified it. A `.gz` name is compressed."""
@@ -98,8 +101,22 @@ class _Result(ABC):
         from exact_mba.report.notice import notice
         from exact_mba.report.page import page
 
-        html = page(self._verified) if agent is None else notice(self._verified, to_name(agent))
+        if agent is None:
+            html = page(self._verified, None, self._background)
+        else:
+            html = notice(self._verified, to_name(agent), self._background)
         write_whole({Path(path): html.encode()})
+
+    def write_record(self, path: str | os.PathLike[str]) -> None:
+        """Write a zip file with all that an auditor needs, once the checker has verified it.
+
+        It holds the files that the sale was read from, or else the sale as JSON.
+        """
+        from exact_mba.record.inputs import Sources
+        from exact_mba.record.making import record_bytes
+
+        sources = self._origin and Sources(*self._origin)
+        write_whole({Path(path): record_bytes(Path(path), self._certificate(), sources)})
 
     @abstractmethod
     def _result(self) -> Outcome | Audited:
@@ -113,6 +130,13 @@ class _Result(ABC):
         from exact_mba.certifying.verified import verified_from
 
         return verified_from(encoded(self._certificate(), Path()), work_limit=False)
+
+    @cached_property
+    def _background(self) -> "Background":
+        from exact_mba.record.inputs import Sources
+        from exact_mba.report.background import NOTHING
+
+        return Sources(*self._origin).background(self._verified) if self._origin else NOTHING
 
     def _repr_html_(self) -> str:
         from exact_mba.report.notebook import notebook_view
@@ -176,16 +200,16 @@ class Audit(_Result):
         return audit_certificate(self._audited)
 
 
-def solution_of(outcome: Outcome) -> Solution:
+def solution_of(outcome: Outcome, origin: object = None) -> Solution:
     value, bound, lp_bound = map(to_fraction, (outcome.value, outcome.bound, outcome.lp_bound))
     guarantee = None if outcome.rounding is None else to_fraction(outcome.rounding.guarantee)
-    return Solution(_copied(outcome.allocation), value, bound, lp_bound, outcome, guarantee)
+    return Solution(_copied(outcome.allocation), value, bound, lp_bound, outcome, origin, guarantee)
 
 
-def audit_of(audited: Audited) -> Audit:
+def audit_of(audited: Audited, origin: object = None) -> Audit:
     outcome, value = audited.outcome, audited.appraisal.value
     bound, lp_bound = to_fraction(outcome.bound), to_fraction(outcome.lp_bound)
-    return Audit(_copied(audited.allocation), value, bound, lp_bound, outcome, audited)
+    return Audit(_copied(audited.allocation), value, bound, lp_bound, outcome, origin, audited)
 
 
 def _copied(allocation: Allocation) -> Allocation:

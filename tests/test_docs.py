@@ -39,7 +39,7 @@ def test_the_python_examples(name):
 
 
 @pytest.mark.parametrize(
-    "name", ["commands", "auditing", "batch", "reports", "export", "../README"]
+    "name", ["commands", "auditing", "record", "batch", "reports", "export", "../README"]
 )
 def test_the_shell_examples(name):
     text = (ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8")

@@ -17,6 +17,11 @@ __all__ = ["flint_rationals", "parse", "read_file", "verified_claims", "verified
 LEND_FROM_FRACTIONS, LEND_FROM_BYTES = 5_000, 2**16
 
 
+def is_record(data: bytes) -> bool:
+    """Whether this is a zip file, which no certificate is."""
+    return data.startswith(b"PK")
+
+
 def flint_rationals() -> Rational:
     from flint import fmpq
 

@@ -2,11 +2,21 @@
 
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path
 
+import checker
 from checker import CheckError, Claims, Malformed, Rejected
 from checker.verdict import verdict
 
-__all__ = ["CheckError", "Claims", "Malformed", "Rejected", "claims_json", "verdict"]
+__all__ = [
+    "CheckError",
+    "Claims",
+    "Malformed",
+    "Rejected",
+    "checker_folder",
+    "claims_json",
+    "verdict",
+]
 
 
 def claims_json(claims: Claims) -> dict[str, object]:
@@ -16,6 +26,10 @@ def claims_json(claims: Claims) -> dict[str, object]:
     rule = claims.priority
     draw = {"seed": rule.seed, "tolerance": rule.tolerance} if rule else {}
     return {**exact, **draw, "optimal": claims.optimal, "fingerprint": claims.fingerprint}
+
+
+def checker_folder() -> Path:
+    return Path(checker.__file__).parent
 
 
 def _exact(number: Fraction) -> str:

@@ -156,6 +156,12 @@ def tally(changes: list[Change]) -> str:
     return counted(len(changes), "difference") + (f" ({', '.join(parts)})" if parts else "")
 
 
+def mismatch(file: str, changes: list[Change]) -> str:
+    """How a file differs from a certificate, given the changes from the certificate to it."""
+    wording = "{subject} is {before} in the certificate, but {after} in the file"
+    return "\n  ".join([f"{file} does not match, with {tally(changes)}:", *page(changes, wording)])
+
+
 def readable(amount: str) -> str:
     """A fraction as the decimal that a spreadsheet shows, if that is short and exact."""
     if "/" in amount and len(amount) < 40:

@@ -15,12 +15,10 @@ import attrs
 import numpy as np
 from flint import fmpq, fmpz
 
-from checker import CheckError, Claims
+from checker import Claims
 from exact_mba.base.amounts import Amount, to_fraction
 from exact_mba.base.arrays import Indices, Integers, integers, stable_order
-from exact_mba.base.errors import InputError
-from exact_mba.base.names import printable
-from exact_mba.certifying.checking import read_file, verified_document
+from exact_mba.certifying.checking import verified_document
 from exact_mba.certifying.proportion import name_lengths, repeated_digits, require_proportion
 from exact_mba.model.allocation import Appraisal, appraise, appraise_offers
 from exact_mba.model.assembly import merged
@@ -92,19 +90,10 @@ def amount(text: str) -> Amount:
     return to_fraction(fmpq(text)) if "/" in text else _integer(text)
 
 
-def verified_from(data: bytes, work_limit: bool = True) -> Verified:
-    return Verified(*verified_document(data, work_limit), work_limit)
-
-
-def read_verified(
-    path: str, work_limit: bool = True, meanwhile: Callable[[], object] = lambda: None
+def verified_from(
+    data: bytes, work_limit: bool = True, meanwhile: Callable[[], object] = lambda: None
 ) -> Verified:
-    try:
-        return Verified(*verified_document(read_file(path), work_limit, meanwhile), work_limit)
-    except CheckError as error:
-        raise type(error)(error.rule, f"{printable(path)}: {error.message}") from None
-    except InputError as error:
-        raise InputError(f"{printable(path)}: {error}") from None
+    return Verified(*verified_document(data, work_limit, meanwhile), work_limit)
 
 
 def _ledger(sale: Mapping[str, Any], has_rules: bool) -> Ledger:

@@ -64,6 +64,12 @@ def add_result_options(parser: argparse.ArgumentParser) -> None:
         help="like --certify, under this name; a name that ends in .gz is compressed",
     )
     parser.add_argument(
+        "--record",
+        type=Path,
+        metavar="FILE.zip",
+        help="write all that an auditor needs: inputs, certificate, awards, bills and notices",
+    )
+    parser.add_argument(
         "--awards",
         type=Path,
         metavar="FILE",
@@ -74,7 +80,7 @@ def add_result_options(parser: argparse.ArgumentParser) -> None:
 
 def require_suffix(option: str, path: Path | None, *suffixes: str) -> None:
     if path and path.suffix.lower() not in suffixes:
-        choices = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
+        choices = " or ".join(filter(None, [", ".join(suffixes[:-1]), suffixes[-1]]))
         raise InputError(f"{option} {printable(str(path))}: the name must end in {choices}")
 
 

@@ -1,39 +1,66 @@
-"""A certificate opened for `report` and `explain`, with what the file of --against adds to it."""
+"""A certificate or a record opened for a command, with what the file of --against adds to it."""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
+from checker import CheckError
+from exact_mba.base.errors import InputError
+from exact_mba.base.names import printable
+from exact_mba.certifying.checking import is_record, read_file
 from exact_mba.cli.records import held_records
 from exact_mba.cli.terminal import progress_line
 
 if TYPE_CHECKING:
     from exact_mba.certifying.verified import Verified
+    from exact_mba.record.inputs import Reread
     from exact_mba.report.background import Background, Compared
 
 
 class Opened(NamedTuple):
     verified: "Verified"
     background: "Background"
-    compared: "Compared | None"
+    compared: "Compared | None" = None
+    # Only a record has them.
+    inputs: "Reread | None" = None
+
+
+def open_file(
+    path: str, work_limit: bool, meanwhile: Callable[[], object] = lambda: None
+) -> Opened:
+    """It is checked in full first. `meanwhile` is called while a lone certificate is."""
+    from exact_mba.certifying.verified import verified_from
+    from exact_mba.report.background import NOTHING
+
+    try:
+        if not is_record(data := read_file(path)):
+            return Opened(verified_from(data, work_limit, meanwhile), NOTHING)
+        from exact_mba.record.checking import check_record
+
+        record = check_record(data, work_limit)
+        return Opened(record.verified, record.background, record.compared, record.inputs)
+    except CheckError as error:
+        raise type(error)(error.rule, f"{printable(path)}: {error.message}") from None
+    except InputError as error:
+        raise InputError(f"{printable(path)}: {error}") from None
 
 
 @contextmanager
 def opened(args: argparse.Namespace, doing: str) -> Iterator[Opened]:
     """Inside, the terminal's line of progress says what the command is `doing`."""
-    from exact_mba.certifying.verified import read_verified
-    from exact_mba.report.background import NOTHING, Compared, background_of
+    from exact_mba.report.background import Compared, background_of
 
     held = held_records(args)
     with progress_line() as progress:
         progress("checking the certificate", "")
-        verified = read_verified(args.certificate, args.work_limit, meanwhile=held)
-        records = held()
-        records.confirm(lambda: verified.document, verified.claims)
+        sale = open_file(args.certificate, args.work_limit, meanwhile=held)
+        records = held(sale.inputs)
+        records.confirm(lambda: sale.verified.document, sale.verified.claims)
         progress(doing, "")
         if bids := records.instance:
+            background = sale.background if sale.inputs else background_of(bids.reading)
             compared = Compared(bids.files, bids.lines[1:], records.warnings)
-            yield Opened(verified, background_of(bids.reading), compared)
+            yield Opened(sale.verified, background, compared)
         else:
-            yield Opened(verified, NOTHING, None)
+            yield sale

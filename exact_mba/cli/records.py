@@ -5,13 +5,12 @@ import argparse
 import json
 import warnings
 from collections.abc import Callable
-from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from checker import Claims, Rejected
 from exact_mba.base.errors import InputError, InputWarning
 from exact_mba.base.names import counted
-from exact_mba.certifying.comparing import Change, allocation_changes, instance_changes, page, tally
+from exact_mba.certifying.comparing import allocation_changes, instance_changes, mismatch
 from exact_mba.cli.allocations import options_for_both
 from exact_mba.cli.inputs import options_from
 from exact_mba.reading.options import Options
@@ -19,9 +18,9 @@ from exact_mba.reading.options import Options
 if TYPE_CHECKING:
     from exact_mba.reading.allocations import AllocationReading
     from exact_mba.reading.instances import Reading
+    from exact_mba.record.inputs import Reread
 
 _SHOWN = 20
-_MISMATCH = "{subject} is {before} in the certificate, but {after} in the file"
 
 
 class Bids(NamedTuple):
@@ -52,7 +51,7 @@ class Records(NamedTuple):
         found = {}
         if self.instance and self.instance.fingerprint != claims.fingerprint:
             changes = instance_changes(document()["instance"], json.loads(self.instance.text))
-            found["instance"] = _mismatch("--against", changes) + "".join(
+            found["instance"] = mismatch("--against", changes) + "".join(
                 f"\nIf the certificate was made from another reading of the file: {remedy}"
                 for remedy in dict.fromkeys(self.instance.remedies)
             )
@@ -64,10 +63,11 @@ class Records(NamedTuple):
             raise Rejected(f"records.{next(iter(found))}", "\n".join(found.values()))
 
 
-def held_records(args: argparse.Namespace) -> Callable[[], Records]:
+def held_records(args: argparse.Namespace) -> Callable[..., Records]:
     """What reads `args.against` and `args.allocation`, once, where the command has them.
 
-    Call it while a certificate is being checked, which takes the other core.
+    Call it while a certificate is being checked, which takes the other core. If it is first called
+    with a record's inputs, they may lend their plan.
     """
     options = options_from(args)
     allocation, columns = (vars(args).get(key) for key in ("allocation", "allocation_columns"))
@@ -76,25 +76,31 @@ def held_records(args: argparse.Namespace) -> Callable[[], Records]:
     if args.against is None and options != needed:
         raise InputError("the input options describe the file of --against, which is not given")
 
-    @cache
-    def records() -> Records:
-        read = _read(args.against, allocation, columns, options)
-        for message in read.warnings:
-            warnings.warn(message, InputWarning, stacklevel=2)
-        return read
+    read: list[Records] = []
+
+    def records(lender: "Reread | None" = None) -> Records:
+        if not read:
+            read.append(_read(args.against, allocation, columns, options, lender))
+            for message in read[0].warnings:
+                warnings.warn(message, InputWarning, stacklevel=2)
+        return read[0]
 
     return records
 
 
 def _read(
-    against: str | None, allocation: str | None, columns: str | None, options: Options
+    against: str | None,
+    allocation: str | None,
+    columns: str | None,
+    options: Options,
+    lender: "Reread | None",
 ) -> Records:
     for_bids, for_allocation = options_for_both(options, against, allocation, columns)
     bids = awards = None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
         if against is not None:
-            bids = _read_bids(against, for_bids)
+            bids = _read_bids(against, for_bids, lender)
         if allocation is not None:
             from exact_mba.reading.allocations import load_allocation
 
@@ -104,7 +110,7 @@ def _read(
     return Records(bids, awards, list(dict.fromkeys(doubts)))
 
 
-def _read_bids(source: str, options: Options) -> Bids:
+def _read_bids(source: str, options: Options, lender: "Reread | None") -> Bids:
     import hashlib
 
     from exact_mba.cli.summary import reading_lines
@@ -117,6 +123,8 @@ def _read_bids(source: str, options: Options) -> Bids:
     if names.count("-") > 1:
         raise InputError("standard input can stand for only one file")
     files = {name: read_raw(name) for name in dict.fromkeys(names)}
+    if lender:
+        options, files = lender.lent_to(source, options, files)
     reading = load(source, options, files)
     _, text, fingerprint = canonical_of(reading.instance)
     hashes = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
@@ -128,7 +136,7 @@ def _read_bids(source: str, options: Options) -> Bids:
 def _differences(held: "AllocationReading", document: dict[str, Any], claims: Claims) -> str:
     """What a published allocation says and the certificate does not, or ""."""
     if changes := allocation_changes(document["allocation"], held.allocation):
-        return _mismatch("--allocation", changes)
+        return mismatch("--allocation", changes)
     if document["version"] < 3 and not (held.has_charges or held.skipping):
         return ""
     from exact_mba.certifying.verified import Verified
@@ -141,9 +149,4 @@ def _differences(held: "AllocationReading", document: dict[str, Any], claims: Cl
         return "\n  ".join([heading, *wrong[:_SHOWN], *["and more"] * (len(wrong) > _SHOWN)])
     given, bids = held.given(verified.ledger), document["instance"]["bids"]
     changes = allocation_changes(document["allocation"], given, bids)
-    return _mismatch("--allocation", changes) if changes else ""
-
-
-def _mismatch(option: str, changes: list[Change]) -> str:
-    heading = f"{option} does not match, with {tally(changes)}:"
-    return "\n  ".join([heading, *page(changes, _MISMATCH)])
+    return mismatch("--allocation", changes) if changes else ""

@@ -1,5 +1,6 @@
 """Results for people to read. An amount is exact, or says how it was rounded."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -54,7 +55,7 @@ def _terms(ledger: Ledger) -> list[str]:
     terms = {
         f"{counted(offers, 'offer')} with a quantity": offers,
         f"a reserve on {counted(reserves, 'item')}": reserves,
-        "hard budgets": ledger.hard_budgets,
+        "hard budgets": ledger.hard_budgets and not (ledger.by_priority and ledger.unlimited.all()),
         f"{counted(unlimited, 'agent')} without a budget": unlimited,
     }
     lines = [f"terms: {', '.join(term for term, holds in terms.items() if holds) or 'schedules'}"]
@@ -82,39 +83,57 @@ def _rules(ledger: Ledger, rules: Rules) -> list[str]:
     return [rule for rule, holds in stated.items() if holds]
 
 
-def result_rows(outcome: "Outcome", audited: "Audited | None", is_checked: bool) -> Rows:
-    """For our own allocation, or the `audited` one. Only the checker's word is called a proof."""
+def result_rows(
+    outcome: "Outcome", audited: "Audited | None", checked: Mapping[str, Path | None]
+) -> Rows:
+    """For our own allocation, or the `audited` one. `checked` has the outputs that went through
+    the checker, by their labels. Without one, the result is not called proved."""
     ledger, money = outcome.ledger, Money.of(outcome.ledger)
     value = to_fraction(outcome.value) if audited is None else audited.appraisal.value
+    described = _priority_rows if ledger.by_priority else _revenue_rows
+    figures, finding = described(outcome, audited, value, money)
+    files = [(label, f"{printable(str(p))} (verified)") for label, p in checked.items() if p]
+    label, remark = ("Proved", "") if files else ("Found", " (not checked; --certify proves it)")
+    rows = [("Value", money(value)), *figures, (label, finding + remark)]
+    return [*rows, ("Fingerprint", outcome.sale.fingerprint), *files]
+
+
+def _revenue_rows(
+    outcome: "Outcome", audited: "Audited | None", value: Fraction, money: Money
+) -> tuple[Rows, str]:
     bound, lp_bound = to_fraction(outcome.bound), to_fraction(outcome.lp_bound)
 
     def ceiling(amount: Fraction) -> str:
         return money(amount) if amount == value else money.up(amount, marked=True)
 
-    def finding(text: str) -> tuple[str, str]:
-        return (
-            ("Proved", text)
-            if is_checked
-            else ("Found", f"{text} (not checked; --certify proves it)")
-        )
+    rows = [("LP bound", f"{ceiling(lp_bound)} (if copies could be split)")]
+    if audited is not None:
+        ours = to_fraction(outcome.value)
+        lead = f"{money.brief(ours - value)} more" if ours > value else "no more"
+        rows.insert(0, ("Our own", f"earns {money.brief(ours)}, which is {lead}"))
+    elif outcome.rounding is not None:
+        guarantee = percent_down(to_fraction(outcome.rounding.guarantee))
+        rows.append(("Guarantee", f"{guarantee} of the LP bound"))
+    rows.append(("Bound", f"{ceiling(bound)} (no allocation earns more)"))
+    share = f"at least {percent_down(value, bound)} of the optimum"
+    return rows, "optimal" if value == bound else share
 
-    rows = [("Value", money(value))]
-    if ledger.rules is None or not ledger.rules.priority:
-        share = f"at least {percent_down(value, bound)} of the optimum"
-        rows.append(("Bound", f"{ceiling(bound)} (no allocation earns more)"))
-        rows += [finding("optimal" if value == bound else share), ("LP bound", ceiling(lp_bound))]
-        return rows
-    if ledger.rules.uniform:
+
+def _priority_rows(
+    outcome: "Outcome", audited: "Audited | None", value: Fraction, money: Money
+) -> tuple[Rows, str]:
+    rules, rows = outcome.ledger.rules, []
+    if rules and rules.uniform:
         rows.append(("Proceeds", money((audited or outcome).appraisal.proceeds)))
-    cost = "nothing" if value == bound else f"at most {money.up(bound - value)}"
-    rows.append(finding("the awards keep the rule"))
-    rows.append(("Bound", f"{ceiling(bound)} (so keeping the rule has cost {cost})"))
+    if (bound := to_fraction(outcome.bound)) > value:
+        cost = f"other winners would add at most {money.up(bound - value)}"
+        rows.append(("Bound", f"{money.up(bound, marked=True)} ({cost})"))
     seed = quoted(outcome.seed) if outcome.seed else "none"
     rows.append(("Seed", f"{seed} (a draw is fair if its seed is fixed in public after the bids)"))
     if audited and audited.tolerance:
-        within = counted(audited.tolerance, "multiple")
-        rows.append(("Tolerance", f"an award may be less than {within} from its share"))
-    return rows
+        within = f"less than {audited.tolerance:,} from its share, in copies or multiples"
+        rows.append(("Tolerance", f"an award may be {within}"))
+    return rows, "the awards keep the rule"
 
 
 def result_json(outcome: "Outcome", audited: "Audited | None" = None) -> dict[str, object]:
@@ -127,10 +146,6 @@ def result_json(outcome: "Outcome", audited: "Audited | None" = None) -> dict[st
     if outcome.ledger.by_priority:
         claims |= {"seed": outcome.seed, "tolerance": audited and audited.tolerance}
     return claims | {"optimal": claims["value"] == claims["bound"], "allocation": result.allocation}
-
-
-def certificate_row(path: Path) -> tuple[str, str]:
-    return "Certificate", f"{printable(str(path))} (verified)"
 
 
 def aligned(rows: Rows) -> list[str]:

@@ -139,10 +139,17 @@ def canonical_of(instance: Instance) -> Canonical:
     return instance._canonical
 
 
-def instance_of(ledger: Ledger) -> Instance:
-    """The instance of columns that are known to be valid."""
+def origin_of(instance: Instance) -> Any:
+    """What `instance_of` was given, or None. A copy of an instance has none."""
+    return vars(instance).get("_origin")
+
+
+def instance_of(ledger: Ledger, origin: object = None) -> Instance:
+    """The instance of columns that are known to be valid. The reader gives its plan and its files
+    as the `origin`, for the pages and the record of a result."""
     instance = object.__new__(Instance)
     object.__setattr__(instance, "_ledger", ledger)
+    object.__setattr__(instance, "_origin", origin)
     return instance
 
 

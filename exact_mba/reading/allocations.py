@@ -8,7 +8,7 @@ from typing import Any
 from exact_mba.base.errors import InputError, InputWarning
 from exact_mba.model.allocation import Allocation
 from exact_mba.model.awards import Given, totals
-from exact_mba.model.instance import Instance, canonical_of
+from exact_mba.model.instance import Instance, canonical_of, origin_of
 from exact_mba.model.ledger import Ledger
 from exact_mba.reading.advice import with_keywords
 from exact_mba.reading.applying.awards import Award, added_up, award_misfits, table_awards
@@ -87,7 +87,8 @@ def read_allocation(
 def given_for(instance: Instance, source: object, columns: Pairs) -> Given:
     """The awards in a file or a frame, for a caller in Python."""
     with in_python():
-        context = start(Options())
+        origin = origin_of(instance)
+        context = start(make_options(unit=origin[0].options.get("unit") if origin else None))
         context.wording = with_keywords
         return _read(source, columns, None, context).given(canonical_of(instance).ledger)
 

@@ -209,8 +209,14 @@ def _read(source: object, context: Context) -> Reading:
         warn_of_lookalikes(ledger.items, "item", label, context)
     context.close()
     found = context.notes, context.doubts, context.remedies, context.left_out, context.left_rows
+    plan = context.plan()
     return Reading(
-        instance_of(ledger), context.plan(), *found, context.bodies, draft, context.inputs
+        instance_of(ledger, (plan, context.inputs)),
+        plan,
+        *found,
+        context.bodies,
+        draft,
+        context.inputs,
     )
 
 

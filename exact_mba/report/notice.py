@@ -8,7 +8,7 @@ sale's would tell of rivals.
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -43,10 +43,24 @@ def notice(verified: Verified, agent: str, background: Background = NOTHING) -> 
     return writer.notice(find(agent, "agent", writer.agents, verified.ledger.items))
 
 
-def notices(verified: Verified, background: Background = NOTHING) -> Iterator[tuple[str, str]]:
-    """A file name and a page for each agent, also for one whose rows were all left out."""
+def notices(
+    verified: Verified,
+    background: Background = NOTHING,
+    is_wanted: Callable[[int], bool] = lambda _: True,
+) -> Iterator[tuple[str, str]]:
+    """A file name and a page for each agent, also for one whose rows were all left out.
+
+    Those whose places among the `addressees` are not wanted are passed over.
+    """
     writer = _Writer(verified, background)
-    return zip(file_names(writer.agents), map(writer.notice, writer.agents), strict=True)
+    named = enumerate(zip(file_names(writer.agents), writer.agents, strict=True))
+    return ((name, writer.notice(agent)) for k, (name, agent) in named if is_wanted(k))
+
+
+def addressees(verified: Verified, background: Background) -> list[str]:
+    """The agents of the sale, and then those whose rows were all left out."""
+    agents = verified.ledger.agents
+    return [*agents, *sorted({row.agent for row in background.left_out if row.agent} - {*agents})]
 
 
 def file_names(agents: Iterable[str]) -> Iterator[str]:
@@ -80,7 +94,7 @@ class _Writer:
         for row in background.left_out:
             if row.agent:
                 self.left_out[row.agent].append(row)
-        self.agents = [*self.number, *sorted(self.left_out.keys() - self.number.keys())]
+        self.agents = addressees(verified, background)
         self.rows = accounts.in_order(self.ledger.agent, self.ledger.item, by_number=True)
         self.figures: dict[int, Figures] = {}
         self.runs = runs(self.ledger.agent, len(self.number))

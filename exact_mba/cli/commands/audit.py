@@ -2,7 +2,6 @@
 
 import argparse
 import json
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from exact_mba.base.files import require_writable, write_whole
@@ -41,6 +40,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from exact_mba import pipeline
+    from exact_mba.certifying.self_check import checked
+    from exact_mba.certifying.writer import audit_certificate, encoded
     from exact_mba.cli.summary import reading_lines, result_json
     from exact_mba.model.allocation import InfeasibleError
     from exact_mba.model.instance import canonical_of
@@ -54,7 +55,8 @@ def run(args: argparse.Namespace) -> int:
     certificate = arguments.certificate_path(args)
     inputs = [*arguments.files_among(args.input, args.allocation), *options.paths()]
     arguments.require_suffix("--awards", args.awards, ".csv", ".xlsx")
-    require_writable(filter(None, [certificate, args.awards]), inputs)
+    arguments.require_suffix("--record", args.record, ".zip")
+    require_writable(filter(None, [certificate, args.awards, args.record]), inputs)
 
     try:
         with progress_line() as progress:
@@ -68,7 +70,14 @@ def run(args: argparse.Namespace) -> int:
             contents = {}
             if certificate:
                 progress("writing and checking the certificate", "")
-                contents[certificate] = _certificate(audited, certificate)
+                contents[certificate] = checked(encoded(audit_certificate(audited), certificate))
+            if args.record:
+                from exact_mba.record.inputs import Sources
+                from exact_mba.record.making import record_bytes
+
+                progress("writing the record", "")
+                sections, sources = audit_certificate(audited), Sources.of(reading, held)
+                contents[args.record] = record_bytes(args.record, sections, sources)
             if args.awards:
                 from exact_mba.report.awards import awards_bytes
 
@@ -90,34 +99,19 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print(json.dumps(result_json(audited.outcome, audited)))
     else:
-        print(*reading_lines(args.input, reading), "", *_summary(audited, certificate), sep="\n")
+        print(*reading_lines(args.input, reading), "", *_summary(audited, args), sep="\n")
     return 0
 
 
-def _certificate(audited: "Audited", path: Path) -> bytes:
-    from exact_mba.certifying.self_check import checked
-    from exact_mba.certifying.writer import audit_certificate, encoded
-
-    data = encoded(audit_certificate(audited), path)
-    return checked(data)
-
-
-def _summary(audited: "Audited", certificate: Path | None) -> list[str]:
-    from exact_mba.base.amounts import to_fraction
-    from exact_mba.base.decimals import Money
+def _summary(audited: "Audited", args: argparse.Namespace) -> list[str]:
     from exact_mba.cli import summary
 
-    outcome, money = audited.outcome, Money.of(audited.outcome.ledger).brief
-    theirs, ours = audited.appraisal.value, to_fraction(outcome.value)
-    lead = f"{money(ours - theirs)} more" if ours > theirs else "no more"
-    rows = summary.result_rows(outcome, audited, is_checked=certificate is not None)
-    if not (by_priority := outcome.ledger.by_priority):
-        rows.append(("Our own", f"earns {money(ours)}, which is {lead}"))
-    rows.append(("Fingerprint", outcome.sale.fingerprint))
-    if certificate:
-        rows.append(summary.certificate_row(certificate))
-    notes = summary.reserve_lines(outcome.ledger, audited.appraisal)
-    verdict = f"The allocation is feasible{', and keeps the award rule' * by_priority}."
+    checked = {"Certificate": arguments.certificate_path(args), "Record": args.record}
+    rows = summary.result_rows(audited.outcome, audited, checked)
+    notes = summary.reserve_lines(audited.ledger, audited.appraisal)
+    verdict = (
+        f"The allocation is feasible{', and keeps the award rule' * audited.ledger.by_priority}."
+    )
     return [verdict, *summary.aligned(rows), *notes]
 
 

@@ -5,13 +5,13 @@ import json
 import os
 from collections.abc import Callable, Iterator
 from functools import cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from checker import CheckError, Claims, Malformed, Rejected
 from checker.verdict import INSIDE, verdict
 from exact_mba.base.files import expanded
 from exact_mba.base.names import printable, quoted
-from exact_mba.certifying.checking import parse, read_file, verified_claims
+from exact_mba.certifying.checking import is_record, parse, read_file, verified_claims
 from exact_mba.certifying.claims import claims_json
 from exact_mba.cli.allocations import add_allocation_columns_option
 from exact_mba.cli.arguments import add_work_limit_option
@@ -20,7 +20,10 @@ from exact_mba.cli.records import Records, held_records
 from exact_mba.cli.terminal import complain, progress_line, tell
 from exact_mba.solver.settings import to_tolerance
 
-SUMMARY = "verify certificates, and that they are about the bids that you hold"
+if TYPE_CHECKING:
+    from exact_mba.record.checking import Verdict
+
+SUMMARY = "verify certificates or records, and that they are about the bids that you hold"
 # Under this total size, starting processes takes longer than checking.
 PARALLEL_BYTES = 2**20
 
@@ -39,10 +42,12 @@ class Finding(NamedTuple):
 
     claims: Claims
     warnings: list[str]
+    # Only for a record.
+    verdict: "Verdict | None"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("certificates", nargs="+", metavar="CERTIFICATE")
+    parser.add_argument("certificates", nargs="+", metavar="CERTIFICATE", help="or a record")
     parser.add_argument(
         "--against", metavar="INPUT", help="confirm that the certificate is about this file's bids"
     )
@@ -68,10 +73,16 @@ def run(args: argparse.Namespace) -> int:
     held = held_records(args)
     with progress_line() as progress:
         progress("checking", "")
+        if len(paths) > 1:
+            # All are held against one reading, for which no record lends its plan.
+            held()
         for result in _results(paths, held, demands):
             results.append(result)
             progress("checking", f"{len(results)} of {len(paths)} done")
-        records = held()
+        is_bad_record = isinstance(last := results[-1], CheckError) and last.rule.startswith(
+            "record."
+        )
+        records = Records(None, None, []) if is_bad_record and len(paths) == 1 else held()
     if records.instance and not args.json:
         print(*records.instance.lines, sep="\n")
     for path, result in zip(paths, results, strict=True):
@@ -89,21 +100,27 @@ def run(args: argparse.Namespace) -> int:
 
 
 def examine(
-    path: str, records: Records | Callable[[], Records], demands: Demands
+    path: str, records: Records | Callable[..., Records], demands: Demands
 ) -> Finding | CheckError:
     """`records` may be still to read."""
-    held: Callable[[], Records] = (lambda: records) if isinstance(records, Records) else records
+    held: Callable[..., Records] = (lambda *_: records) if isinstance(records, Records) else records
     try:
-        data = read_file(path)
-        claims = verified_claims(data, demands.work_limit, meanwhile=held)
-        held().confirm(cache(lambda: parse(data)), claims)
-        warnings = _confirm_choices(claims, demands)
+        if is_record(data := read_file(path)):
+            from exact_mba.record.checking import check_record
+
+            record = check_record(data, demands.work_limit)
+            claims, found = record.verified.claims, record.verdict
+            held(record.inputs).confirm(lambda: record.verified.document, claims)
+        else:
+            claims, found = verified_claims(data, demands.work_limit, meanwhile=held), None
+            held().confirm(cache(lambda: parse(data)), claims)
+        warnings = _confirm_choices(claims, demands) + (found.warnings if found else [])
         if warnings and demands.strict:
             lines = [*warnings, "--strict makes each of these warnings an error"]
             raise Malformed("records.strict", "\n".join(lines))
     except CheckError as error:
         return error
-    return Finding(claims, warnings)
+    return Finding(claims, warnings, found)
 
 
 def _confirm_choices(claims: Claims, demands: Demands) -> list[str]:
@@ -123,7 +140,7 @@ def _confirm_choices(claims: Claims, demands: Demands) -> list[str]:
 
 
 def _results(
-    paths: list[str], held: Callable[[], Records], demands: Demands
+    paths: list[str], held: Callable[..., Records], demands: Demands
 ) -> Iterator[Finding | CheckError]:
     # A pipe cannot be opened by another process.
     in_files = len(paths) > 1 and all(os.path.isfile(p) or not os.path.exists(p) for p in paths)
@@ -145,8 +162,17 @@ def _results(
 
 
 def _lines(finding: Finding, args: argparse.Namespace) -> list[str]:
-    unconfirmed = [f"{INSIDE} --against INPUT does that."] * (args.against is None)
-    return [*verdict(finding.claims), *unconfirmed, *_confirmed(args)]
+    if finding.verdict is None:
+        unconfirmed = [f"{INSIDE} --against INPUT does that."] * (args.against is None)
+        return [*verdict(finding.claims), *unconfirmed, *_confirmed(args)]
+    rule, unconfirmed = finding.claims.priority, []
+    if args.against is None:
+        unconfirmed.append(
+            "That the inputs are genuine and complete. --against INPUT compares them with your own."
+        )
+    if rule and rule.drawn and args.seed is None:
+        unconfirmed.append("That the seed was fixed in public. --seed TEXT compares it with yours.")
+    return finding.verdict._replace(warnings=finding.warnings).lines(_confirmed(args), unconfirmed)
 
 
 def _confirmed(args: argparse.Namespace) -> list[str]:
@@ -164,5 +190,11 @@ def _as_json(path: str, result: Finding | CheckError, records: Records) -> dict[
         return {"file": path, "verified": False, **failure, "warnings": records.warnings}
     compared = [name for name in ("instance", "allocation") if getattr(records, name) is not None]
     verified = {"file": path, "verified": True, "status": 0, "kind": result.claims.kind}
-    rest = {"compared": compared, "warnings": records.warnings + result.warnings}
+    rest: dict[str, object] = {"compared": compared, "warnings": records.warnings + result.warnings}
+    if found := result.verdict:
+        rest |= {
+            "sha256": found.sha256,
+            "left_out": found.left_out,
+            "not_checked": found.not_checked,
+        }
     return verified | claims_json(result.claims) | rest

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from exact_mba.base.decimals import Money
     from exact_mba.certifying.verified import Verified
 
-SUMMARY = "verify two certificates, and say what changed from the first to the second"
+SUMMARY = "verify two certificates or records, and say what changed from the first to the second"
 
 
 class _Bill(NamedTuple):
@@ -37,13 +37,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from exact_mba.base.amounts import exact_text
     from exact_mba.base.decimals import Money
-    from exact_mba.certifying.verified import read_verified
+    from exact_mba.cli.opening import open_file
 
     with progress_line() as progress:
         progress("checking", printable(args.before))
-        old = read_verified(args.before, args.work_limit)
+        old = open_file(args.before, args.work_limit).verified
         progress("checking", printable(args.after))
-        new = read_verified(args.after, args.work_limit)
+        new = open_file(args.after, args.work_limit).verified
         progress("comparing", "")
         sale = []
         if old.claims.fingerprint != new.claims.fingerprint:

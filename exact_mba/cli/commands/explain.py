@@ -10,7 +10,9 @@ SUMMARY = "say what one agent won and pays, or who won one item and why"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("certificate", metavar="CERTIFICATE", help="it is verified first")
+    parser.add_argument(
+        "certificate", metavar="CERTIFICATE", help="or a record; it is verified first"
+    )
     subject = parser.add_mutually_exclusive_group(required=True)
     subject.add_argument(
         "--agent", metavar="NAME", help="what it won, what it pays, and why it won no more"

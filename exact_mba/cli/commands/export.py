@@ -17,7 +17,9 @@ SUMMARY = "write the bills (.csv, .xlsx), the integer program (.mps) or a proof 
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("certificate", metavar="CERTIFICATE", help="it is verified first")
+    parser.add_argument(
+        "certificate", metavar="CERTIFICATE", help="or a record; it is verified first"
+    )
     parser.add_argument(
         "-o",
         "--output",
@@ -36,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from exact_mba.certifying.verified import read_verified
+    from exact_mba.cli.opening import open_file
     from exact_mba.export.tables import TABLE_SUFFIXES
 
     name, suffix = printable(str(args.output)), args.output.suffix.lower()
@@ -47,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
     require_writable([args.output], [Path(args.certificate)])
     with progress_line() as progress:
         progress("checking the certificate", "")
-        verified = read_verified(args.certificate, args.work_limit)
+        verified = open_file(args.certificate, args.work_limit).verified
         progress("writing", name)
         data, description = _content(verified, suffix, args.minimise)
         write_whole({args.output: data})

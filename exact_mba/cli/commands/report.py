@@ -14,7 +14,9 @@ SUMMARY = "write an HTML page to print and sign, or the notice for one bidder"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("certificate", metavar="CERTIFICATE", help="it is verified first")
+    parser.add_argument(
+        "certificate", metavar="CERTIFICATE", help="or a record; it is verified first"
+    )
     parser.add_argument(
         "-o", "--output", type=Path, required=True, metavar="FILE.html", help="the page to write"
     )

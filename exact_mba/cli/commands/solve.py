@@ -54,7 +54,9 @@ def run(args: argparse.Namespace) -> int:
 
     options, settings = options_from(args), arguments.settings_from(args)
     certificate, (source,) = arguments.certificate_path(args), arguments.files_among(args.input)
-    outputs = [path for path in (certificate, args.output, args.bills, args.awards) if path]
+    outputs = [
+        path for path in (certificate, args.output, args.bills, args.awards, args.record) if path
+    ]
     require_writable(outputs, [source, *options.paths()])
     size = os.path.getsize(source) if certificate and os.path.isfile(source) else 0
     with head_start(size) as checker:
@@ -78,15 +80,22 @@ def _solve(
         arguments.require_suffix("-o", args.output, *ALLOCATION_SUFFIXES)
     for option, path in ("--bills", args.bills), ("--awards", args.awards):
         arguments.require_suffix(option, path, ".csv", ".xlsx")
+    arguments.require_suffix("--record", args.record, ".zip")
     certificate, contents = arguments.certificate_path(args), {}
     with progress_line() as progress:
         progress("reading", "")
         reading = load(args.input, options)
         checker.sale(canonical_of(reading.instance))
         outcome = pipeline.run(reading.instance, settings, progress, args.seed, checker.lp)
-        if certificate:
+        if certificate or args.record:
             progress("writing the certificate", "")
-            data = encoded(checker.finish(outcome), certificate)
+            sections = checker.finish(outcome)
+        if args.record:
+            from exact_mba.record.inputs import Sources
+            from exact_mba.record.making import record_bytes
+
+            progress("writing the record", "")
+            contents[args.record] = record_bytes(args.record, sections, Sources.of(reading))
         if args.output:
             progress("writing the allocation", "")
             contents[args.output] = allocation_file(outcome.allocation, args.output)
@@ -104,24 +113,16 @@ def _solve(
         report = json.dumps(result_json(outcome)) if args.json else _summary(args, reading, outcome)
         if certificate:
             progress("checking the certificate", "")
-            contents[certificate] = checker.checked(data)
+            contents[certificate] = checker.checked(encoded(sections, certificate))
         write_whole(contents)
     print(report)
 
 
 def _summary(args: argparse.Namespace, reading: "Reading", outcome: "Outcome") -> str:
-    from exact_mba.base.amounts import to_fraction
-    from exact_mba.base.decimals import percent_down
     from exact_mba.cli import summary
 
-    certificate = arguments.certificate_path(args)
-    rows = summary.result_rows(outcome, None, is_checked=certificate is not None)
-    if outcome.rounding is not None:
-        guarantee = percent_down(to_fraction(outcome.rounding.guarantee))
-        rows.append(("Guarantee", f"{guarantee} of the LP bound"))
-    rows.append(("Fingerprint", outcome.sale.fingerprint))
-    if certificate:
-        rows.append(summary.certificate_row(certificate))
+    checked = {"Certificate": arguments.certificate_path(args), "Record": args.record}
+    rows = summary.result_rows(outcome, None, checked)
     outputs = {"Allocation": args.output, "Bills": args.bills, "Awards": args.awards}
     rows += [(label, printable(str(path))) for label, path in outputs.items() if path]
     heading = summary.reading_lines(args.input, reading)
