@@ -10,7 +10,7 @@ import checker
 from exact_mba.cli.main import main
 
 FOLDER = Path(__file__).parents[1] / "certificates"
-# The start of the file's SHA-256, its input, its value and its bound.
+# The start of the file's SHA-256, its input with any options, its value and its bound.
 RELEASED = {
     "v1/ad-sale.audit.json": ("6e5ba465e7798940", "ad-sale.csv", "41187.25", "42900"),
     "v1/ad-sale.json": ("ed42b60e3f2bc054", "ad-sale.csv", "42447.5", "42900"),
@@ -29,6 +29,20 @@ RELEASED = {
         "98773/2",
         "5830685/118",
     ),
+    "v3/limits.optimal.json": ("18eb788d28d09fab", "limits.json", "135", "135"),
+    "v3/quota.audit.json": (
+        "d481e7c0bdccf4c1",
+        "quota.csv --plan quota.toml --tolerance 2",
+        "931500",
+        "931500",
+    ),
+    "v3/quota.draw.json.gz": (
+        "d7ead177d0ec996a",
+        "quota.csv --plan quota.toml --ties draw --payment lowest-winning",
+        "931500",
+        "931500",
+    ),
+    "v3/quota.json": ("d7f885d3a0c29340", "quota.csv --plan quota.toml", "931500", "931500"),
 }
 
 
@@ -37,12 +51,13 @@ def test_every_file_is_listed():
 
 
 @pytest.mark.parametrize("name", RELEASED)
-def test_it_verifies_against_its_input(name, tmp_path):
+def test_it_verifies_against_its_input(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(FOLDER)
     path, (digest, source, value, bound) = FOLDER / name, RELEASED[name]
     assert hashlib.sha256(path.read_bytes()).hexdigest().startswith(digest)
     claims = checker.check(path)
     assert (claims.value, claims.bound) == (Fraction(value), Fraction(bound))
-    assert main(["check", str(path), "--against", str(FOLDER / source)]) == 0
+    assert main(["check", str(path), "--against", *source.split()]) == 0
     assert main(["report", str(path), "-o", str(tmp_path / "report.html")]) == 0
 
 
@@ -50,3 +65,11 @@ def test_an_instance_that_inspect_wrote():
     path = FOLDER / "timber-sale.json"
     assert hashlib.sha256(path.read_bytes()).hexdigest().startswith("d1440667062531db")
     assert main(["check", str(FOLDER / "v2/timber-sale.json"), "--against", str(path)]) == 0
+
+
+def test_a_record_and_its_plan(capsys):
+    path, plan = FOLDER / "records" / "quota.zip", FOLDER / "quota.toml"
+    digests = [hashlib.sha256(file.read_bytes()).hexdigest()[:16] for file in (path, plan)]
+    assert digests == ["c5b9aa25c7fd0a5b", "9b94c5e3c6827281"]
+    assert main(["check", str(path), "--seed", "lottery of 3 May: 4 17 23"]) == 0
+    assert "the proceeds are 931,500" in capsys.readouterr().out

@@ -106,7 +106,7 @@ def _revenue_rows(
     def ceiling(amount: Fraction) -> str:
         return money(amount) if amount == value else money.up(amount, marked=True)
 
-    rows = [("LP bound", f"{ceiling(lp_bound)} (if copies could be split)")]
+    rows = [("LP bound", f"{ceiling(lp_bound)}, if copies could be split")]
     if audited is not None:
         ours = to_fraction(outcome.value)
         lead = f"{money.brief(ours - value)} more" if ours > value else "no more"

@@ -128,4 +128,6 @@ def _sheet(book: Workbook, title: str) -> tuple[Rows, Looks | None]:
 
 def _shown(cell: Cell) -> str:
     """With whatever its format adds, and any fault."""
-    return cell if isinstance(cell, str) else f"{cell.text} {cell.beside} {cell.fault}".strip()
+    if isinstance(cell, str):
+        return cell
+    return f"{cell.text}{' shown in percent' * cell.is_percent} {cell.beside} {cell.fault}".strip()
