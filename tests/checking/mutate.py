@@ -191,7 +191,8 @@ class Mutation:
                 function = functions[str(path), qualified]
                 if function not in order:
                     order[function] = [i for i in quickest if function.__code__ in called[i]]
-                    if path.stem != "guard":  # a guard's process runs the rules as they were
+                    # The guard's own process runs the rules as they were.
+                    if path.stem not in ("guard", "__main__"):
                         order[function] = [i for i in order[function] if SPAWN not in called[i]]
                 items = order[function]
                 self.count += 1

@@ -4,11 +4,14 @@ A test lowers the allowance so far that the outcome does not depend on the machi
 """
 
 import gc
+import io
 import json
 import os
+import pickle
 import signal
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
 
 import pytest
 
@@ -86,6 +89,68 @@ def test_trees_get_more_time_once(monkeypatch):
     with_trees, without = events[:5], events[5:]
     assert with_trees == [500, 2, 32, guard.TREES_BEGIN, verified(document)]
     assert without == [500, 2, verified(example())]
+
+
+def test_a_decline_states_the_allowance():
+    answers = io.BytesIO(pickle.dumps(guard.TREES_BEGIN))
+    with pytest.raises(Malformed, match=r"than the 32 s or the 5 MiB .* \[rule proof\.work"):
+        guard.outcome(lambda: pickle.load(answers), guard.Allowance(2, 30, 5 * 2**20))
+
+
+def test_the_guards_process_answers_on_its_output(monkeypatch):
+    false = json.dumps(replaced(example(), ("claims", "value"), "4")).encode()
+    system, written = mock.Mock(), io.BytesIO()
+    for name in "stop_after", "cap_memory", "gc.disable", "os._exit":
+        monkeypatch.setattr(f"checker.guard.{name}", getattr(system, name.split(".")[-1]))
+    question = io.BytesIO(pickle.dumps((false, guard.Allowance(2, 30, 500))))
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(question))
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BufferedWriter(written)))
+    guard.serve()
+    assert pickle.loads(written.getvalue()).rule == "allocation.value"
+    assert [call[0] for call in system.mock_calls] == [
+        "disable",
+        "cap_memory",
+        "stop_after",
+        "_exit",
+    ]
+
+
+@ONLY_LINUX
+@pytest.mark.parametrize(("used", "left"), [(1, 4), (9, 0.001)])
+def test_the_timer_counts_what_was_used_before(used, left, monkeypatch):
+    monkeypatch.setattr(os, "times", lambda: (used - 0.5, 0.5, 7, 7, 7))
+    monkeypatch.setattr(guard, "signal", posix := mock.Mock())
+    monkeypatch.setattr(guard, "faulthandler", windows := mock.Mock())
+    for platform in "linux", "win32":
+        monkeypatch.setattr(guard, "sys", mock.Mock(platform=platform))
+        guard.stop_after(5)
+        assert posix.mock_calls == [
+            mock.call.signal(posix.SIGPROF, posix.SIG_DFL),
+            mock.call.pthread_sigmask(posix.SIG_UNBLOCK, [posix.SIGPROF]),
+            mock.call.setitimer(posix.ITIMER_PROF, left),
+        ]
+    windows.dump_traceback_later.assert_called_once_with(left, exit=True, file=2)
+
+
+@ONLY_LINUX
+@pytest.mark.parametrize(
+    ("platform", "has_proc", "present", "is_set"),
+    [
+        ("linux", True, -1, True),
+        ("linux", True, 2**61, True),
+        ("linux", True, 2**50, False),
+        ("linux", False, -1, False),
+        ("darwin", True, -1, False),
+    ],
+)
+def test_a_cap_on_memory_is_never_raised(platform, has_proc, present, is_set, monkeypatch):
+    caps = []
+    monkeypatch.setattr(guard, "sys", mock.Mock(platform=platform))
+    monkeypatch.setattr(guard, "os", mock.Mock(**{"path.exists.return_value": has_proc}))
+    monkeypatch.setattr("resource.getrlimit", lambda _: (present, 7))
+    monkeypatch.setattr("resource.setrlimit", lambda _, limits: caps.append(limits))
+    guard.cap_memory(2**60)
+    assert [(2**60 < cap < 2**61, hard) for cap, hard in caps] == [(True, 7)] * is_set
 
 
 def test_a_check_leaves_the_process_as_it_was(guarded):

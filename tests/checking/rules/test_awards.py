@@ -129,6 +129,15 @@ def test_whether_the_draw_chose(document, drawn):
     assert verified(document()).priority.drawn == drawn
 
 
+def test_a_share_that_just_meets_its_minimum_is_kept():
+    assert verified(tie(8, (8, 4), (8, 0), awards=[4, 4])).priority.drawn == 0
+    assert verified(tie(8, (8, 4), (8, 4), awards=[4, 4])).priority.drawn == 0
+
+
+def test_the_supply_does_not_cut_a_claim():
+    assert verified(tie(4, (300, 0), (100, 0), awards=[3, 1])).optimal
+
+
 def test_a_tolerance_is_strict_and_its_use_is_measured():
     offers = (30, 0), (30, 0), (30, 0)
     rule = verified(tie(31, *offers, awards=[9, 11, 10], tolerance=2)).priority

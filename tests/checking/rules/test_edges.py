@@ -24,6 +24,13 @@ def test_a_wrong_lp_bound_is_held_against_a_true_dual():
     assert str(error) == "claims.lp_bound is 5, but the dual gives 4 [rule dual.bound]"
 
 
+def test_a_dual_with_a_gap_is_blamed_only_where_x_earns_the_claim():
+    loose = replaced(example(), ("dual",), {"ann": "1"})
+    assert "the dual gives more: x passes over" in refusal(loose).message
+    for claim in "3", "5":
+        assert refusal(replaced(loose, ("claims", "lp_bound"), claim)).rule == "forest.value"
+
+
 def test_a_weight_that_falls_in_phase_2_exposes_other_offers():
     bids = {"ann": {"lot": "4"}, "bo": {"lot": "3"}}
     document = audit({"ann": "4", "bo": "9"}, bids, {"ann": {"lot": "1"}}, "4")

@@ -194,6 +194,11 @@ def test_the_knapsack_under_a_hard_budget():
         assert_best(room, bids, True, best, rng)
 
 
+def test_rates_that_are_close_keep_their_order():
+    small, large = (1, [(9, 1)]), [(500, [(1000, 1000)]), (499, [(1000, 1000)])]
+    assert relaxed(10**6 + 9, [small, *large]) == (8 + 501_000, True)
+
+
 def test_cycles_and_slack_against_networkx():
     rng, outcomes = random.Random(4), set()
     for _ in range(200):
