@@ -128,9 +128,11 @@ def _read_bids(source: str, options: Options, lender: "Reread | None") -> Bids:
     reading = load(source, options, files)
     _, text, fingerprint = canonical_of(reading.instance)
     hashes = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
-    return Bids(
-        text, fingerprint, hashes, reading_lines(source, reading), reading.remedies, reading
-    )
+    lines = reading_lines(source, reading)
+    if options.plan is not None:
+        # The seller may have written the plan.
+        lines += [f"  {line}" for line in reading.departures() if f"  {line}" not in lines]
+    return Bids(text, fingerprint, hashes, lines, reading.remedies, reading)
 
 
 def _differences(held: "AllocationReading", document: dict[str, Any], claims: Claims) -> str:

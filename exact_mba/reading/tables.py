@@ -48,6 +48,8 @@ def read_table(
     context.plans[holds] = plan = amended(table, plan, saved is not None, context)
     body = Body(table, plan, context)
     body.is_proposed = saved is None
+    if "bids" in holds and not plan.is_matrix:
+        body.require("bid")
     context.note(_described(body))
     if context.has_doubts:
         rest = Leftovers(body)
