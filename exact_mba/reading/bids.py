@@ -14,7 +14,12 @@ from exact_mba.reading.applying.matrix import Matrix
 from exact_mba.reading.applying.nested.objects import object_draft
 from exact_mba.reading.context import Context, listed
 from exact_mba.reading.doubting.matrix import check_matrix, check_shape
-from exact_mba.reading.doubting.offers import check_offers, check_rows, check_totals
+from exact_mba.reading.doubting.offers import (
+    check_lost_terms,
+    check_offers,
+    check_rows,
+    check_totals,
+)
 from exact_mba.reading.doubting.sale import check_quantities
 from exact_mba.reading.plan import ALL_OR_NOTHING, KEYWORD, OWNER, TablePlan
 from exact_mba.reading.proposing.amending import is_chosen
@@ -62,6 +67,7 @@ def read_bids(source: Any, context: Context) -> tuple[Ledger, Draft]:
     if context.has_doubts:
         if rows:
             check_offers(rows, draft.offers)
+            check_lost_terms(rows.body, draft)
         check_quantities(draft, context)
     settle_money(draft, context)
     rules = stated_rules(draft, sheets.get("limits"), context)

@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
+from numbers import Number
 from pathlib import Path
 from typing import Any
 
@@ -335,15 +336,14 @@ def make_options(**keywords: Any) -> Options:
 
 def saved_options(options: Options) -> dict[str, Any]:
     """What a plan keeps of the options: the terms and rules, and no input."""
-    from numbers import Number
-
     names = {option.name for option in fields(Options) if option.metadata["is_saved"]}
     saved: dict[str, Any] = {}
     for name, value in options.stated().items():
         if name == "scale":
             saved[name] = {role: str(factor) for role, factor in value}
         elif name in names and isinstance(value, str | Number):
-            saved[name] = value if isinstance(value, bool) else str(value)
+            # As a fraction, a number from Python depends on no decimal mark.
+            saved[name] = value if isinstance(value, str | bool) else str(Fraction(str(value)))
     # Each table has its own decimal mark, so this one is only for the amounts here.
     if not any(re.search("[0-9][.,][0-9]{3}", str(value)) for value in saved.values()):
         saved.pop("decimal", None)

@@ -199,6 +199,8 @@ class Body:
         cells = {column.position - 1: table.column(column.position - 1, rows) for column in wanted}
         fill_merged(table, rows, cells)
         counts = chosen_rows(table, self.plan, rows, cells, context)
+        # The entries of `data` that do not count, and the cells of all.
+        self.dropped, self.uncut = np.flatnonzero(~counts), cells
         check_merged(table, rows, counts, self.role_at, cells, context)
         offers = {role: some for role, some in self.spread.items() if role in OF_AN_OFFER}
         most = max(map(len, offers.values()), default=1)

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from exact_mba.base.arrays import Indices, Mask
 from exact_mba.base.names import counted, quoted
 from exact_mba.reading.applying.header import Head
 from exact_mba.reading.context import Context, LeftOut, LeftRow, LeftRows
-from exact_mba.reading.plan import JOINT, TablePlan
+from exact_mba.reading.plan import JOINT, NAMES, TablePlan
 from exact_mba.reading.sources.coded import Coded, united
 from exact_mba.reading.sources.table import Cell, Row, Table, filled, row_text, text_of
 from exact_mba.reading.values.numbers import is_number
@@ -69,15 +69,20 @@ def chosen_rows(
         said = map(str.casefold, texts.distinct)
         is_out = counts & texts.where(text in skip or (only and text not in only) for text in said)
         counts &= ~is_out
+        # A row without its names, such as a total, is nobody's bid.
+        names = (cells[c.position - 1] for c in plan.columns if c.role in NAMES)
+        is_named = reduce(
+            np.logical_and, (n.where(map(text_of, n.distinct)) for n in names), is_out
+        )
         out, header = np.flatnonzero(is_out), column.header or f"column {column.position}"
         out = out[np.argsort(texts.codes[out], kind="stable")]
         groups = np.split(out, np.flatnonzero(np.diff(texts.codes[out])) + 1) if len(out) else []
         for group in groups:
             text, size = texts[group[0]], len(group)
-            if "bids" in plan.holds:
+            if "bids" in plan.holds and len(named := group[is_named[group]]):
                 reason = f"{header} is {text or 'blank'}"
-                spell = partial(_left_rows, table, plan, rows, cells, group, reason, context)
-                context.left_rows.append(LeftRows(reason, size, spell))
+                spell = partial(_left_rows, table, plan, rows, cells, named, reason, context)
+                context.left_rows.append(LeftRows(reason, len(named), spell))
             if len(groups) <= _MAX_REASONS:
                 what = f"{counted(size, 'row')} with {quoted(f'{header}={text}')}"
                 leave_out(table, what, int(rows[group[0]]), context)
@@ -101,11 +106,7 @@ def _left_rows(
     reason: str,
     context: Context,
 ) -> list[LeftRow]:
-    def name(kind: str, k: int) -> str:
-        parts = (text_of(cells[c.position - 1][k]) for c in plan.columns if c.role == kind)
-        only_one = context.options.item if kind == "item" else None
-        return unicodedata.normalize("NFC", only_one or JOINT.join(filter(None, parts)))
-
+    name = partial(text_in, plan, cells, context)
     return [
         LeftRow(
             f"{table.label}, {table.line(int(rows[k]))}",
@@ -116,6 +117,15 @@ def _left_rows(
         )
         for k in group.tolist()
     ]
+
+
+def text_in(
+    plan: TablePlan, cells: Mapping[int, Coded[Cell]], context: Context, role: str, k: int
+) -> str:
+    """What a row that is left out says in the columns of a role."""
+    parts = (text_of(cells[c.position - 1][k]) for c in plan.columns if c.role == role)
+    only_one = context.options.item if role == "item" else None
+    return unicodedata.normalize("NFC", only_one or JOINT.join(filter(None, parts)))
 
 
 def _undated(text: str) -> str:

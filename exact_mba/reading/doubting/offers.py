@@ -12,7 +12,8 @@ from exact_mba.base.names import counted, quoted
 from exact_mba.model.assembly import NO_ORDER
 from exact_mba.reading.applying.bid_rows import BidRows
 from exact_mba.reading.applying.body import Body
-from exact_mba.reading.applying.draft import Offers
+from exact_mba.reading.applying.draft import Draft, Offers
+from exact_mba.reading.applying.lines import text_in
 from exact_mba.reading.applying.ranking import rankings
 from exact_mba.reading.doubting.names import check_names
 from exact_mba.reading.plan import NAMES, OWNER
@@ -20,7 +21,7 @@ from exact_mba.reading.proposing.totals import is_near
 from exact_mba.reading.sources.coded import first_rows
 from exact_mba.reading.sources.table import Row
 from exact_mba.reading.values.amounts import TICKS, times
-from exact_mba.reading.values.numbers import loosely
+from exact_mba.reading.values.numbers import is_number, loosely
 from exact_mba.reading.vocabulary import spellings
 from exact_mba.reading.vocabulary.units import words_of
 
@@ -196,3 +197,21 @@ def _check_goals(body: Body, offers: Offers, c: int) -> None:
             body.header_place(c),
             "quantities for each item",
         )
+
+
+def check_lost_terms(body: Body, draft: Draft) -> None:
+    """A budget, supply or reserve may stand on any one row, even on one that does not count."""
+    for role in (role for role in OWNER if role in body.columns and len(body.dropped)):
+        c, kind = body.columns[role], OWNER[role]
+        if not (lacking := {*draft.names(kind)} - draft.values[role].keys()):
+            continue
+        is_said = body.uncut[c].where(map(is_number, body.uncut[c].distinct))
+        for k in body.dropped[is_said[body.dropped]].tolist():
+            if (name := text_in(body.plan, body.uncut, body.context, kind, k)) in lacking:
+                body.context.warn(
+                    f"the {role} of {kind} {quoted(name)} stands only on this row, which is left "
+                    "out, and so is not read; write it on a row that counts",
+                    body.table.place(int(body.data[k]), c),
+                    "terms left out",
+                )
+                break

@@ -32,6 +32,16 @@ def sheet_of_bids(book: "Workbook", context: Context) -> str:
     others = [title for title in _usable(book, context) if title not in sides]
     others = _without_side_tables(book, others, context) if len(others) > 1 else others
     named = _named(book, "bid", context)
+    headers = [
+        name
+        for role, name in context.options.columns
+        if role in ("agent", "bid") and name and not name.isdigit()
+    ]
+    if len(others) > 1 and headers:
+        # The sheet of the bids has the headers that have been named for them.
+        others = [
+            t for t in others if all(has_header(book.table(t), h) or "+" in h for h in headers)
+        ] or others
     return _chosen(book, named, others, has_numbers, "name the bids' with --sheet", context)
 
 
@@ -125,6 +135,8 @@ def _side_roles(table: Table, context: Context) -> set[str]:
             )
             found = roles_in(titles, named)
             roles |= {role} if role in found and found & {"bid", *NAMES} == {OWNER[role]} else set()
+        elif role in named and context.bodies and not columns_named(bids, named[role]):
+            roles.add(role)
     return roles
 
 

@@ -96,3 +96,10 @@ def test_a_table_that_holds_no_sale():
 def test_a_table_without_its_bid_column():
     text = table("agent,item,Search Engine Bid,Amount / a,x,9,100")
     assert "no column is left for the bid" in refusal(text, columns="budget=Amount")
+
+
+def test_a_reserve_on_a_row_that_does_not_count():
+    text = table("agent,item,bid,reserve,Status / a,x,9,5,Late / b,x,3,,Valid / Total,,12,,")
+    result, (warning,) = reading(text, only="Status=Valid", **FREE)
+    assert 'line 2: the reserve of item "x" stands only on this row' in warning
+    assert [row.agent for row in result.left_rows()] == ["a"]

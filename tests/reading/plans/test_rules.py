@@ -170,6 +170,9 @@ def test_the_header_of_a_side_sheet():
     lots = [["Code", "Kind", "On offer"], ["x", "oak", 4]]
     book = workbook(Offers=[["agent", "item", "bid"], ["a", "x", 2]], Catalogue=lots)
     assert read(book, columns="item=Code,supply=On offer", ignore="Kind", **FREE).supply == {"x": 4}
+    options = {"columns": "agent=Firm,supply=On offer", "ignore": "Kind", **FREE}
+    offers = [["Firm", "item", "bid"], ["a", "x", 2], ["b", "y", 2]]
+    assert read(workbook(A=[*lots, ["y", "ash", 3]], B=offers), **options).supply["x"] == 4
     assert 'names "Typo" for the supply' in refusal(
         book, columns="supply=Typo", sheet="Offers", **FREE
     )

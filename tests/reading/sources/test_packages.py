@@ -162,5 +162,6 @@ def test_a_file_that_expands_too_far(kind):
 
 
 def test_hidden_rows_cost_nothing():
-    sheet = '<table name="s{}"><table-row number-rows-repeated="1048576" visibility="collapse"/></table>'
+    rows = '<table-row number-rows-repeated="1048576" visibility="collapse"/>'
+    sheet = f'<table name="s{{}}">{rows}</table>'
     assert read(ods("9", sheets="".join(map(sheet.format, range(60))))) == read(ods("9"))
