@@ -101,6 +101,8 @@ class Context:
         # Each table that has been opened for some purpose, and each `Body` that has been cut.
         self.tables: dict[tuple[str, ...], Any] = {}
         self.bodies: list[Any] = []
+        # The titles in the bids' workbook.
+        self.sheets: tuple[str, ...] = ()
 
         self.notes: list[str] = []
         self.doubts: list[Doubt] = []

@@ -5,7 +5,7 @@ Whatever only a table needs is imported when there is one, which keeps JSON quic
 
 import inspect
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
@@ -103,6 +103,11 @@ class Examination(NamedTuple):
     # Each table that was reached, and its plan if it got one.
     tables: "list[tuple[Table, TablePlan | None]]"
     doubts: list[Doubt]
+    # Those of the bids' workbook, if they are in one.
+    sheets: tuple[str, ...] = ()
+    # As in a `Reading`, as far as they were reached.
+    bodies: "Sequence[Body]" = ()
+    left_by_reason: Sequence[LeftRows] = ()
 
 
 def read_instance(source: object, **options: Any) -> Instance:
@@ -161,7 +166,8 @@ def examine(source: object, options: Options, files: Files = None) -> Examinatio
         if not str(error).endswith(tuple(context.faults[-1:])):
             context.doubts.append(Doubt(str(error), True))
     tables = [(table, context.plans.get(holds)) for holds, table in context.tables.items()]
-    return Examination(reading, context.plan(), tables, context.doubts)
+    reached = context.sheets, context.bodies, context.left_rows
+    return Examination(reading, context.plan(), tables, context.doubts, *reached)
 
 
 def start(options: Options, files: Files = None) -> Context:
@@ -192,6 +198,7 @@ def _read(source: object, context: Context) -> Reading:
     saved = context.saved_table(("bids",)) or TablePlan()
     content = open_source(source, name, saved, _count_headers, context)
     context.keep_input("bids")
+    context.sheets = tuple(getattr(content, "titles", ()))
     ledger, draft = None, None
     if isinstance(content, Nested):
         context.expect_nested(("bids",), content.encoding)

@@ -89,11 +89,16 @@ class Reread(NamedTuple):
                 if str(path) not in own
             },
         }
-        by_plan = examine(source, lent, files).reading
+        by_plan = (found := examine(source, lent, files)).reading
         if by_plan and by_plan.instance == self.reading.instance:
             return lent, files
         alone = examine(source, options, own).reading
-        is_better = by_plan is None or (alone and alone.instance == self.reading.instance)
+        # If neither reads the file, the plan's fault says more, provided that it fits the headers.
+        is_better = (
+            by_plan is None or alone.instance == self.reading.instance
+            if alone
+            else by_plan is None and not found.bodies
+        )
         return (options, own) if is_better else (lent, files)
 
 
