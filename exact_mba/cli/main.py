@@ -18,13 +18,25 @@ from exact_mba.cli import process
 from exact_mba.cli.terminal import complain, show_warning, tell
 
 # Each is a module of cli/commands, with SUMMARY, add_arguments and run.
-COMMANDS = ("inspect", "solve", "check", "audit", "explain", "report", "diff", "export", "batch")
+COMMANDS = (
+    "inspect",
+    "solve",
+    "check",
+    "audit",
+    "explain",
+    "report",
+    "diff",
+    "export",
+    "batch",
+    "app",
+)
 FAILED, INTERRUPTED, PIPE_CLOSED, TERMINATED = 2, 130, 141, 143
 
 EPILOG = """\
 to begin:
   exact_mba solve bids.csv --certify     allocate, and write certificate.json
   exact_mba check certificate.json       verify it
+  exact_mba app                          do both on a page in your browser
 
 exit status:
   0  done; for check, every certificate was verified in full
