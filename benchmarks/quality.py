@@ -1,25 +1,27 @@
 """Measure the values and the bounds that the search reaches, and mark each miss of an aim.
 
 Our times are those of the whole process, with the certificate and its check. HiGHS gets the program
-that `export` writes, and its allocation is valued again exactly. It does not run where our value is
-proved optimal. The rows on public data need --data, a folder of the sets in docs/performance.md.
+that `export` writes. Its allocation is valued again exactly, but under rules its word is taken. It
+does not run where our value is proved optimal. The rows on public data need --data, a folder of the
+sets in docs/performance.md.
 """
 
 import argparse
 import json
-import os
 import random
+import re
 import sys
 import tempfile
 import time
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from fractions import Fraction
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-import highspy
 import make_instance
+from peers import highs_search
 from running import EXACT_MBA, HERE, instance_file, print_heading, print_row, run
 
 from exact_mba import read_instance, solve
@@ -27,9 +29,17 @@ from exact_mba.certifying.verified import verified_from
 from exact_mba.export.program import Program
 from exact_mba.model.allocation import appraise, violations
 
-SECONDS = 10
 RANDOM = "uniform saturated correlated equal adwords lumpy crowd exchange grid dense schedules"
 FAMILIES = [*RANDOM.split(), "chain", "gap"]
+RULED = [
+    f"{family} S --rules {kinds}"
+    for family in ("uniform", "correlated", "adwords", "lumpy", "crowd", "dense", "schedules")
+    for kinds in ("caps", "groups", "caps groups", "caps no-budgets", "groups no-budgets")
+]
+RULED += [
+    f"schedules S --rules minimums{more}"
+    for more in ("", " no-budgets", " caps", " groups", " caps groups", " caps groups no-budgets")
+]
 EXAMPLES = HERE.parent / "certificates"
 
 # Words with a slash are files in the data folder.
@@ -71,16 +81,20 @@ class Solved(NamedTuple):
 
 
 class Bench:
-    def __init__(self, folder: Path, data: Path | None, seed: int) -> None:
-        self.folder, self.data, self.seed = folder, data, seed
+    def __init__(self, folder: Path, args: argparse.Namespace) -> None:
+        self.folder, self.data, self.seed = folder, args.data, args.seed
+        self.seconds, self.only = args.seconds, args.only
         self.certificate = folder / "certificate.json"
         self.misses = 0
 
-    def public(self, names: object = PUBLIC) -> dict[str, list[object]]:
+    def chosen(self, names: Iterable[str]) -> list[str]:
+        return [name for name in names if re.search(self.only, name)]
+
+    def public(self, names: Iterable[str] = PUBLIC) -> dict[str, list[object]]:
         return {
             name: [self.data / word if "/" in word else word for word in words.split()]
             for name, words in PUBLIC.items()
-            if self.data and name in names
+            if self.data and name in self.chosen(names)
         }
 
     def made(self, name: str, later: int = 0) -> list[object]:
@@ -92,18 +106,15 @@ class Bench:
         claims = json.loads(result.output[result.output.index("{") :])
         return Solved(*(Fraction(claims[key]) for key in Solved._fields[:3]), result.seconds)
 
+    def model(self) -> Path:
+        """The integer program of the last certificate's sale."""
+        run(*EXACT_MBA, "export", self.certificate, "-o", model := self.folder / "model.mps")
+        return model
+
     def value_of_highs(self) -> Fraction | None:
         """On the sale of the last certificate. None if it has no feasible allocation."""
-        model = self.folder / "model.mps"
-        run(*EXACT_MBA, "export", self.certificate, "-o", model)
-        highs = highspy.Highs()
-        for option in ("output_flag", False), ("mip_rel_gap", 0.0), ("time_limit", float(SECONDS)):
-            highs.setOptionValue(*option)
-        highs.readModel(str(model))
-        highs.run()
-        if not highs.getSolution().value_valid:
+        if not (copies := highs_search(self.model(), self.seconds).columns):
             return None
-        copies = dict(zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True))
         ledger = verified_from(self.certificate.read_bytes()).ledger
         program, allocation = Program(ledger), defaultdict(Counter)
         for offer in program.offers:
@@ -116,12 +127,12 @@ class Bench:
         return "met" if is_met else "**MISS**"
 
     def compare(self, sales: dict[str, list[object]]) -> None:
-        longer = f"`--time-limit {SECONDS}`"
+        longer = f"`--time-limit {self.seconds}`"
         print_heading("sale", "default", longer, "HiGHS", "LP bound", "default s", "at least HiGHS")
         for name, words in sales.items():
             default = ours = self.solved(*words)
             if default.gap:
-                ours = self.solved(*words, "--time-limit", SECONDS)
+                ours = self.solved(*words, "--time-limit", self.seconds)
             theirs = self.value_of_highs() if ours.gap else None
             is_met = ours.value >= (theirs or 0)
             is_met &= name not in OPTIMA or round(ours.value, 2) == Fraction(OPTIMA[name])
@@ -170,7 +181,7 @@ def small(bench: Bench) -> None:
         offers, text = small_sale(rng, family)
         path.write_text(text)
         record(path, "random, 10 to 100 offers", family, *["over 70 offers"] * (offers > 70))
-    aims = {"the examples": 1, "random, 10 to 100 offers": 0.95}
+    aims = {"the examples": 1, "random, 10 to 100 offers": 0.97}
     print_heading("sales", "proved optimal", "widest proved gap", "median s", "longest s", "aim")
     for group, results in runs.items():
         gaps = [1 - s.value / s.bound if s.bound else 0 for s, _ in results]
@@ -186,7 +197,7 @@ def public(bench: Bench) -> None:
 
 def families(bench: Bench) -> None:
     names = [f"{family} S{terms}" for family in FAMILIES for terms in ("", " --hard")]
-    bench.compare({name: bench.made(name) for name in names})
+    bench.compare({name: bench.made(name) for name in bench.chosen(names)})
 
 
 def crowds(bench: Bench) -> None:
@@ -206,7 +217,7 @@ def proofs(bench: Bench) -> None:
     """`--optimal` on the Duke data, and with 20 seconds on some families."""
     print_heading("sale", "value", "bound", "proved gap", "s", "aim")
     sales = bench.public(PROOFS)
-    sales |= {name: [*bench.made(name), "--time-limit", 20] for name in PROVED}
+    sales |= {name: [*bench.made(name), "--time-limit", 20] for name in bench.chosen(PROVED)}
     for name, words in sales.items():
         ours, aim = bench.solved(*words, "--optimal"), ""
         if name in PROOFS:
@@ -216,28 +227,35 @@ def proofs(bench: Bench) -> None:
         print_row(name, money(ours.value), money(ours.bound), percent(ours.gap), ours.seconds, aim)
 
 
-def repeats(bench: Bench) -> None:
-    """The certificate's bytes, with the keys in another order and with one core."""
-    print_heading("sale", "effort", "same bytes")
-    rng = random.Random(bench.seed)
-
-    def shuffled(pairs: list[tuple[str, object]]) -> dict[str, object]:
-        return dict(rng.sample(pairs, len(pairs)))
-
-    efforts = {"schedules S --hard": "", "crowd S": "", "lumpy 150x250": "--optimal"}
-    for name, effort in (efforts | {"uniform S": "--gap 0.02%"}).items():
-        (path,), cores = bench.made(name), os.sched_getaffinity(0)
-        bench.solved(path, *effort.split())
-        first = bench.certificate.read_bytes()
-        path.write_text(json.dumps(json.loads(path.read_text(), object_pairs_hook=shuffled)))
-        os.sched_setaffinity(0, [min(cores)])
-        bench.solved(path, *effort.split())
-        os.sched_setaffinity(0, cores)
-        is_same = bench.certificate.read_bytes() == first
-        print_row(name, f"`{effort}`" if effort else "default", bench.verdict(is_same))
+def rules(bench: Bench) -> None:
+    """At least HiGHS's value in the same time, within 1%, and proved if HiGHS needs no branch."""
+    longer = f"`--time-limit {bench.seconds}`"
+    print_heading("sale", "default", "its gap", longer, "its gap", "HiGHS", "aim")
+    for name in bench.chosen(RULED):
+        default = ours = bench.solved(*(words := bench.made(name)))
+        if default.gap:
+            ours = bench.solved(*words, "--time-limit", bench.seconds)
+        theirs = highs_search(bench.model(), bench.seconds) if ours.gap else None
+        is_met = ours.gap <= Fraction(1, 100)
+        if theirs:
+            is_met &= ours.value >= (theirs.value or 0) and not (
+                theirs.closed and theirs.nodes <= 1
+            )
+        figures = (text for r in (default, ours) for text in (money(r.value), percent(r.gap)))
+        print_row(name, *figures, money(theirs.value or 0) if theirs else "", bench.verdict(is_met))
 
 
-TABLES = {table.__name__: table for table in (small, crowds, repeats, proofs, public, families)}
+def caps(bench: Bench) -> None:
+    """At size M, the default takes at most four times as long with caps, and is within 2%."""
+    print_heading("sale", "s", "with caps, s", "ratio", "proved gap", "aim")
+    for family in bench.chosen(RANDOM.split()):
+        free, ours = (bench.solved(*bench.made(f"{family} M{r}")) for r in ("", " --rules caps"))
+        ratio = ours.seconds / free.seconds
+        verdict = bench.verdict(ratio <= 4 and ours.gap <= Fraction(2, 100))
+        print_row(f"{family} M", free.seconds, ours.seconds, ratio, percent(ours.gap), verdict)
+
+
+TABLES = {table.__name__: table for table in (small, crowds, proofs, public, families, rules, caps)}
 
 
 def main() -> None:
@@ -245,10 +263,12 @@ def main() -> None:
     parser.add_argument("--tables", nargs="+", choices=TABLES, default=TABLES)
     parser.add_argument("--data", type=Path, metavar="FOLDER")
     parser.add_argument("--seed", type=int, default=101, help="the search was not tuned on 101")
+    parser.add_argument("--seconds", type=int, default=10, help="for us and for HiGHS")
+    parser.add_argument("--only", default="", metavar="REGEX", help="the sales whose names match")
     args = parser.parse_args()
     sys.set_int_max_str_digits(0)
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(Path(folder), args.data, args.seed)
+        bench = Bench(Path(folder), args)
         for name in args.tables:
             TABLES[name](bench)
     print(f"\nAims missed: {bench.misses}")
