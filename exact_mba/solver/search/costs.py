@@ -93,9 +93,12 @@ def costs_under_rules(problem: Problem, prices: Floats, bound: int) -> Costs:
     weight, price = 1 - np.clip(prices[shared:], 0, largest) / largest, prices[:shared]
     reduced = np.where(whole_ranges(problem).high > 0, rows.on_edges(prices, len(bid)) - bid, 1)
 
-    # There is no phase 2 here. Among agents whose weight is 0, the highest bid breaks a tie.
-    offer = bid * (weight[problem.agent] < 1e-9) * (price[problem.item] < 1e-9)
+    # There is no phase 2 here. Where a budget or a limit takes all that a bid is worth, the highest
+    # bid breaks the tie, and its item takes over the price of the limit.
+    offer = bid * (np.abs(reduced) + price[problem.item] < 1e-9)
     second_price = max_by(problem.item, offer, 0 * price)
+    tied = problem.items + problem.limits.row[offer[problem.limits.edge] > 0]
+    second_price[tied] = -price[tied]
     rank = reduced + Improving.second_phase * (second_price[problem.item] - offer) * (offer > 0)
     noise = Improving.noise * float(bid.mean())
     return Costs(

@@ -93,14 +93,17 @@ class Highs:
     def start_from(self, values: Floats) -> None:
         self._check(self._highs.setSolution(len(values), np.arange(len(values)), values))
 
-    def run_simplex(self, effort: Effort, most: float) -> bool:
-        """Says whether it found the optimum, which it gives up after about `most` work."""
+    def run_simplex(self, effort: Effort, most: float, density: float = 1) -> bool:
+        """Says whether it found the optimum, which it gives up after about `most` work.
+
+        A pivot counts `density` times as much as in a program with a sparse inverse.
+        """
         highs, until = self._highs, effort.done + most
         size = self.rows + self.columns + highs.getNumNz() / 4
         status: str | None = "kIterationLimit"
         while status == "kIterationLimit" and effort.done <= until:
             status = self._run(effort.seconds_left() if effort.is_timed else None)
-            effort.spend(150 + size / 3 + self._pivots(status) * (5 + size**0.5 / 3))
+            effort.spend(150 + size / 3 + self._pivots(status) * (5 + size**0.5 / 3) * density)
         self.is_unfinished = status == "kIterationLimit"
         if status != "kOptimal" and not self.is_unfinished:
             self._check(highs.clearSolver())

@@ -87,6 +87,8 @@ class Improving:
         Style(width=12, sweeps=60, depth=1, inertia=0.03, jitter=1e-4, feedback=0.15),
         Style(width=9, sweeps=300, depth=2, inertia=0.01, jitter=1e-3, feedback=0.15),
     )
+    # How many agents who share a limit choose together.
+    teams: Final = (5, 2, 5, 3, 1)
     # The most entries of all agents' subset tables together, as far as the least width allows.
     table_entries: Final = 2**20
     least_width: Final = 5

@@ -69,7 +69,7 @@ class _Exchange:
         self.costs, self.shape, self.proposal = costs, shape, copies.copy()
         self.room = costs.room(copies)
         self.is_hard = np.full(problem.agents, problem.hard)
-        self.shares = dealt(problem, copies, seed + 6)
+        self.shares = dealt(problem, copies, np.arange(problem.agents), seed + 6)
         if self.shares:
             self._lower_budgets(self.shares)
         self.chained = {UNSOLD}
@@ -224,7 +224,7 @@ class _Exchange:
                         pieces[shares.of_entry[entry]][bit] += change * shares.limits.share[entry]
         keeps, bits = np.ones(len(members), dtype=bool), None
         for share, added in pieces.items():
-            agent, room = shares.agent[share], shares.room[share]
+            agent, room = shares.team[share], shares.room[share]
             if room < np.inf and (agent == left) == (self.luck[agent] < 0.5):
                 room = 0
             if added[added > 0].sum() > room:

@@ -21,8 +21,12 @@ FITS = 1e-11
 
 
 class Choices(NamedTuple):
-    """One entry for each choice. `price` is a first guess, and `bonus` is added to its worth."""
+    """One entry for each choice. `price` is a first guess, and `bonus` is added to its worth.
 
+    A team's agents choose as one, and have neighbouring numbers. Without limits, each is alone.
+    """
+
+    team: Indices
     agent: Indices
     item: Indices
     slot: Indices
@@ -34,9 +38,9 @@ class Choices(NamedTuple):
 
 
 class OwnLimits(NamedTuple):
-    """The choices of `agent[k]`, weighed by slot in column `k`, may add up to `room[k]`."""
+    """The choices of `team[k]`, weighed by slot in column `k`, may add up to `room[k]`."""
 
-    agent: Indices
+    team: Indices
     weights: Floats
     room: Floats
 
@@ -51,26 +55,21 @@ def best_choices(
     stop: Callable[[], bool],
 ) -> Mask:
     """Which choices to make. `room` is what each agent has left without any of its choices."""
-    agent, item, slot, bid, jitter, price, bonus = choices
-    width, agents = int(slot.max()) + 1, len(room)
-    place = slot * agents + agent
-    grid = np.zeros((width, agents), dtype=np.float32)
-    table = np.zeros((2**width, agents), dtype=np.float32)
-    grid.flat[place] = raised = bid * (1 + jitter)
-    if hard:
-        bids = np.zeros(grid.shape)
-        bids.flat[place] = bid
-        fits = _subset_sums(bids, np.zeros(table.shape)) <= room + FITS
-        earnings = np.where(fits, _subset_sums(grid, table), np.float32(-width))
-    else:
-        earnings = np.minimum(_subset_sums(grid, table), room.astype(np.float32))
+    team, agent, item, slot, bid, jitter, price, bonus = choices
+    width, teams, agents = int(slot.max()) + 1, int(team.max()) + 1, len(room)
+    raised, place = bid * (1 + jitter), slot * teams + team
+    grid = np.zeros((width, teams), dtype=np.float32)
+    table = np.zeros((2**width, teams), dtype=np.float32)
+    earnings = _earnings(choices, raised, room, hard)
     if limits:
         sums = _subset_sums(limits.weights, np.zeros((len(table), len(limits.room))))
-        first = np.flatnonzero(run_starts(limits.agent))
+        first = np.flatnonzero(run_starts(limits.team))
         is_barred = np.zeros(table.shape, dtype=bool)
         over = sums > limits.room + FITS
-        is_barred[:, limits.agent[first]] = np.logical_or.reduceat(over, first, axis=1)
+        is_barred[:, limits.team[first]] = np.logical_or.reduceat(over, first, axis=1)
         earnings[is_barred] = -width
+    team_of = np.zeros(agents, dtype=np.intp)
+    team_of[agent] = team
 
     # After sorting by item and falling worth, each position has a fixed role.
     by_item = np.sort(item)
@@ -98,13 +97,32 @@ def best_choices(
         won = np.bincount(agent[chosen], (bid if hard else raised)[chosen], agents)
         earned = np.where(won <= room + FITS, won, room / 2 if hard else room)
         if limits:
-            subset = np.bincount(agent[chosen], 1 << slot[chosen], agents).astype(np.intp)
-            earned[is_barred[subset, np.arange(agents)]] /= 2
+            subset = np.bincount(team[chosen], 1 << slot[chosen], teams).astype(np.intp)
+            earned[is_barred[subset[team_of], team_of]] /= 2
         if (value := float(earned.sum())) > best_value:
             best[:], best[chosen], best_value = False, True, value
         if stop():
             break
     return best
+
+
+def _earnings(choices: Choices, raised: Floats, room: Floats, hard: bool) -> Singles:
+    """What each team earns with each subset of its choices, at the raised bids."""
+    width, agents = int(choices.slot.max()) + 1, len(room)
+
+    def sums(bids: Floats, kind: type[np.floating[Any]]) -> NDArray[Any]:
+        grid = np.zeros((width, agents), dtype=kind)
+        grid[choices.slot, choices.agent] = bids
+        return _subset_sums(grid, np.zeros((2**width, agents), dtype=kind))
+
+    won = sums(raised, np.float32)
+    if hard:
+        earned = np.where(sums(choices.bid, np.float64) <= room + FITS, won, np.float32(-width))
+    else:
+        earned = np.minimum(won, room.astype(np.float32))
+    first = np.full(int(choices.team.max()) + 1, agents)
+    np.minimum.at(first, choices.team, choices.agent)
+    return earned if len(first) == agents else np.add.reduceat(earned, first, axis=1)
 
 
 def _subset_sums(grid: NDArray[Any], table: NDArray[Any]) -> NDArray[Any]:

@@ -8,7 +8,7 @@ from exact_mba.solver.search.costs import Costs
 from exact_mba.solver.search.effort import Effort
 from exact_mba.solver.search.improving.messages import Choices, OwnLimits, best_choices
 from exact_mba.solver.search.improving.neighbourhood import Neighbourhood, choose_neighbourhood
-from exact_mba.solver.search.improving.shares import Shares, dealt
+from exact_mba.solver.search.improving.shares import Shares, dealt, teams
 from exact_mba.solver.search.parameters import Improving, Style
 
 # The work of a round, and of each of its sweeps.
@@ -19,23 +19,28 @@ SWEEP_WORK, CHOICE_WORK, ENTRY_WORK = 150, 0.13, 0.001
 def by_messages(costs: Costs, copies: Integers, turn: int, effort: Effort, work: float) -> Integers:
     """`work` is the most that this round may take."""
     problem = costs.problem
-    agents, edges = problem.agents, len(problem.bid)
+    team_of = teams(problem, copies, Improving.teams[turn % len(Improving.teams)], 2 * turn)
+    agents, edges, choosers = problem.agents, len(problem.bid), int(team_of.max()) + 1
     style = _style_of(turn, agents)
-    offers = min(agents * style.width, edges * style.depth)
+    offers = min(choosers * style.width, edges * style.depth)
     start = EDGE_WORK * edges + OFFER_WORK * offers
-    sweep = SWEEP_WORK + ENTRY_WORK * (agents << style.width) + CHOICE_WORK * offers
+    sweep = SWEEP_WORK + ENTRY_WORK * (choosers << style.width) + CHOICE_WORK * offers
     style = style._replace(sweeps=int(min(style.sweeps, (work - start) / sweep)))
     effort.count(start + max(style.sweeps, Improving.least_sweeps) * sweep)
     if style.sweeps < Improving.least_sweeps:
         return copies
-    hood = choose_neighbourhood(costs, copies, style, turn + 1)
+    hood = choose_neighbourhood(costs, copies, style, team_of, turn + 1)
     if not len(hood.edge):
         return copies
     proposal = copies.copy()
     np.subtract.at(proposal, hood.edge[hood.held], 1)
-    choosers, agent = np.unique(problem.agent[hood.edge], return_inverse=True)
-    room = np.clip(costs.room(proposal)[choosers], 0, 2 * style.width)
+    # The teams and the agents that have a choice are numbered anew, both in the order of the teams.
+    own = problem.agent[hood.edge]
+    choosing, team = np.unique(team_of[own], return_inverse=True)
+    members, agent = np.unique(team * agents + own, return_inverse=True)
+    room = np.clip(costs.room(proposal)[members % agents], 0, 2 * style.width)
     choices = Choices(
+        team=team,
         agent=agent,
         item=problem.item[hood.edge],
         slot=hood.slot,
@@ -45,8 +50,8 @@ def by_messages(costs: Costs, copies: Integers, turn: int, effort: Effort, work:
         bonus=np.where(hood.held, 1.0, -1.0) * style.inertia * costs.shortfall(copies) / agents,
     )
     limits = None
-    if shares := dealt(problem, copies, turn):
-        limits = _own_limits(shares, hood, choosers)
+    if shares := dealt(problem, copies, team_of, turn):
+        limits = _own_limits(shares, hood, choosing)
         effort.count(len(shares.of_entry) / 8)
     chosen = best_choices(
         choices, room, limits, hood.available, problem.hard, style, effort.is_late
@@ -62,8 +67,8 @@ def _style_of(turn: int, agents: int) -> Style:
     return style._replace(width=min(style.width, widest), sweeps=min(style.sweeps, 10 + 3 * agents))
 
 
-def _own_limits(shares: Shares, hood: Neighbourhood, choosers: Indices) -> OwnLimits | None:
-    """The shares that some of their agent's choices would break."""
+def _own_limits(shares: Shares, hood: Neighbourhood, choosing: Indices) -> OwnLimits | None:
+    """The shares that some of their team's choices would break."""
     choice, entries = entries_of(hood.edge, shares.limits.edge)
     share, weight = shares.of_entry[entries], shares.limits.share[entries]
     room = shares.room + np.bincount(share, weight * hood.held[choice], len(shares.room))
@@ -73,4 +78,4 @@ def _own_limits(shares: Shares, hood: Neighbourhood, choosers: Indices) -> OwnLi
     kept, number = is_tight[share], np.cumsum(is_tight) - 1
     weights = np.zeros((hood.slot.max() + 1, is_tight.sum()))
     weights[hood.slot[choice[kept]], number[share[kept]]] = weight[kept]
-    return OwnLimits(np.searchsorted(choosers, shares.agent[is_tight]), weights, room[is_tight])
+    return OwnLimits(np.searchsorted(choosing, shares.team[is_tight]), weights, room[is_tight])

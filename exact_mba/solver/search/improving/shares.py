@@ -1,6 +1,7 @@
-"""What is left of each limit, dealt out among its agents for one round of a local search.
+"""What is left of each limit, dealt out for one round of a local search.
 
-Each agent then has limits of its own, and can choose without regard to the others' choices.
+It goes to *teams*: single agents, or a few that share a limit and choose together. Each team then
+has limits of its own, and can choose without regard to the others' choices.
 """
 
 from typing import NamedTuple
@@ -11,34 +12,59 @@ from exact_mba.base.arrays import Floats, Indices, Integers, run_starts, scatter
 from exact_mba.solver.problem import Problem
 from exact_mba.solver.rows import Rows, quotient
 
-# No agent is dealt less than the room for this many of the limit's largest copies, while it lasts.
+# No team is dealt less than the room for this many of the limit's largest copies, while it lasts.
 LEAST_DEAL = 2
 
 
 class Shares(NamedTuple):
-    """Share `k` lets `agent[k]` add `room[k]` to a limit. They are sorted by agent.
+    """Share `k` lets `team[k]` add `room[k]` to a limit. They are sorted by team.
 
     Each copy on the edge of entry `v` of `limits` takes `limits.share[v]` of share `of_entry[v]`.
     """
 
     limits: Rows
     of_entry: Indices
-    agent: Indices
+    team: Indices
     room: Floats
 
 
-def dealt(problem: Problem, copies: Integers, seed: int) -> Shares | None:
+def teams(problem: Problem, copies: Integers, size: int, seed: int) -> Indices:
+    """Each agent's team, drawn by lot from up to `size` agents who share a nearly full limit."""
+    limits, team = problem.limits, np.arange(problem.agents)
+    if size == 1 or not len(limits.row):
+        return team
+    agent, limit, _ = _pairs(problem, team)
+    is_tight = (limits.slack(copies) < LEAST_DEAL * limits.largest)[limit]
+    shared = np.flatnonzero(is_tight & (np.bincount(limit)[limit] > 1))
+    shared = shared[np.argsort(agent[shared] + scattered(len(shared), seed) / 2, kind="stable")]
+    chosen = shared[run_starts(agent[shared])]
+    agent, limit = agent[chosen], limit[chosen]
+    team[agent] = (limit + 1) * problem.agents + _places(limit, seed + 1) // size
+    return np.unique(team, return_inverse=True)[1]
+
+
+def dealt(problem: Problem, copies: Integers, team_of: Indices, seed: int) -> Shares | None:
     """None if there are no limits."""
     limits = problem.limits
     if not len(limits.row):
         return None
-    keys, of_entry = np.unique(
-        problem.agent[limits.edge] * len(limits) + limits.row, return_inverse=True
-    )
-    agent, limit = np.divmod(keys, len(limits))
-    order = np.argsort(limit + scattered(len(limit), seed) / 2, kind="stable")
-    starts, place = run_starts(limit[order]), np.empty_like(order)
-    place[order] = np.arange(len(order)) - np.flatnonzero(starts)[np.cumsum(starts) - 1]
+    team, limit, of_entry = _pairs(problem, team_of)
     left = quotient(limits.slack(copies), limits.largest)[limit]
     deal = np.maximum(left / np.bincount(limit)[limit], LEAST_DEAL)
-    return Shares(limits, of_entry, agent, np.clip(left - place * deal, 0, deal))
+    return Shares(limits, of_entry, team, np.clip(left - _places(limit, seed) * deal, 0, deal))
+
+
+def _pairs(problem: Problem, team_of: Indices) -> tuple[Indices, Indices, Indices]:
+    """Each team with each limit that covers it, and the pair of each entry of the limits."""
+    limits = problem.limits
+    key = team_of[problem.agent[limits.edge]] * len(limits) + limits.row
+    keys, of_entry = np.unique(key, return_inverse=True)
+    return keys // len(limits), keys % len(limits), of_entry
+
+
+def _places(group: Indices, seed: int) -> Indices:
+    """Each one's place in a random order of its group."""
+    order = np.argsort(group + scattered(len(group), seed) / 2, kind="stable")
+    starts, place = run_starts(group[order]), np.empty_like(order)
+    place[order] = np.arange(len(order)) - np.flatnonzero(starts)[np.cumsum(starts) - 1]
+    return place

@@ -124,7 +124,8 @@ class Master:
         if leeway != self._leeway:
             self._leeway, most = leeway, np.full(items, leeway)
             highs.set_bounds(self._trades[-items:], -most, most)
-        if not highs.run_simplex(self._effort, SECOND / 10):
+        density = 2 if len(self._market.problem.limits) else 1
+        if not highs.run_simplex(self._effort, SECOND / 10, density):
             return np.inf
         return float(self._program.earned.sum() + highs.gain())
 
