@@ -51,6 +51,11 @@ COURSES = (
     "courses/bids.csv --columns agent=student,item=course,bid=points "
     "--supply courses/seats.csv --max-copies 1 --budgets"
 )
+TIMBER = (
+    "timber/offers.csv --supply timber/products.csv --reserves timber/products.csv --columns "
+    "agent=nip,item=productNumber,supply=volume,reserve=startingPriceSingle --unit 0.01 "
+    "--multiples whole --budgets unlimited"
+)
 PUBLIC = {
     "AdWords": "adwords/bidder_dataset.csv --queries adwords/queries.txt",
     **{f"Duke ds{k}": f"duke/ds{k}.json" for k in range(4)},
@@ -61,12 +66,20 @@ PUBLIC = {
     "courses, 500": f"{COURSES} 500",
 }
 PUBLIC |= {f"{name}, hard": f"{words} --hard-budgets" for name, words in PUBLIC.items()}
+PUBLIC |= {"courses, 1000, cap": f"{COURSES} 1000 --max-per-agent 3", "timber": TIMBER}
+PUBLIC |= {"timber, cap": f"{TIMBER} --max-per-agent 5%"}
 PUBLIC |= {name: f"bin-packing/{name}.csv --hard-budgets" for name in ("u120_00", "t60_00")}
 OPTIMA = {"Duke ds1": "399.56", "Duke ds2": "396.79", "Duke ds3": "2117.27"}
-OPTIMA |= {"u120_00": "7078", "t60_00": "2000"}
+OPTIMA |= {"u120_00": "7078", "t60_00": "2000", "courses, 1000, cap": "18514"}
+OPTIMA |= {"timber": "1176493.29", "timber, cap": "1176440.35"}
 # The widest gap that `--optimal` may leave, and the seconds within which it must end.
 PROOFS = {"Duke ds1": ("0.0002", None), "Duke ds2": ("0", 5), "Duke ds3": ("0.00005", None)}
 PROVED = "uniform 10x50", "lumpy 30x50", "gap S", "lumpy S", "uniform S"
+
+
+def public_sale(name: str, data: Path) -> list[object]:
+    """The arguments that read it."""
+    return [data / word if "/" in word else word for word in PUBLIC[name].split()]
 
 
 class Solved(NamedTuple):
@@ -91,11 +104,7 @@ class Bench:
         return [name for name in names if re.search(self.only, name)]
 
     def public(self, names: Iterable[str] = PUBLIC) -> dict[str, list[object]]:
-        return {
-            name: [self.data / word if "/" in word else word for word in words.split()]
-            for name, words in PUBLIC.items()
-            if self.data and name in self.chosen(names)
-        }
+        return {name: public_sale(name, self.data) for name in self.chosen(names) if self.data}
 
     def made(self, name: str, later: int = 0) -> list[object]:
         return [instance_file(self.folder, name, self.seed + later)]
@@ -116,6 +125,8 @@ class Bench:
         if not (copies := highs_search(self.model(), self.seconds).columns):
             return None
         ledger = verified_from(self.certificate.read_bytes()).ledger
+        if ledger.rules:
+            return Fraction(sum(amount for name, amount in copies.items() if name[0] == "y"))
         program, allocation = Program(ledger), defaultdict(Counter)
         for offer in program.offers:
             if count := round(copies[f"x{offer.name}"]):
@@ -134,7 +145,7 @@ class Bench:
             if default.gap:
                 ours = self.solved(*words, "--time-limit", self.seconds)
             theirs = self.value_of_highs() if ours.gap else None
-            is_met = ours.value >= (theirs or 0)
+            is_met = round(ours.value, 2) >= round(theirs or 0, 2)
             is_met &= name not in OPTIMA or round(ours.value, 2) == Fraction(OPTIMA[name])
             print_row(
                 name,

@@ -76,6 +76,7 @@ def test_a_gap_stops_the_search_as_soon_as_it_is_proved():
 
 def test_a_run_that_ends_by_itself_depends_on_neither_clock_nor_cores(monkeypatch):
     monkeypatch.setattr(Schedule, "proofs", Work(0, 0))
+    monkeypatch.setattr(Schedule, "tiny_proofs", 0)
     monkeypatch.setattr(Schedule, "patience", 1)
     data = instances.lumpy(2, agents=25)
     first = certificate_bytes(data, optimal=True)

@@ -106,7 +106,8 @@ class _Search:
         check = Schedule.heavy_check if settings.tightens else Schedule.light_check
         allowance = min(check.of(offers), Schedule.heavy_check.of(offers))
         self.tightening = Tightening(components, roots, costs, allowance, effort)
-        self.proofs = _Method("proofs", None, 3, Schedule.proofs.of(offers))
+        more = Schedule.tiny_proofs * min(Schedule.tiny_offers / offers, 1)
+        self.proofs = _Method("proofs", None, 3, Schedule.proofs.of(offers) + more)
         self.methods = [
             _Method("chains", by_chains, 1, Schedule.chains.of(offers)),
             _Method("messages", by_messages, 1, Schedule.messages.of(offers)),

@@ -25,6 +25,9 @@ class Schedule:
     messages: Final = Work(0.4 * SECOND, 2.5)
     chains: Final = Work(0.15 * SECOND, 0.5)
     proofs: Final = Work(SECOND, 6)
+    # A tiny sale gets this much more for its proofs, and a larger one less in proportion.
+    tiny_offers: Final = 100
+    tiny_proofs: Final = SECOND
     # Under rules, on the LP and on the dive from it. Both come first, at every effort.
     simplex: Final = Work(2 * SECOND, 0)
     first_dive: Final = Work(SECOND, 0)
@@ -142,7 +145,7 @@ class Branching:
     # On the plain LP, an offer is tried this often before its earlier results stand in for a trial.
     trials: Final = 2
     # Dives in the plain LP take at most this share of the work on its nodes.
-    diving: Final = 0.3
+    diving: Final = 0.15
     # Each step of a dive fixes this share of the offers, or of the agents, that are undecided.
     dive_step: Final = 0.1
 

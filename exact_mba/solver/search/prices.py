@@ -14,7 +14,7 @@ import numpy as np
 
 from exact_mba.base.arrays import Floats, Integers, max_by, sum_by
 from exact_mba.solver.problem import Problem
-from exact_mba.solver.rows import Rows, quotient
+from exact_mba.solver.rows import HUGE, Rows
 from exact_mba.solver.search.ranges import Ranges, whole_ranges
 
 
@@ -63,9 +63,9 @@ class PriceGrid:
 
     def rounded(self, prices: Floats, unit: int) -> Integers:
         """`prices` are in multiples of `unit`, and are those of the rows in doubles."""
-        prices, unit = np.maximum(np.nan_to_num(prices), 0), unit * self.scale
+        prices, unit = np.fmin(np.fmax(prices, 0), float(HUGE)), unit * self.scale
         if self.kind is np.int64:
-            whole = np.minimum(prices * quotient(np.array([unit]), self.rows.largest), 2.0**62)
+            whole = np.minimum(prices * (unit / self.rows.largest), 2.0**62)
             return np.asarray(np.minimum(np.rint(whole).astype(np.int64), self._ceiling))
         ratios = zip(
             map(float.as_integer_ratio, prices.tolist()), self.rows.largest.tolist(), strict=True
