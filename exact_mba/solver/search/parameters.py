@@ -24,10 +24,10 @@ class Schedule:
     # What the default spends on each method.
     messages: Final = Work(0.4 * SECOND, 2.5)
     chains: Final = Work(0.15 * SECOND, 0.5)
-    proofs: Final = Work(SECOND, 6)
+    proofs: Final = Work(1.3 * SECOND, 6)
     # A tiny sale gets this much more for its proofs, and a larger one less in proportion.
     tiny_offers: Final = 100
-    tiny_proofs: Final = SECOND
+    tiny_proofs: Final = 0.7 * SECOND
     # Under rules, on the LP and on the dive from it. Both come first, at every effort.
     simplex: Final = Work(2 * SECOND, 0)
     first_dive: Final = Work(SECOND, 0)

@@ -80,9 +80,9 @@ class Race:
         effort, running = self.best.effort, {e: e.steps() for e in self._entrants}
         while running and not self._is_won():
             entrant, started = min(running, key=lambda e: e.served), effort.done
-            is_behind = not entrant.tree.is_growing or entrant.promise > min(
-                e.promise for e in running if e.tree.is_growing
-            )
+            # Of equal bounds the knapsacks' leads, since their dives find better allocations.
+            growing = [e for e in reversed(running) if e.tree.is_growing]
+            is_behind = entrant is not min(growing, key=lambda e: e.promise, default=None)
             if not next(running[entrant], False):
                 del running[entrant]
             entrant.served += (effort.done - started) * (Branching.leader if is_behind else 1)
