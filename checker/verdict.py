@@ -90,9 +90,10 @@ def on_priority(claims: Claims, rule: Priority) -> list[str]:
         cost = money(claims.bound - claims.value, ROUND_CEILING)
         lines.append(f"Any other choice of winners would add at most {cost} to the bids won.")
     if rule.tolerance:
+        distance = written(decimal(rule.distance, ROUND_CEILING, 4))
         lines.append(
             f"The audit states a tolerance of {rule.tolerance:,}. The largest distance of an award "
-            f"from its share is {money(rule.distance, ROUND_CEILING)}, in copies or multiples."
+            f"from its share is at most {distance}, in copies or multiples."
         )
     if rule.drawn:
         who = "The draw" if rule.ties else "The seller, or the draw,"

@@ -103,7 +103,7 @@ def test_the_wording_for_priority():
 
 
 def priority_lines(ties, drawn, tolerance=None):
-    rule = Priority(ties, "bid", Fraction(5), "\x1b" + "s" * 90, drawn, tolerance, Fraction(3, 2))
+    rule = Priority(ties, "bid", Fraction(5), "\x1b" + "s" * 90, drawn, tolerance, Fraction(4, 3))
     return verdict(Claims("audit", *map(Fraction, (5, 9, 7)), None, "f00d", rule))[1:-1]
 
 
@@ -111,7 +111,10 @@ def test_what_the_maker_chose_is_stated():
     pay, cost, tolerance, draw = priority_lines("pro-rata", 1, 2)
     assert "Winners pay their bids, so the proceeds are 5." in pay
     assert "would add at most 2 to" in cost
-    assert "a tolerance of 2. The largest distance of an award from its share is 1.50" in tolerance
+    assert (
+        "a tolerance of 2. The largest distance of an award from its share is at most 1.334"
+        in tolerance
+    )
     assert draw.startswith(
         f'The draw chose between offers in 1 tie. The seed is "\\u001b{"s" * 90}"'
     )
