@@ -19,3 +19,5 @@ FREE_WORKBOOK_BYTES = 2**20
 FREE_CELLS = 2**22
 SHEET_ROWS = 2**20
 MAX_COLUMNS = 1_000_000
+# Pairs of a limit and an offer that it covers.
+MAX_COVERED_OFFERS = 50_000_000

@@ -68,7 +68,7 @@ def build_ledger(
     except InputError:
         for agent, row in zip(budget_of, rows, strict=True):
             for name, value in row.items():
-                _entry(to_offers, value, ("bids", agent, name))
+                _entry(to_full_offers, value, ("bids", agent, name))
         raise
     copies = dict.fromkeys(chain(items, supply_of, reserve_of), 1) | supply_of
     return assemble(budget_of, copies, offers, reserve_of, bool(hard_budgets), warn, rules)
@@ -98,11 +98,6 @@ def _awarded(value: object) -> int | list[int]:
 def to_budget(value: object) -> Amount | None:
     """None is no budget."""
     return None if value is None else _not_negative(value)
-
-
-def to_offers(bid: object) -> list[tuple[Amount, int]]:
-    """A plain bid or a list of offers, as pairs of a price and copies or NO_LIMIT."""
-    return [offer[:2] for offer in to_full_offers(bid)]
 
 
 def to_full_offers(bid: object) -> list[tuple[Amount, int, int, int]]:

@@ -11,6 +11,8 @@ import attrs
 import numpy as np
 
 from exact_mba.base.arrays import Indices, Integers, integers, stable_order, sum_by, wide_enough
+from exact_mba.base.errors import InputError
+from exact_mba.base.limits import MAX_COVERED_OFFERS
 from exact_mba.model.ledger import NO_LIMIT, Ledger
 from exact_mba.model.rules import Limit
 from exact_mba.model.terms import capped_prices, void_offers
@@ -189,5 +191,10 @@ def _rows_with(wanted: list[tuple[int, int]], keys: Indices) -> tuple[Indices, I
     order = stable_order(keys if wanted else keys[:0])
     start, end = np.searchsorted(keys[order], key), np.searchsorted(keys[order], key + 1)
     sizes = end - start
+    if sizes.sum() > MAX_COVERED_OFFERS:
+        raise InputError(
+            f"the limits cover more than {MAX_COVERED_OFFERS:,} offers, counting an offer once for "
+            "each of its limits; that is the most that can be held"
+        )
     places = np.arange(sizes.sum()) + np.repeat(start - (np.cumsum(sizes) - sizes), sizes)
     return np.repeat(label, sizes), order[places]

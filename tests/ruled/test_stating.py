@@ -152,3 +152,10 @@ def test_splits_are_compared_but_for_identical_offers():
     ours = {"ann": {"oak": [0, 1, 2]}}
     for theirs, kinds in (3, []), ([0, 2, 1], []), ([1, 0, 2], ["split"]), ([0, 1, 1], ["copies"]):
         assert [c.kind for c in allocation_changes(ours, {"ann": {"oak": theirs}}, bids)] == kinds
+
+
+def test_limits_that_cover_too_many_offers_are_refused():
+    bids = {"ann": dict.fromkeys(range(10_000), 1)}
+    limits = [{"name": k, "copies": k} for k in range(6_000)]
+    with pytest.raises(InputError, match="the limits cover more than 50,000,000 offers"):
+        solve(Instance({"ann": None}, bids, rules={"limits": limits}))
