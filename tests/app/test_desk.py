@@ -167,6 +167,13 @@ def test_a_file_that_cannot_be_checked_is_not_called_false(user):
     assert user.client.get("check/report.html").status_code == 400
 
 
+def test_a_true_certificate_about_other_bids(user):
+    certificate = (ROOT / "certificates" / "v2" / "timber-sale.json").read_text()
+    user.drop("mine.csv", "bidder,lot,price,budget\nann,Oak,1,1\n", "check")
+    user.drop("sale.json", certificate, "check")
+    assert "it does not match what you gave" in user.run("check")
+
+
 def test_cancel_ends_a_command(user):
     user.post("sale/example")
     user.post("sale/run")
