@@ -70,6 +70,6 @@ def test_an_instance_that_inspect_wrote():
 def test_a_record_and_its_plan(capsys):
     path, plan = FOLDER / "records" / "quota.zip", FOLDER / "quota.toml"
     digests = [hashlib.sha256(file.read_bytes()).hexdigest()[:16] for file in (path, plan)]
-    assert digests == ["c5b9aa25c7fd0a5b", "9b94c5e3c6827281"]
+    assert digests == ["84167a901366285f", "9b94c5e3c6827281"]
     assert main(["check", str(path), "--seed", "lottery of 3 May: 4 17 23"]) == 0
     assert "the proceeds are 931,500" in capsys.readouterr().out

@@ -132,7 +132,8 @@ def _read_bids(source: str, options: Options, lender: "Reread | None") -> Bids:
     if options.plan is not None:
         # The seller may have written the plan.
         lines += [f"  {line}" for line in reading.departures() if f"  {line}" not in lines]
-    return Bids(text, fingerprint, hashes, lines, reading.remedies, reading)
+    remedies = [*(lender.remedies() if lender else []), *reading.remedies]
+    return Bids(text, fingerprint, hashes, lines, remedies, reading)
 
 
 def _differences(held: "AllocationReading", document: dict[str, Any], claims: Claims) -> str:

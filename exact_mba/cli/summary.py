@@ -103,10 +103,9 @@ def _revenue_rows(
 ) -> tuple[Rows, str]:
     bound, lp_bound = to_fraction(outcome.bound), to_fraction(outcome.lp_bound)
 
-    def ceiling(amount: Fraction) -> str:
-        return money(amount) if amount == value else money.up(amount, marked=True)
-
-    rows = [("LP bound", f"{ceiling(lp_bound)}, if copies could be split")]
+    if value == bound:
+        return [("Bound", f"{money(bound)} (no allocation earns more)")], "optimal"
+    rows = [("LP bound", f"{money.up(lp_bound, marked=True)}, if copies could be split")]
     if audited is not None:
         ours = to_fraction(outcome.value)
         lead = f"{money.brief(ours - value)} more" if ours > value else "no more"
@@ -114,9 +113,8 @@ def _revenue_rows(
     elif outcome.rounding is not None:
         guarantee = percent_down(to_fraction(outcome.rounding.guarantee))
         rows.append(("Guarantee", f"{guarantee} of the LP bound"))
-    rows.append(("Bound", f"{ceiling(bound)} (no allocation earns more)"))
-    share = f"at least {percent_down(value, bound)} of the optimum"
-    return rows, "optimal" if value == bound else share
+    rows.append(("Bound", f"{money.up(bound, marked=True)} (no allocation earns more)"))
+    return rows, f"at least {percent_down(value, bound)} of the optimum"
 
 
 def _priority_rows(

@@ -2,13 +2,19 @@
 
 import hashlib
 from collections.abc import Callable, Collection, Mapping
+from heapq import nlargest
 from typing import NamedTuple
+
+import numpy as np
 
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import counted, printable, quoted
 from exact_mba.certifying.checking import verified_document
 from exact_mba.certifying.claims import CheckError, Malformed, Rejected, verdict
 from exact_mba.certifying.verified import Verified
+from exact_mba.reading.context import LeftRow
+from exact_mba.reading.sources.coded import Coded
+from exact_mba.reading.values.numbers import loosely
 from exact_mba.record.bag import open_bag
 from exact_mba.record.inputs import FOLDER, PLAN, Reread, reread
 from exact_mba.record.making import (
@@ -29,7 +35,7 @@ from exact_mba.report.notice import addressees, file_names
 
 _REQUIRED = CERTIFICATE, PLAN, REPORT, README, SALT, SPECIFICATION, f"{CHECKER}__main__.py"
 _TABLES = "awards", "bills"
-_NAMED, _DEPARTURES = 5, 40
+_NAMED, _ROWS_NAMED, _DEPARTURES = 5, 12, 40
 
 
 class Verdict(NamedTuple):
@@ -161,6 +167,7 @@ def _departures(inputs: Reread) -> list[str]:
     if len(lines) > _DEPARTURES:
         more = f"and {len(lines) - _DEPARTURES:,} more, which `inspect --plan` lists"
         lines = [*lines[:_DEPARTURES], more]
+    lines += _rows_left_out(inputs.reading.left_rows())
     if plan.options:
         options = ", ".join(f"{key} = {quoted(value)}" for key, value in plan.options.items())
         lines.append(f"It states what is in no input: {options}")
@@ -169,6 +176,22 @@ def _departures(inputs: Reread) -> list[str]:
             f"Its words for the pages: {', '.join(f'{k} = {quoted(w)}' for k, w in words.items())}"
         )
     return lines
+
+
+def _rows_left_out(rows: list[LeftRow]) -> list[str]:
+    """The highest bids come first, since they are the likeliest to have won."""
+    rows = [row for row in rows if row.agent]
+    prices = loosely(Coded([row.bid for row in rows], np.arange(len(rows))))
+    shown = nlargest(_ROWS_NAMED, range(len(rows)), key=lambda k: prices[k] or 0)
+    lines = [
+        f"  agent {quoted(row.agent)} on item {quoted(row.item)} at {quoted(row.bid)}: "
+        + printable(row.reason)
+        for row in map(rows.__getitem__, shown)
+    ]
+    if len(rows) > len(shown):
+        lines.append(f"  and {len(rows) - len(shown):,} more, which the notices list")
+    heading = "These rows do not count. Only the record's maker vouches for the reason:"
+    return [heading, *lines] if rows else []
 
 
 def _not_checked(

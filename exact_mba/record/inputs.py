@@ -14,10 +14,11 @@ from exact_mba.certifying.claims import Rejected
 from exact_mba.certifying.comparing import allocation_changes, instance_changes, mismatch
 from exact_mba.certifying.verified import Verified
 from exact_mba.model.instance import canonical_of
+from exact_mba.reading.advice import typed
 from exact_mba.reading.allocations import apply_allocation
 from exact_mba.reading.instances import Reading, apply, examine
 from exact_mba.reading.options import Options, make_options
-from exact_mba.reading.plan import HOLDINGS, Plan, TablePlan
+from exact_mba.reading.plan import HOLDINGS, Column, Plan, TablePlan
 from exact_mba.reading.plan_text import parse_plan, plan_text
 from exact_mba.report.background import Background, background_of, words_of
 
@@ -66,29 +67,21 @@ class Reread(NamedTuple):
     def lent_to(self, source: str, options: Options, own: Files) -> tuple[Options, Files]:
         """The options and files with which to read the auditor's `own` file of the bids.
 
-        An auditor who does not say how to read it may borrow the record's plan and side files. But
-        the plan's maker has no say in which of its rows count.
+        An auditor who does not say how to read it may borrow the record's plan and side files. The
+        plan's choice of rows holds only where it goes by a column such as a status, and leaves out
+        of the auditor's file just what it leaves out of the record's.
         """
         stated = options.stated().keys() - options.files().keys()
         if not stated <= {"only", "ignore", "strict"}:
             return options, own
-        plan = self.reading.plan
-        tables = (
-            replace(table, columns=tuple(replace(c, only=(), skip=()) for c in table.columns))
-            if "bids" in table.holds
-            else table
-            for table in plan.tables
+        by_status, lent = (
+            make_options(plan=self._plan(keeps), **_sides(self.names)).followed_by(options)
+            for keeps in (True, False)
         )
-        sides = _sides(self.names)
-        lent = make_options(plan=replace(plan, tables=(*tables,)), **sides).followed_by(options)
-        files = {
-            **own,
-            **{
-                str(path): self.files[path.as_posix()]
-                for path in lent.paths()
-                if str(path) not in own
-            },
-        }
+        borrowed = {str(path): path.as_posix() for path in lent.paths() if str(path) not in own}
+        files = own | {path: self.files[name] for path, name in borrowed.items()}
+        if by_status != lent and self._is_read_alike(examine(source, by_status, files).reading):
+            return by_status, files
         by_plan = (found := examine(source, lent, files)).reading
         if by_plan and by_plan.instance == self.reading.instance:
             return lent, files
@@ -100,6 +93,37 @@ class Reread(NamedTuple):
             else by_plan is None and not found.bodies
         )
         return (options, own) if is_better else (lent, files)
+
+    def remedies(self) -> list[str]:
+        """The options with which an auditor can choose rows as the record's plan does."""
+        columns = [c for t in self.reading.plan.tables if "bids" in t.holds for c in t.columns]
+        options = [
+            f"{option} {typed(f'{column.header}={text}')}"
+            for column in columns
+            for option, texts in (("--only", column.only), ("--ignore", column.skip))
+            for text in texts
+        ]
+        return [f"{' '.join(options)} chooses its rows as the record's plan does"] * bool(options)
+
+    def _plan(self, keeps_statuses: bool) -> Plan:
+        """Without any choice of rows by their agent, item or figures."""
+
+        def lent(column: Column) -> Column:
+            is_kept = keeps_statuses and not column.role
+            return column if is_kept else replace(column, only=(), skip=())
+
+        plan = self.reading.plan
+        tables = (
+            replace(table, columns=(*map(lent, table.columns),)) if "bids" in table.holds else table
+            for table in plan.tables
+        )
+        return replace(plan, tables=(*tables,))
+
+    def _is_read_alike(self, other: Reading | None) -> bool:
+        if other is None or other.instance != self.reading.instance:
+            return False
+        ours, theirs = (sorted(row[1:] for row in r.left_rows()) for r in (self.reading, other))
+        return ours == theirs
 
 
 def stored(sources: Sources) -> dict[str, bytes]:
@@ -120,7 +144,9 @@ def stored(sources: Sources) -> dict[str, bytes]:
     files = {PLAN: plan_text(plan).encode()}
     for (name, data), holds_all in holdings.items():
         folder = "" if holds_all == ["bids"] else "+".join(holds_all) + "/"
-        files[FOLDER + folder + safe_name("standard-input" if name == "-" else name)] = data
+        name = safe_name("standard-input" if name == "-" else name)
+        # The file of the bids must not have the name of a folder beside it.
+        files[FOLDER + folder + "_" * (name.casefold() in HOLDINGS) + name] = data
     return files
 
 
@@ -140,9 +166,9 @@ def as_json(sale: str, plan: Plan | None) -> Sources:
 
 
 def safe_name(path: str) -> str:
-    """The last part of a path, as a name that every system allows, and that is no folder's."""
+    """The last part of a path, as a name that every system allows."""
     name = re.sub(r"[^\w.,() -]", "_", re.split(r"[/\\]", path)[-1])[-60:].strip(". -")
-    return f"_{name}" if not name or _DEVICES.match(name) or name.casefold() in HOLDINGS else name
+    return f"_{name}" if not name or _DEVICES.match(name) else name
 
 
 def reread(files: Mapping[str, bytes], verified: Verified) -> Reread:

@@ -122,7 +122,9 @@ def _readme(verified: Verified, background: Background, awards: str, bills: str)
         )
         for line in verdict(claims)
     )
-    seed = ",\nand --seed TEXT to confirm the seed that was fixed in public" * bool(claims.priority)
+    seed = ' --seed "THE SEED THAT WAS FIXED IN PUBLIC"' * bool(
+        claims.priority and claims.priority.seed
+    )
     fields = {"title": title and f": {title}", "claims": "\n".join(lines), "seed": seed}
     text = (_HERE / README).read_text(encoding="utf-8")
     return text.format(version=VERSION, awards=awards, bills=bills, **fields).encode()

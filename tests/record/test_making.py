@@ -85,11 +85,17 @@ def test_the_commands_take_a_record(cli):
     assert 'agent "Aare Fleisch" pays 17,250.00 less' in out
 
 
-def test_against_borrows_the_plan_but_not_its_choice_of_rows(cli):
+def test_against_borrows_a_choice_of_rows_only_if_it_leaves_out_the_same(cli):
+    cli(f"solve {QUOTA} --ignore bidder=Carnex --record unfair.zip")
+    status, _, err = cli("check unfair.zip --against quota.csv")
+    assert status == 1 and 'agent "Carnex"' in err
     cli(f"solve {QUOTA} --record sale.zip")
-    status, _, err = cli("check sale.zip --against quota.csv")
-    assert status == 1 and "Fleischhof" in err
-    assert cli("check sale.zip --against quota.csv --only status=valid --strict").status == 0
+    status, out, _ = cli("check sale.zip --against quota.csv --strict")
+    assert status == 0 and 'agent "Fleischhof" on item "beef" at "8.60"' in out
+    Path("more.csv").write_text(Path("quota.csv").read_text() + "Zed,beef,9,1,,100000,late\n")
+    status, _, err = cli("check sale.zip --against more.csv")
+    assert status == 1 and "Zed" in err and "--only status=valid chooses its rows" in err
+    assert cli("check sale.zip --against more.csv --only status=valid --strict").status == 0
     assert cli(f"check sale.zip --against {QUOTA}").status == 0
     cli(f"inspect {QUOTA} -o own.json")
     assert cli("check sale.zip --against own.json").status == 0
@@ -131,7 +137,6 @@ def test_the_name_must_be_a_zip_and_no_input(cli):
         ("a/b\\c: d.csv", "c_ d.csv"),
         ("..", "_"),
         ("NUL.csv", "_NUL.csv"),
-        ("Budgets", "_Budgets"),
         ("100%.csv. ", "100_.csv"),
     ],
 )

@@ -43,7 +43,7 @@ def test_a_share_under_its_minimum_is_dropped_and_the_rest_is_shared_again():
     instance = sale(90, *offers, ties="pro-rata")
     solution, ledger = solve(instance), canonical_of(instance).ledger
     assert won(solution) == {"a": 30, "c": 60}
-    (tie,) = explained(ledger, "", solution._appraisal().copies, None)
+    (tie,) = explained(ledger, "", solution._result().appraisal.copies, None)
     agents = [ledger.agents[ledger.agent[row]] for row in tie.rows]
     assert dict(zip(agents, tie.sharing.shares(), strict=True)) == {"a": 30, "b": 0, "c": 60}
     assert [agents[place] for place in tie.sharing.dropped] == ["b"]
