@@ -70,21 +70,34 @@ class Award:
         self.distance: Amount = 0
 
     def awards_priority(self) -> None:
-        rule = self.sale.rules.ties
         for tie in ties_of(self.sale, self.stated):
-            self.chose = False
             # Where no multiple of the item is left, no offer is due anything.
-            if self.supply[tie[0].item] >= self.sale.rules.multiple(tie[0].item):
-                offers = self.draw(tie)
-                if rule is None:
-                    self.open_tie(offers)
-                elif rule == "pro-rata":
-                    self.pro_rata(offers)
-                else:
-                    for _, equals in groupby(sorted(offers, key=RANKS[rule]), RANKS[rule]):
-                        self.serve_in_turn(list(equals))
+            is_left = self.supply[tie[0].item] >= self.sale.rules.multiple(tie[0].item)
+            if is_left and not self.all_fit(tie):
+                self.chose = False
+                self.by_the_rule(self.draw(tie))
+                self.drawn += self.chose
             self.compare(tie)
-            self.drawn += self.chose
+
+    def all_fit(self, tie: Tie) -> bool:
+        """Gives every offer the room that it has alone, if those fit together. No offer is then in
+        another's way, so each rule on ties comes to just that, in any order."""
+        rooms = [(offer, room) for offer in tie if (room := self.room(offer))]
+        if all(self.give(offer, room) for offer, room in rooms):
+            return True
+        for offer in tie:
+            self.give(offer, 0)
+        return False
+
+    def by_the_rule(self, tie: Tie) -> None:
+        rule = self.sale.rules.ties
+        if rule is None:
+            self.open_tie(tie)
+        elif rule == "pro-rata":
+            self.pro_rata(tie)
+        else:
+            for _, equals in groupby(sorted(tie, key=RANKS[rule]), RANKS[rule]):
+                self.serve_in_turn(list(equals))
 
     def compare(self, tie: Tie) -> None:
         def excess(offer: LiveOffer) -> int:
@@ -98,8 +111,6 @@ class Award:
 
     def draw(self, tie: Tie) -> Tie:
         """A bid's offers of one price are neighbours, so `k` is counted from the first of them."""
-        if len(tie) == 1:
-            return tie
         first = {offer.agent: offer.number for offer in reversed(tie)}
 
         def lot(offer: LiveOffer) -> bytes:
@@ -109,16 +120,18 @@ class Award:
 
         return sorted(tie, key=lot)
 
-    def give(self, offer: LiveOffer, copies: int) -> None:
-        """Makes this the offer's award."""
+    def give(self, offer: LiveOffer, copies: int) -> bool:
+        """Makes this the offer's award, and says whether there is enough of all that it uses."""
         more, self.given[offer] = copies - self.given.get(offer, 0), copies
-        if not more:
-            return
         self.supply[offer.item] -= more
+        left: list[Amount] = [self.supply[offer.item]]
         if offer.agent in self.budgets:
             self.budgets[offer.agent] -= offer.price * more
+            left.append(self.budgets[offer.agent])
         for limit in self.sale.rules.covering(offer.agent, offer.item):
             self.limits[limit] -= limit.use(offer.price) * more
+            left.append(self.limits[limit])
+        return min(left) >= 0
 
     def room(self, offer: LiveOffer, within_supply: bool = False) -> int:
         """The most that the offer could be given beside all other awards so far."""
@@ -137,8 +150,8 @@ class Award:
     def serve_in_turn(self, offers: Tie, within_supply: bool = True) -> None:
         """Their order chose between them exactly if one would have had more by coming first."""
         if_first = [self.room(offer, within_supply) for offer in offers]
-        for k, (offer, most) in enumerate(zip(offers, if_first, strict=True)):
-            self.give(offer, self.room(offer, within_supply) if k else most)
+        for offer, most in zip(offers, if_first, strict=True):
+            self.give(offer, self.room(offer, within_supply))
             self.chose |= self.given[offer] < most
 
     def open_tie(self, tie: Tie) -> None:
@@ -154,10 +167,8 @@ class Award:
         multiple = self.sale.rules.multiple(item)
         lots = self.supply[item] // multiple
         self.serve_in_turn(tie, within_supply=False)  # 1
-        if self.supply[item] >= 0:
-            return  # 2: the claims fit. Later ones only took room away, so 5 changes nothing.
         claims = {offer: self.given[offer] // multiple for offer in tie}
-        total = self.drop_under_minimum(claims, lots, multiple)  # 3
+        total = self.drop_under_minimum(claims, lots, multiple)  # 2 and 3
         if total <= lots:
             shares = claims
         elif self.tolerance:

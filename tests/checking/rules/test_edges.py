@@ -46,6 +46,21 @@ def test_an_offer_that_takes_nothing_is_not_paid():
     assert verified(audit({"ann": "9", "bo": "9"}, bids, x, "11", {"lot": 2}, reserves={}))
 
 
+def test_an_agent_may_settle_several_bids():
+    bids = {"ann": {item: [{"bid": "1", "copies": 1}] for item in "jk"}}
+    document = audit({"ann": "9"}, bids, {"ann": {"j": "1", "k": "1"}}, "2", reserves={})
+    document["claims"] |= {"value": "1", "guarantee": "3/4"}
+    error = refusal(document | {"kind": "solve", "steps": [], "allocation": {"ann": {"j": 1}}})
+    assert error.message.startswith("the value 1, the rounded value 2 and")
+
+
+def test_an_offer_under_its_price_takes_nothing_off_a_leaf():
+    bids = {"ann": {"lot": [{"bid": "6", "copies": 1}, {"bid": "1"}]}}
+    document = audit({"ann": None}, bids, {"ann": {"lot": "2"}}, "7", {"lot": 2}, reserves={})
+    error = refusal(with_tree(document, "ann", "7", [{"prices": {"lot": "3"}}]))
+    assert error.message.endswith("prices give 9")
+
+
 def test_the_guarantee_for_small_bids_under_hard_budgets():
     x = {"ann": {"lot": "1"}}
     document = audit({"ann": "5"}, x, x, "1", hard_budgets=True) | {

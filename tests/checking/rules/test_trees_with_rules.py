@@ -171,3 +171,11 @@ def test_an_offer_that_stands_alone_is_overspent_past_its_quantity():
     tree = [{"agent": "a", "item": "j", "offer": 0, "at": 1}, {"prices": {}}, {"overspent": "a"}]
     proof = {"components": [{"item": "j", "bound": "6", "tree": tree}]}
     assert verified(document | {"proof": proof}).optimal
+
+
+def test_no_branch_is_on_an_offer_at_0():
+    stated = {"budgets": {"a": None}, "bids": {"a": {"j": [{"bid": 6}, {"bid": 0}]}}}
+    tree = [{"agent": "a", "item": "j", "offer": 1, "at": 0}, {"prices": {}}, {"prices": {}}]
+    proof = {"components": [{"item": "j", "bound": "6", "tree": tree}]}
+    document = certified(stated | {"rules": {"award": "priority"}})
+    assert refusal(document | {"proof": proof}).rule == "proof.branch"
