@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 from exact_mba.base.names import quoted
 from exact_mba.model.ledger import Ledger
 from exact_mba.reading.applying.bid_rows import BidRows
+from exact_mba.reading.applying.body import Body
 from exact_mba.reading.applying.draft import Draft
 from exact_mba.reading.applying.finishing import to_ledger
 from exact_mba.reading.applying.header import columns_named
 from exact_mba.reading.applying.matrix import Matrix
 from exact_mba.reading.applying.nested.objects import object_draft
-from exact_mba.reading.context import Context, listed
+from exact_mba.reading.context import Context
 from exact_mba.reading.doubting.matrix import check_matrix, check_shape
 from exact_mba.reading.doubting.offers import (
     check_lost_terms,
@@ -21,21 +22,14 @@ from exact_mba.reading.doubting.offers import (
     check_totals,
 )
 from exact_mba.reading.doubting.sale import check_quantities
-from exact_mba.reading.plan import ALL_OR_NOTHING, KEYWORD, OWNER, TablePlan
+from exact_mba.reading.plan import ALL_OR_NOTHING, OWNER, TablePlan
 from exact_mba.reading.proposing.amending import is_chosen
 from exact_mba.reading.proposing.bid_rows import bids_plan
-from exact_mba.reading.proposing.sheets import sheet_of_bids, side_sheets
+from exact_mba.reading.proposing.sheets import sheet_of_bids
+from exact_mba.reading.sheets import chosen_sheet, other_sheets, sheets_beside
 from exact_mba.reading.sides import complete, stated_rules
 from exact_mba.reading.sources.table import Table
-from exact_mba.reading.tables import (
-    other_sheets,
-    planned_sheet,
-    read_table,
-    settle_money,
-    settle_numbers,
-    settle_totals,
-    sheet_named,
-)
+from exact_mba.reading.tables import read_table, settle_money, settle_numbers, settle_totals
 
 if TYPE_CHECKING:
     from exact_mba.reading.sources.sheets.workbook import Workbook
@@ -71,26 +65,25 @@ def read_bids(source: Any, context: Context) -> tuple[Ledger, Draft]:
         check_quantities(draft, context)
     settle_money(draft, context)
     rules = stated_rules(draft, sheets.get("limits"), context)
-    _require_options_used(context)
+    _require_options_used(None if draft.form == "nested" else context.bodies[0], context)
     return to_ledger(draft, rules, context), draft
 
 
 def _table_draft(table: Table, has_sheets: bool, context: Context) -> tuple[Draft, BidRows | None]:
     saved, asked = context.saved_table(_BIDS), context.asked
     if saved and (
-        (asked.transpose and saved.layout != "transposed") or (asked.matrix and not saved.is_matrix)
+        saved.down != "item" if asked.transpose else asked.matrix and not saved.is_matrix
     ):
         saved = None
     givens = (context.options.given(role) for role in OWNER)
     has_sides = has_sheets or any(not isinstance(given, str | int | None) for given in givens)
-    body = read_table(table, _BIDS, saved, partial(bids_plan, table, has_sides, context), context)
+    body = read_table(table, _BIDS, saved, lambda t: bids_plan(t, has_sides, context), context)
     if body.plan.is_matrix:
         matrix = Matrix(body)
         if context.has_doubts:
             check_matrix(matrix)
-        settle_numbers(
-            body, {role: body.place(k, matrix.kind) for role, k in matrix.row_of.items()}
-        )
+        places = {role: body.place(k, matrix.kind) for role, k in matrix.row_of.items()}
+        settle_numbers(body, places)
         draft = matrix.draft()
         if context.has_doubts:
             check_shape(matrix)
@@ -109,54 +102,31 @@ def _workbook_draft(
     book: "Workbook", context: Context
 ) -> tuple[Draft, BidRows | None, dict[str, Table]]:
     """The bids, and the sheets for the other roles."""
-    options, saved = context.options, context.saved_table(_BIDS)
-    if options.sheet is not None:
-        title = sheet_named(book, options.sheet, context)
-    else:
-        title = planned_sheet(book, saved, context) if saved else sheet_of_bids(book, context)
-    notes = len(context.notes)
-    draft, rows = _table_draft(book.table(title), len(book.titles) > 1, context)
-    taken = {"bids": title}
-    role_of_keyword = {keyword: role for role, keyword in KEYWORD.items()} | {"limits": "limits"}
-    for plan in context.saved.tables if context.saved else ():
-        for role in (
-            role_of_keyword[k] for k in plan.holds if plan.beside_bids and k in role_of_keyword
-        ):
-            is_given = (options.limits if role == "limits" else options.given(role)) is not None
-            if not is_given and not context.is_ignored(plan.sheet):
-                taken[role] = sheet_named(book, plan.sheet, context)
-    if isinstance(options.limits, str):
-        taken["limits"] = sheet_named(book, options.limits, context)
-    if not saved:
-        taken |= side_sheets(book, taken.values(), draft, context)
-    left = other_sheets(book, taken, saved, context)
-    context.plans[_BIDS] = replace(context.plans[_BIDS], other_sheets=left)
-    described = next(
-        k
-        for k in range(notes, len(context.notes))
-        if context.notes[k].startswith(f"{book.label}: a workbook")
+    saved, first = context.saved_table(_BIDS), len(context.notes)
+    title = chosen_sheet(
+        book, context.options.sheet, saved, partial(sheet_of_bids, book, context), context
     )
-    context.notes.insert(notes, context.notes.pop(described))
+    draft, rows = _table_draft(book.table(title), len(book.titles) > 1, context)
+    taken, last = sheets_beside(book, title, draft, context), len(context.notes)
+    left = other_sheets(book, taken, bool(saved), context)
+    context.plans[_BIDS] = replace(context.plans[_BIDS], other_sheets=left)
+    # The note on the workbook goes before those on its sheet.
+    context.notes.insert(first, context.notes.pop(last))
     return draft, rows, {role: book.table(title) for role, title in taken.items() if role != "bids"}
 
 
-def _require_options_used(context: Context) -> None:
+def _require_options_used(bids: Body | None, context: Context) -> None:
     """A header that no table has must not pass for an option that did its work."""
-    columns = [column for plan in context.plans.values() for column in plan.columns]
-    named = {"minimum" if c.role == ALL_OR_NOTHING else c.role for c in columns if c.settled}
-    bids = context.bodies[0] if context.bodies and "bids" in context.bodies[0].holds else None
-    for role, header in context.asked.columns if bids else ():
-        is_absent = (
-            bids and header and role not in named and not columns_named(bids.head.titles, header)
+    named = {c.role.replace(ALL_OR_NOTHING, "minimum") for c in context.parts() if c.settled}
+    for role, header in context.asked.columns:
+        is_open = (
+            bids and header and role not in named and (role in OWNER or not bids.plan.is_matrix)
         )
-        if bids and is_absent and (role in OWNER or not bids.plan.is_matrix):
-            headers = listed(list(filter(None, bids.head.texts)), 8)
-            problem = (
-                f"--columns names {quoted(header)} for the {role}, but the headers are {headers}"
-            )
+        if bids and is_open and not columns_named(bids.head.titles, header):
+            headers = f"the headers are {bids.head.listed()}"
+            problem = f"--columns names {quoted(header)} for the {role}, but {headers}"
             context.fault(problem, bids.header_place(0))
     for text in (text for text in context.asked.only if not is_chosen(text, context)):
-        context.fault(
-            f"--only names the column {quoted(text.partition('=')[0])}, which no table has"
-        )
+        header = quoted(text.partition("=")[0])
+        context.fault(f"--only names the column {header}, which no table has")
     context.stop_at_faults()

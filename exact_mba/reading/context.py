@@ -11,7 +11,7 @@ from exact_mba.base.errors import InputError, InputWarning
 from exact_mba.base.names import quoted
 from exact_mba.reading.advice import Doubt, typed
 from exact_mba.reading.options import Options, make_options, saved_options
-from exact_mba.reading.plan import Plan, TablePlan
+from exact_mba.reading.plan import Column, Plan, TablePlan
 
 _MAX_FAULTS = 10
 _MAX_LEFT_OUT = 40
@@ -81,12 +81,12 @@ class Context:
         # The plan that is followed, the options that amend it, and those together with its own.
         self.saved, self.asked = saved, asked
         self.options = make_options(**saved.options).followed_by(asked) if saved else asked
+        self.saved_tables = saved.tables if saved else ()
         # If given, the bytes of every path.
         self.files = files
         self.stdin_is_read = False
-        # The name and the stored bytes of each file by its keyword, and of the last one opened.
+        # The name and the stored bytes of each file by its keyword.
         self.inputs: dict[str, tuple[str, bytes]] = {}
-        self.opened: tuple[str, bytes] | None = None
         # The option that names columns, for messages.
         self.columns_option = "--columns"
         # Without doubts, the plan is only applied.
@@ -105,6 +105,7 @@ class Context:
         self.sheets: tuple[str, ...] = ()
 
         self.notes: list[str] = []
+        self.departures: list[str] = []
         self.doubts: list[Doubt] = []
         self.remedies: list[str] = []
         self.left_out: list[LeftOut] = []
@@ -139,8 +140,9 @@ class Context:
         return Plan(options, tables, self.totals, (*self.settled,), saved.words)
 
     def saved_table(self, holds: tuple[str, ...], beside_bids: bool = False) -> TablePlan | None:
-        tables = self.saved.tables if self.saved else ()
-        found = (t for t in tables if {*t.holds} & {*holds} and t.beside_bids == beside_bids)
+        found = (
+            t for t in self.saved_tables if {*t.holds} & {*holds} and t.beside_bids == beside_bids
+        )
         if (plan := next(found, None)) and {*plan.holds} != {*holds}:
             self.stop(
                 f"the plan has a table of {' and '.join(plan.holds)}, but here one is given for "
@@ -148,17 +150,15 @@ class Context:
             )
         return plan
 
-    def keep_input(self, *keywords: str) -> None:
-        """Record what the file that has just been opened, if any, was given for."""
-        if self.opened:
-            self.inputs |= dict.fromkeys(keywords, self.opened)
-        self.opened = None
-
     def expect_nested(self, holds: tuple[str, ...], encoding: str) -> None:
         """Put into the plan a source that is no table."""
         if (saved := self.saved_table(holds)) and saved.layout != "nested":
             self.stop(f"the plan expects a table of {' and '.join(holds)}, and this is none")
         self.plans[holds] = TablePlan(holds, "nested", encoding=encoding)
+
+    def parts(self) -> list[Column]:
+        """The columns of all tables so far, and the rows of terms of a matrix."""
+        return [part for plan in self.plans.values() for part in (*plan.columns, *plan.rows)]
 
     def is_ignored(self, name: str) -> bool:
         """Whether the options now given name this part."""
@@ -176,14 +176,16 @@ class Context:
         if not self.is_settled(name):
             self.unsettled.append(Unsettled(source, what, name))
 
-    def note(self, message: str) -> None:
+    def note(self, message: str, is_departure: bool = False) -> None:
+        """A departure is a way in which the sale is not just what the file says."""
         self.notes.append(message)
+        self.departures += [message] * is_departure
 
     def warn(self, text: str, place: str = "", kind: str = "") -> None:
         """A doubt that a saved plan would meet again needs a `kind`, by which it is settled."""
         doubt = _doubt(text, place, False)._replace(kind=kind)
         if kind and self.is_settled(kind):
-            self.note(f"accepted as {quoted(kind)}: {doubt.message.partition('; ')[0]}")
+            self.note(f"accepted as {quoted(kind)}: {doubt.message.partition('; ')[0]}", True)
         elif self.has_doubts and doubt.message not in self.warnings:
             self.doubts.append(doubt)
             if self.wording:

@@ -4,10 +4,9 @@ Whatever only a table needs is imported when there is one, which keeps JSON quic
 """
 
 import inspect
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -23,7 +22,7 @@ from exact_mba.model.mappings import build_ledger
 from exact_mba.model.terms import with_max_copies
 from exact_mba.reading.advice import Doubt, with_keywords
 from exact_mba.reading.applying.nested.sections import EMPTY, sections_of
-from exact_mba.reading.context import Context, LeftOut, LeftRow, LeftRows
+from exact_mba.reading.context import Context, LeftRow, LeftRows
 from exact_mba.reading.doubting.lookalikes import warn_of_lookalikes
 from exact_mba.reading.options import Options, make_options
 from exact_mba.reading.plan import MIXED_COUNTS, Plan, TablePlan
@@ -48,27 +47,20 @@ class ColumnRead(NamedTuple):
     role: str
 
 
-@dataclass(frozen=True)
 class Reading:
     """An instance and how it was read. All text is safe on a terminal, but for the tables' own."""
 
-    instance: Instance
-    plan: Plan
-    notes: list[str]
-    doubts: list[Doubt]
-    # Each names options that read the input in another way, and says what they do.
-    remedies: list[str]
-    left_out: list[LeftOut]
-    left_by_reason: list[LeftRows]
-    # The tables as they were cut, the bids first, and the offers that the instance was made of.
-    bodies: "list[Body]"
-    draft: "Draft | None"
-    # The name and the stored bytes of each file, by its keyword or "bids".
-    inputs: dict[str, tuple[str, bytes]]
-
-    @property
-    def warnings(self) -> list[str]:
-        return [doubt.message for doubt in self.doubts]
+    def __init__(self, ledger: Ledger, draft: "Draft | None", context: Context) -> None:
+        # The name and the stored bytes of each file, by its keyword or "bids".
+        self.plan, self.inputs = context.plan(), context.inputs
+        self.instance = instance_of(ledger, (self.plan, self.inputs))
+        self.notes, self.doubts, self.warnings = context.notes, context.doubts, context.warnings
+        # Each names options that read the input in another way, and says what they do.
+        self.remedies, self._departures = context.remedies, context.departures
+        self.left_out, self.left_by_reason = context.left_out, context.left_rows
+        # The tables as they were cut, the bids first, and the offers that the instance was made of.
+        self.bodies: list[Body] = context.bodies
+        self.draft = draft
 
     @cached_property
     def columns(self) -> list[ColumnRead]:
@@ -82,13 +74,7 @@ class Reading:
 
     def departures(self) -> list[str]:
         """All that the plan leaves out or converts. Whoever checks a reading should see it."""
-        lines = [f"{part.source}: left out {part.what}" for part in self.left_out]
-        lines += [
-            note
-            for note in self.notes
-            if re.search("multiplie[ds]|^one copy is|^accepted as", note)
-        ]
-        return lines
+        return [f"{part.source}: left out {part.what}" for part in self.left_out] + self._departures
 
     def left_rows(self) -> list[LeftRow]:
         """Each row of the bids that does not count."""
@@ -177,7 +163,7 @@ def start(options: Options, files: Files = None) -> Context:
         from exact_mba.reading.plan_text import parse_plan
 
         blank = Context(Options(), files)
-        label, content, _ = file_content(plan, blank)
+        label, content, _ = file_content(plan, (), blank)
         plan = parse_plan(decode(content, label, "utf-8", blank).text, label)
     return Context(options, files, plan)
 
@@ -195,13 +181,10 @@ def in_python() -> Iterator[None]:
 def _read(source: object, context: Context) -> Reading:
     _require_sides(context)
     name = "the input" if isinstance(source, Mapping) else "the frame"
-    saved = context.saved_table(("bids",)) or TablePlan()
-    content = open_source(source, name, saved, _count_headers, context)
-    context.keep_input("bids")
+    content = open_source(source, ("bids",), name, _count_headers, context)
     context.sheets = tuple(getattr(content, "titles", ()))
     ledger, draft = None, None
     if isinstance(content, Nested):
-        context.expect_nested(("bids",), content.encoding)
         label, ledger, source = content.locate(()), *_from_nested(content, context)
     elif content is not None:
         source = content
@@ -215,32 +198,15 @@ def _read(source: object, context: Context) -> Reading:
         warn_of_lookalikes(ledger.agents, "agent", label, context)
         warn_of_lookalikes(ledger.items, "item", label, context)
     context.close()
-    found = context.notes, context.doubts, context.remedies, context.left_out, context.left_rows
-    plan = context.plan()
-    return Reading(
-        instance_of(ledger, (plan, context.inputs)),
-        plan,
-        *found,
-        context.bodies,
-        draft,
-        context.inputs,
-    )
+    return Reading(ledger, draft, context)
 
 
 def _require_sides(context: Context) -> None:
     """A plan names no file, and must not be followed without one that it describes."""
-    options = context.options
-    for plan in context.saved.tables if context.saved else ():
-        for keyword in {*plan.holds} - {"bids", "allocation"} if not plan.beside_bids else ():
-            given = (
-                options.given("supply")
-                if keyword in ("supply", "queries")
-                else getattr(options, keyword)
-            )
-            if given is None:
-                context.stop(
-                    f"the plan reads the {keyword} from a file; give it with --{keyword} FILE"
-                )
+    apart = (what for plan in context.saved_tables if not plan.beside_bids for what in plan.holds)
+    for what in (what for what in apart if what not in ("bids", "allocation")):
+        if context.options.given(what) is None:
+            context.stop(f"the plan reads the {what} from a file; give it with --{what} FILE")
 
 
 def _count_headers(row: "Row") -> int:
@@ -279,7 +245,7 @@ def _with_terms(ledger: Ledger, context: Context) -> Ledger:
     if options.hard_budgets:
         ledger = attrs.evolve(ledger, hard_budgets=True)
     if options.unit is not None:
-        context.note(f"one copy is {exact_text(options.unit)} of the file's unit")
+        context.note(f"one copy is {exact_text(options.unit)} of the file's unit", True)
     if options.max_copies is None:
         return ledger
     try:

@@ -285,10 +285,10 @@ class Options:
         return [*self.files().values(), *([self.plan] if isinstance(self.plan, Path) else [])]
 
     def given(self, role: str) -> object:
-        """What is given for a role apart from the bids, or None."""
-        if role == "supply" and self.queries is not None:
-            return self.queries
-        return getattr(self, KEYWORD[role]) if role in KEYWORD else None
+        """What is given apart from the bids for a role or a keyword, or None."""
+        if role in ("supply", "queries"):
+            return self.supply if self.queries is None else self.queries
+        return getattr(self, KEYWORD.get(role, role))
 
     def for_allocation(self) -> "Options":
         """The options that hold for a file of an allocation too."""

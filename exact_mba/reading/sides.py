@@ -1,12 +1,12 @@
 """Joining the bids with what is given apart from them: budgets, supply, reserves and limits."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import partial
 from numbers import Number
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from exact_mba.base.names import counted, quoted
 from exact_mba.reading.applying.bid_rows import BidRows
@@ -29,7 +29,6 @@ from exact_mba.reading.doubting.units import see_currency
 from exact_mba.reading.options import flag_of
 from exact_mba.reading.plan import KEYWORD, MIXED_COUNTS, NAMES, OWNER, TablePlan
 from exact_mba.reading.proposing.bid_rows import count_role
-from exact_mba.reading.proposing.sheets import has_numbers
 from exact_mba.reading.proposing.side_tables import limits_plan, log_plan, queries_plan, side_plan
 from exact_mba.reading.proposing.totals import total_names
 from exact_mba.reading.sources.delimited import delimited_table
@@ -37,7 +36,7 @@ from exact_mba.reading.sources.files import is_workbook
 from exact_mba.reading.sources.opening import Nested, file_content, is_file, open_source
 from exact_mba.reading.sources.table import Table
 from exact_mba.reading.sources.text import decode
-from exact_mba.reading.tables import read_table, settle_numbers, settle_scale, sheet_table
+from exact_mba.reading.tables import Propose, read_alone, read_table, settle_numbers, settle_scale
 from exact_mba.reading.values.currencies import currency_in
 from exact_mba.reading.vocabulary.meanings import count_headers
 
@@ -47,10 +46,10 @@ def complete(
 ) -> None:
     """Add what the options and a workbook's other `sheets` give, and remove totals."""
     options = context.options
-    given = {role: getattr(options, KEYWORD[role]) for role in OWNER} | {
-        r: sheets[r] for r in OWNER if r in sheets
-    }
+    given = {role: sheets.get(role, getattr(options, KEYWORD[role])) for role in OWNER}
     given = {role: value for role, value in given.items() if value is not None}
+    if is_whole := isinstance(options.multiples, str) and options.multiples == "whole":
+        del given["multiple"]
     known = {kind: set(draft.names(kind)) for kind in NAMES} if given else {}
     sides: dict[str, Side] = {}
     for role, value in given.items():
@@ -71,10 +70,7 @@ def complete(
     draft.place = place
     if draft.form != "nested" or sides:
         _drop_totals(draft, sides, known, context)
-    is_whole = isinstance(options.multiples, str) and options.multiples == "whole"
-    for role in (
-        role for role in given if role not in sides and not (role == "multiple" and is_whole)
-    ):
+    for role in (role for role in given if role not in sides):
         if isinstance(text := given[role], str) and (mark := currency_in(text)):
             see_currency(mark, flag_of(KEYWORD[role]), context)
         values = for_each(draft, role, given[role], context)
@@ -99,18 +95,14 @@ def complete(
 
 def stated_rules(draft: Draft, sheet: Table | None, context: Context) -> StatedRules:
     """`sheet` is that of the limits, if they are in the bids' workbook."""
-    rules, limits = StatedRules(draft, context), context.options.limits
-    if isinstance(limits, list | tuple) and all(_is_limit(limit) for limit in limits):
+    rules, limits = StatedRules(draft, context), sheet or context.options.limits
+    if isinstance(limits, str):
+        context.stop(f"--limits: there is no file {quoted(limits)}, and no such sheet of the bids")
+    if isinstance(limits, list) and all(map(_is_limit, limits)):
         for limit in limits:
             rules.add_limit(limit, "limits")
-    elif limits is not None or sheet:
-        if isinstance(limits, str) and not sheet:
-            context.stop(
-                f"--limits: there is no file {quoted(limits)}, and the bids have no such sheet"
-            )
-        body = _side_table(
-            sheet or limits, ("limits",), lambda table: limits_plan(table, context), context
-        )
+    elif limits is not None:
+        body = _side_table(limits, ("limits",), partial(limits_plan, context=context), context)
         if not isinstance(body, Body):
             context.stop("--limits takes a table of name, agent, item, and copies or amount")
         rules.add_table(body, money_factor(draft, "budget", context))
@@ -119,10 +111,8 @@ def stated_rules(draft: Draft, sheet: Table | None, context: Context) -> StatedR
 
 def _is_limit(entry: object) -> bool:
     """Whether it is written as in JSON, and is no row of a table."""
-    keys = {"name", "agents", "items", "copies", "amount"}
-    return (
-        isinstance(entry, Mapping) and entry.keys() <= keys and "%" not in str(entry.get("copies"))
-    )
+    is_limit = isinstance(entry, Mapping) and not {"agent", "item"} & entry.keys()
+    return is_limit and "%" not in str(cast(Mapping[str, object], entry).get("copies"))
 
 
 def _is_same(one: object, other: object) -> bool:
@@ -130,26 +120,20 @@ def _is_same(one: object, other: object) -> bool:
 
 
 def _side_table(
-    value: Any, holds: tuple[str, ...], propose: Callable[[Table], TablePlan], context: Context
+    value: Any, holds: tuple[str, ...], propose: Propose, context: Context
 ) -> Body | Nested | None:
     """None for what is neither a table nor a mapping. A `Table` is a sheet beside the bids."""
-    is_sheet = isinstance(value, Table)
-    saved, left = context.saved_table(holds, is_sheet), tuple[str, ...]()
-    source = (
-        value
-        if is_sheet
-        else open_source(value, holds[0], saved or TablePlan(), count_headers, context)
-    )
-    context.keep_input(*holds)
+    if isinstance(value, Table):
+        body = read_table(value, holds, context.saved_table(holds, True), propose, context)
+        body.plan = replace(body.plan, beside_bids=True)
+        settle_numbers(body)
+        return body
+    source = open_source(value, holds, holds[0], count_headers, context)
+    if source is None:
+        context.expect_nested(holds, "")
     if source is None or isinstance(source, Nested):
-        context.expect_nested(holds, source.encoding if source else "")
         return source
-    if not isinstance(source, Table):
-        source, left = sheet_table(source, holds[0], saved, has_numbers, context)
-    body = read_table(source, holds, saved, partial(propose, source), context, is_sheet)
-    body.plan = replace(body.plan, other_sheets=left)
-    settle_numbers(body)
-    return body
+    return read_alone(source, holds, propose, context)
 
 
 def _sides(
@@ -166,19 +150,11 @@ def _sides(
             context.stop(f"{KEYWORD[roles[0]]}: the series has a name twice in its index")
         value = dict(zip(value.index, value.to_numpy(), strict=True))
     holds = tuple(KEYWORD[role] for role in roles)
-    source = _side_table(
-        value, holds, lambda table: side_plan(table, roles, known, context), context
-    )
+    source = _side_table(value, holds, lambda t: side_plan(t, roles, known, context), context)
     if isinstance(source, Nested):
         locate = source.locate
-        return {
-            role: Side(
-                locate(()),
-                named_values(source.document, role, (), locate, context),
-                lambda name: locate((name,)),
-            )
-            for role in roles
-        }
+        values = {r: named_values(source.document, r, (), locate, context) for r in roles}
+        return {r: Side(locate(()), values[r], lambda name: locate((name,))) for r in roles}
     return table_sides(source, roles) if source else {}
 
 
@@ -197,16 +173,13 @@ def _drop_totals(
         if new := [name for name in found.get(kind, ()) if name not in planned]:
             context.stop(
                 f"{quoted(new[0])} looks like a total, which the plan does not expect; use "
-                f"--totals "
-                "skip or --totals keep",
+                "--totals skip or --totals keep",
                 draft.place(kind, new[0]),
             )
         for name in {*planned}.intersection(draft.names(kind)) if planned else ():
             context.left_out.append(LeftOut(draft.label, f"the totals {quoted(name)}"))
             if name not in found.get(kind, ()):
-                problem = (
-                    f"{quoted(name)} is left out as the plan says, but is no sum of the others"
-                )
+                problem = f"{quoted(name)} is left out by the plan, but is no sum of the others"
                 context.warn(problem, draft.place(kind, name), "totals")
     for kind, names in context.totals.items():
         draft.drop(kind, set(names))
@@ -223,16 +196,15 @@ def _add_count(rows: BidRows, draft: Draft) -> None:
 
 def _queries(path: Path, items: Collection[str], context: Context) -> Side:
     """A log gives each item's supply by how often it occurs."""
-    holds, table, left, counts = ("queries",), None, tuple[str, ...](), Counter[str]()
-    saved, (label, data, room) = context.saved_table(holds), file_content(path, context)
-    context.keep_input(*holds)
+    holds, counts = ("queries",), Counter[str]()
+    saved, (label, data, room) = context.saved_table(holds), file_content(path, holds, context)
+    table: Any = None
     if isinstance(data, bytes) and is_workbook(data):
         from exact_mba.reading.sources.sheets.opening import open_workbook
 
-        book = open_workbook(data, room, context)
-        table, left = sheet_table(book, "queries", saved, lambda table: False, context)
+        table = open_workbook(data, room, context)
     else:
-        text, encoding, described = decode(data, label, saved.encoding if saved else "", context)
+        text, encoding, described = decode(data, label, (saved or TablePlan()).encoding, context)
         counts = query_lines(text, items)
         context.note(f"{label}: {described}")
         if (plan := saved or log_plan(counts, items)) and plan.layout == "lines":
@@ -243,15 +215,13 @@ def _queries(path: Path, items: Collection[str], context: Context) -> Side:
                 context.note(f"{label}: skipped the header {quoted(header)}")
                 counts -= Counter([header])
         else:
-            table = delimited_table(
-                text, room, saved.separator if saved else "", count_headers, context
+            separator = (saved or TablePlan()).separator
+            table = delimited_table(text, room, separator, count_headers, context)._replace(
+                encoding=encoding
             )
-            table = table._replace(encoding=encoding)
     if table:
-        body = read_table(
-            table, holds, saved, partial(queries_plan, table, items, context), context
-        )
-        body.plan = replace(body.plan, other_sheets=left)
+        propose = partial(queries_plan, items=items, context=context)
+        body = read_alone(table, holds, propose, context, lambda table: False)
         body.require("item")
         counts = Counter(filter(None, body.names("item").entries()))
     if not counts:

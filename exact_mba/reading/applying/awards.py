@@ -73,7 +73,7 @@ def table_awards(
         )
     elif (unsold := rest & has_item).any():
         context.warn(
-            f"an item without an agent is read as won by nobody "
+            "an item without an agent is read as won by nobody "
             f"({counted(int(unsold.sum()), 'such row')})",
             body.place(int(unsold.argmax()), "agent"),
             "unsold items",

@@ -1,7 +1,7 @@
 """The cells of a table that have a role under its plan. Cutting them out records all the others."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from typing import Any
 
@@ -43,10 +43,10 @@ NUMERIC = (*MONEY, *COUNTS, "count", "copies", "amount")
 class Body:
     """Entry `k` of a role is in row `rows[k]` of the table, and is offer `nth[k]` of that row."""
 
-    def __init__(self, table: Table, plan: TablePlan, context: Context) -> None:
+    def __init__(self, table: Table, plan: TablePlan, is_proposed: bool, context: Context) -> None:
         self.table, self.context, self.holds = table, context, plan.holds
         # Whether its plan is new, so that what that leaves open may still be guessed.
-        self.is_proposed = False
+        self.is_proposed = is_proposed
         self.head = head = head_of(table, plan)
         self.plan = plan = placed(table, head, plan, context)
         # The rows of data include those that `only` and `skip` leave out.
@@ -70,6 +70,8 @@ class Body:
         self._cut()
         context.bodies.append(self)
         self._record_the_rest()
+        if "bids" in plan.holds and not plan.is_matrix:
+            self.require("bid")
 
     @property
     def plan(self) -> TablePlan:
@@ -93,6 +95,10 @@ class Body:
 
     def place(self, k: int, role: str) -> str:
         return self.table.place(*self._cell(k, role))
+
+    def first_place(self, c: int, cells: Coded[Any], code: int) -> str:
+        """Where the cell of a code first stands, among the `cells` of column `c`."""
+        return self.table.place(int(self.rows[np.argmax(cells.codes == code)]), c)
 
     def header_place(self, c: int) -> str:
         return self.table.place(max(self.head.row, 0), c)
@@ -155,12 +161,9 @@ class Body:
         return int(self.rows[k]), columns[nth]
 
     def _names_in(self, c: int) -> Coded[str]:
-        cells = self.cells_at[c]
-
-        def place(code: int) -> str:
-            return self.table.place(int(self.rows[np.argmax(cells.codes == code)]), c)
-
-        return names_of(cells, place, self.context)
+        return names_of(
+            self.cells_at[c], partial(self.first_place, c, self.cells_at[c]), self.context
+        )
 
     def _check_roles(self) -> None:
         offers = len(self.spread.get("copies", self.spread.get("bid", [0])))

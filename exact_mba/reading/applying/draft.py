@@ -68,7 +68,7 @@ class Draft:
     retractions: Indices | None = None
     # The roles for which an option has replaced all that the tables give.
     replaced: set[str] = field(default_factory=set)
-    # The factor for money that comes from no table.
+    # The factors that were proposed for money. One with no column in a plan is taken from here.
     scales: dict[str, Amount] = field(default_factory=dict)
 
     def names(self, kind: str) -> list[str]:

@@ -59,8 +59,8 @@ def money_factor(draft: Draft, role: str, context: Context) -> Amount:
     """That of --scale, or else that of the role's columns, unless an option has replaced them."""
     if role in (given := dict(context.options.scale)):
         return given[role]
-    parts = (part for plan in context.plans.values() for part in (*plan.columns, *plan.rows))
-    scales = {part.scale or 1 for part in parts if part.role == role and role not in draft.replaced}
+    parts = () if role in draft.replaced else context.parts()
+    scales = {part.scale or 1 for part in parts if part.role == role}
     if len(scales) > 1:
         context.stop(f"the columns of the {role} have different scales in the plan")
     return scales.pop() if scales else draft.scales.get(role, 1)
@@ -143,8 +143,8 @@ def _without_repeats(draft: Draft, context: Context) -> Offers:
             context.fault(
                 f"{draft.label}, {here}: agent {quoted(offers.agent[order[k]])} bids twice on item "
                 f"{quoted(offers.item[order[k]])}, first at {there}; keep one, or say which counts "
-                "with --repeats last or --repeats highest, or make each an offer with "
-                "--columns quantity=HEADER"
+                "with --repeats last or --repeats highest, or make each an offer with --columns "
+                "quantity=HEADER"
             )
         context.stop_at_faults()
     replaced = offers.only(np.sort(order[~np.roll(starts, -1)]))

@@ -21,6 +21,9 @@ class Head:
     def title(self, column: int) -> str:
         return self.texts[column] if column < len(self.texts) else ""
 
+    def listed(self) -> str:
+        return listed(list(filter(None, self.texts)), 8)
+
     def called(self, column: int) -> str:
         """The column as a message shows it."""
         return quoted(self.title(column)) if self.title(column) else str(column + 1)
@@ -80,9 +83,10 @@ def placed(table: Table, head: Head, plan: TablePlan, context: Context) -> Table
     for column in plan.columns:
         if (c := position_of(column, head)) is None:
             name = quoted(column.header) if column.header else f"{column.position} without a header"
+            what = "separator" if table.delimiter and len(head.titles) == 1 else "column"
             context.fault(
-                f"the plan has the column {name}, but the headers are "
-                f"{listed(list(filter(None, head.texts)), 8)}; change the plan or the table",
+                f"the plan has the column {name}, but the headers are {head.listed()}; change the "
+                f"plan's {what}, or the table",
                 table.place(max(head.row, 0)),
             )
         elif c in columns:

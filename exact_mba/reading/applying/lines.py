@@ -54,11 +54,7 @@ def repeated_headers(table: Table, head: Head, rows: Indices) -> list[int]:
 
 
 def chosen_rows(
-    table: Table,
-    plan: TablePlan,
-    rows: Indices,
-    cells: Mapping[int, Coded[Cell]],
-    context: Context,
+    table: Table, plan: TablePlan, rows: Indices, cells: Mapping[int, Coded[Cell]], context: Context
 ) -> Mask:
     """The rows that each column's `only` and `skip` let count."""
     counts = np.ones(len(rows), dtype=bool)
@@ -150,8 +146,8 @@ def check_widths(table: Table, head: Head, rows: Indices, context: Context) -> N
             beyond = pushed or str(row[named]).isdigit()
         if beyond:
             context.fault(
-                f"the row has {len(row)} cells, but the header names {named}; "
-                f"put quotes around a name or number that holds {quoted(table.delimiter)}",
+                f"the row has {len(row)} cells, but the header names {named}; put quotes around a "
+                f"name or number that holds {quoted(table.delimiter)}",
                 table.place(r),
             )
     context.stop_at_faults()

@@ -84,8 +84,8 @@ def by_name(
     for k, j in _differing(amounts, at, earliest):
         here, there = body.cells[key][k], body.cells[key][j]
         context.fault(
-            f"{kind} {quoted(names[k])} has the {role} {quoted(here)}, but "
-            f"{quoted(there)} at {body.spot(j, key)}; keep one{remedy}",
+            f"{kind} {quoted(names[k])} has the {role} {quoted(here)}, but {quoted(there)} at "
+            f"{body.spot(j, key)}; keep one{remedy}",
             body.place(k, key),
         )
     firsts = at[np.sort(first[first < len(at)])]

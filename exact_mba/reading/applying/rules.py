@@ -89,8 +89,7 @@ class StatedRules:
             if len(pairs) < len(whose) * len(which):
                 self.context.stop(
                     f"the limit {quoted(name)} would cover each of its agents on each of its "
-                    f"items, "
-                    "which its rows do not say; list every pair, or make it several limits",
+                    "items, which its rows do not say; list every pair, or make it several limits",
                     place,
                 )
             for (a, own), (i, its) in product(agents, items):

@@ -73,9 +73,8 @@ def _check_supply_once(body: Body, names: Coded[str]) -> None:
     body.context.stop_at_faults()
     for k in np.flatnonzero(again)[:20].tolist():
         body.context.fault(
-            f"item {quoted(names[k])} has the supply "
-            f"{quoted(body.cells['supply'][k])} again, after {body.spot(first[k], 'supply')}; "
-            "keep one row, with their sum if they add up",
+            f"item {quoted(names[k])} has the supply {quoted(body.cells['supply'][k])} again, "
+            f"after {body.spot(first[k], 'supply')}; keep one row, with their sum if they add up",
             body.place(k, "supply"),
         )
 
@@ -86,9 +85,9 @@ def merge_side(draft: Draft, role: str, side: Side, context: Context) -> None:
         if own.setdefault(name, value) != value:
             ignore = "" if draft.form == "nested" else f", or ignore those with --columns {role}="
             context.fault(
-                f"{OWNER[role]} {quoted(name)} has the {role} "
-                f"{quoted(_text(value, role))}, but {quoted(_text(own[name], role))} among the "
-                f"bids in {draft.label}; keep one{ignore}",
+                f"{OWNER[role]} {quoted(name)} has the {role} {quoted(_text(value, role))}, but "
+                f"{quoted(_text(own[name], role))} among the bids in {draft.label}; keep "
+                f"one{ignore}",
                 side.place(name),
             )
 

@@ -1,11 +1,14 @@
 """Awards beside the bids. Without rules only their sum counts, so the rows must agree."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from math import inf
 
 from exact_mba.base.names import counted, quoted
 from exact_mba.reading.applying.awards import Award
 from exact_mba.reading.applying.body import Body
+from exact_mba.reading.applying.lines import text_in
+from exact_mba.reading.plan import NAMES
 from exact_mba.reading.proposing.awards import offer_columns
 from exact_mba.reading.values.numbers import loosely
 from exact_mba.reading.vocabulary.units import unit_of
@@ -59,6 +62,22 @@ def skipped_offer(body: Body, awards: list[Award]) -> str:
         f"of a higher offer of agent {quoted(first.agent)} on item {quoted(first.item)} "
         f"({counted(len(wrong), 'such row')}); in a sale without rules a bid's copies are added up "
         "and valued at its highest offers, which is not what the rows show. State the sale's "
-        "rules, "
-        "or give a table of the totals alone"
+        "rules, or give a table of the totals alone"
     )
+
+
+def check_lost_awards(body: Body, items: Collection[str]) -> None:
+    """A bid that does not count may have been given copies all the same."""
+    for c in body.spread.get("copies", ()) if len(body.dropped) else ():
+        copies = loosely(body.uncut[c])
+        for k in body.dropped[copies.where(copies.distinct)[body.dropped]].tolist():
+            agent, item = (text_in(body.plan, body.uncut, body.context, kind, k) for kind in NAMES)
+            if item in items or "item" not in body.columns:
+                whose = f"agent {quoted(agent)}" if agent else "this row"
+                body.context.warn(
+                    f"{whose} is awarded copies on a row that does not count, so the audit does "
+                    "not see them",
+                    body.table.place(int(body.data[k]), c),
+                    "awards left out",
+                )
+                return

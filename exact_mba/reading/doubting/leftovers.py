@@ -1,12 +1,8 @@
 """What remains of a table once its layout has given roles to some columns."""
 
-import numpy as np
-
 from exact_mba.reading.applying.body import Body
 from exact_mba.reading.context import Unsettled
 from exact_mba.reading.plan import OWNER
-from exact_mba.reading.sources.coded import Coded
-from exact_mba.reading.sources.table import Cell
 
 
 class Leftovers:
@@ -14,7 +10,7 @@ class Leftovers:
 
     def __init__(self, body: Body) -> None:
         self.body, self.table, self.head, self.rows = body, body.table, body.head, body.rows
-        self.context, plan = body.context, body.plan
+        self.context, self.place, plan = body.context, body.first_place, body.plan
         # The columns that do have a role, and those that do not.
         self.taken = {role: cells for role, cells in body.cells.items() if role != "bids"}
         self.others = {c: body.table.column(c, body.rows) for c in body.others}
@@ -37,9 +33,6 @@ class Leftovers:
         options = self.context.options
         given = options.reserves if term == "reserve" else options.max_copies
         return given is None and term not in self.taken and term not in self.named
-
-    def place(self, c: int, cells: Coded[Cell], code: int) -> str:
-        return self.table.place(int(self.rows[np.argmax(cells.codes == code)]), c)
 
     def doubt(self, what: str, name: str, place: str = "", hint: str = "", weight: int = 0) -> None:
         """Have a part named in a warning, which --ignore `name` ends."""

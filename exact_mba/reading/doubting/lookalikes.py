@@ -25,7 +25,6 @@ def warn_of_lookalikes(names: Collection[str], kind: str, label: str, context: C
     more = f" (and {counted(len(pairs) - 1, 'more such pair')})" if len(pairs) > 1 else ""
     context.warn(
         f"{label}: {quoted(pairs[0][0])} and {quoted(pairs[0][1])} differ only in case, spacing, "
-        f"leading zeros, "
-        f"accents or signs that look alike, and are read as two {kind}s{more}",
+        f"leading zeros, accents or signs that look alike, and are read as two {kind}s{more}",
         kind="names that look alike",
     )

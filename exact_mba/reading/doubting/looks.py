@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from exact_mba.base.names import counted, quoted
 from exact_mba.reading.doubting.leftovers import Leftovers
 from exact_mba.reading.plan import MONEY, NAMES
-from exact_mba.reading.sources.coded import Coded
 from exact_mba.reading.sources.table import DISGUISED, Cell, Looks, Stored, text_of
 from exact_mba.reading.values.numbers import is_number
 from exact_mba.reading.vocabulary.meanings import role_of
@@ -20,7 +19,7 @@ def check_looks(rest: Leftovers) -> None:
     table, head, rows, context = rest.table, rest.head, rest.rows, rest.context
     # A column that chooses the rows is read as much as one with a role.
     choosing = (c.position - 1 for c in rest.body.plan.columns if c.only or c.skip)
-    role_at, others = dict.fromkeys(choosing, "") | rest.body.role_at, rest.others
+    role_at = dict.fromkeys(choosing, "") | rest.body.role_at
     if table.title:
         _check_formats(rest, role_at)
         _check_labels(rest)
@@ -33,18 +32,18 @@ def check_looks(rest: Leftovers) -> None:
     for r, c in table.looks.struck:
         if r in used and c in role_at:
             context.fault(
-                f"{quoted(table.cell(r, c))} is struck through; delete it if "
-                "it does not count, and else remove the line through it",
+                f"{quoted(table.cell(r, c))} is struck through; delete it if it does not count, "
+                "and else remove the line through it",
                 table.place(r, c),
             )
     for (r, c), text in table.looks.shown.items():
         if text == DISGUISED and r in used and (c in role_at or r == head.row):
             context.fault(
-                f"the cell holds {quoted(table.cell(r, c))}, but is formatted "
-                f"to show {DISGUISED}; give it the format General, and type what is meant",
+                f"the cell holds {quoted(table.cell(r, c))}, but is formatted to show {DISGUISED}; "
+                "give it the format General, and type what is meant",
                 table.place(r, c),
             )
-    _check_hidden_columns(rest, rest.body.role_at, others)
+    _check_hidden_columns(rest)
     context.stop_at_faults()
     if hidden := sorted(used.intersection(table.looks.hidden_rows)):
         context.warn(
@@ -56,9 +55,9 @@ def check_looks(rest: Leftovers) -> None:
     if shown := [(r, c) for r, c in table.looks.shown if r in used and c in role_at]:
         r, c = shown[0]
         context.warn(
-            f"{quoted(table.cell(r, c))} is read as it is stored, though it "
-            f"shows as {quoted(table.looks.shown[r, c])} ({counted(len(shown), 'such cell')}); "
-            "make the two agree",
+            f"{quoted(table.cell(r, c))} is read as it is stored, though it shows as "
+            f"{quoted(table.looks.shown[r, c])} ({counted(len(shown), 'such cell')}); make the two "
+            "agree",
             table.place(r, c),
             "rounded cells",
         )
@@ -83,9 +82,9 @@ def _check_formats(rest: Leftovers, role_at: Mapping[int, str]) -> None:
         for code, cell in enumerate(columns[c].distinct):
             if isinstance(cell, Stored) and cell.beside in changing:
                 context.stop(
-                    f"the cell holds {quoted(cell)}, but its "
-                    f"format shows {quoted(cell.beside)} beside it; give it the format General, or "
-                    "state the column's factor with --scale ROLE=FACTOR",
+                    f"the cell holds {quoted(cell)}, but its format shows {quoted(cell.beside)} "
+                    "beside it; give it the format General, or state the column's factor with "
+                    "--scale ROLE=FACTOR",
                     rest.place(c, columns[c], code),
                 )
 
@@ -96,22 +95,20 @@ def _check_labels(rest: Leftovers) -> None:
         cells, first = rest.body.cells_at[c], dict[str, str]()
         for code, cell in enumerate(cells.distinct):
             label = cell.beside if isinstance(cell, Stored) else ""
-            if first.setdefault(str(cell), label) != label and not rest.context.is_settled(
-                "labels in formats"
-            ):
+            is_other = first.setdefault(str(cell), label) != label
+            if is_other and not rest.context.is_settled("labels in formats"):
                 rest.context.stop(
                     f"the name {quoted(cell)} is shown with {quoted(label)} here and with "
                     f"{quoted(first[str(cell)])} above, by their formats; type each name in full, "
-                    f"or "
+                    "or "
                     'read them as one with --ignore "labels in formats"',
                     rest.place(c, cells, code),
                 )
 
 
-def _check_hidden_columns(
-    rest: Leftovers, role_at: Mapping[int, str], others: Mapping[int, Coded[Cell]]
-) -> None:
+def _check_hidden_columns(rest: Leftovers) -> None:
     table, head, context = rest.table, rest.head, rest.context
+    role_at, others = rest.body.role_at, rest.others
     hidden = sorted(role_at.keys() & set(table.looks.hidden_columns))
     unseen = {*table.looks.hidden_columns, *rest.ignored}
     visible = [c for c in others if c not in unseen]
@@ -120,17 +117,16 @@ def _check_hidden_columns(
         rivals = (k for k in visible if _could_be(role, head.title(k), others[k].distinct))
         if role not in rest.named and (rival := next(rivals, None)) is not None:
             context.fault(
-                f"the column {head.called(c)} is hidden, and "
-                f"the visible column {head.called(rival)} could be the {role} too; name the right "
-                f"one with {head.naming(role, rival, context)} or {head.naming(role, c, context)}",
-                table.place(max(head.row, 0), c),
+                f"the column {head.called(c)} is hidden, and the visible column "
+                f"{head.called(rival)} could be the {role} too; name the right one with "
+                f"{head.naming(role, rival, context)} or {head.naming(role, c, context)}",
+                rest.body.header_place(c),
             )
     if hidden and not context.faults:
         context.warn(
-            f"the column {head.called(hidden[0])} is "
-            f"hidden, and is read like the others ({counted(len(hidden), 'such column')}); unhide "
-            "or delete it",
-            table.place(max(head.row, 0), hidden[0]),
+            f"the column {head.called(hidden[0])} is hidden, and is read like the others "
+            f"({counted(len(hidden), 'such column')}); unhide or delete it",
+            rest.body.header_place(hidden[0]),
             "hidden columns",
         )
 

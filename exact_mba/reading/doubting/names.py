@@ -3,12 +3,11 @@
 import re
 from functools import partial
 
-import numpy as np
-
 from exact_mba.base.arrays import Mask
 from exact_mba.base.names import quoted
 from exact_mba.reading.advice import typed
 from exact_mba.reading.applying.body import Body
+from exact_mba.reading.doubting.leftovers import Leftovers
 from exact_mba.reading.plan import NAMES, OWNER
 from exact_mba.reading.sources.coded import Coded
 from exact_mba.reading.sources.table import Stored
@@ -16,6 +15,7 @@ from exact_mba.reading.vocabulary import spellings
 from exact_mba.reading.vocabulary.meanings import meaning_of
 from exact_mba.reading.vocabulary.units import unaccented, words_of
 
+_CUT = re.compile(r"[0-9](?:[.,][0-9]+)?[Ee]\+[0-9]{2}")
 # A name that is odd has one of these in it. Among very many names, they are quick to rule out.
 _SIGNS = (*spellings.WITHDRAWN, *spellings.NO_NAME, "budget", "reserve", "supply", "minimum")
 
@@ -35,41 +35,29 @@ def check_names(body: Body, kind: str, names: Coded[str], counts: Mask) -> None:
             name = names.distinct[code]
             is_withdrawn = kind == "agent" and spellings.WITHDRAWN.intersection(words_of(name))
             (context.fault if is_withdrawn else partial(context.warn, kind="odd names"))(
-                f"{quoted(name)} does not look like the "
-                f"name of an {kind}; correct it, or leave its rows out with "
-                f"--ignore {typed(f'{head.reference(c)}={name}')}, or confirm it with "
-                f"{head.naming(kind, c, context)}",
+                f"{quoted(name)} does not look like the name of an {kind}; correct it, or leave "
+                f"its rows out with --ignore {typed(f'{head.reference(c)}={name}')}, or confirm it "
+                f"with {head.naming(kind, c, context)}",
                 body.place(int(rows.argmax()), kind),
             )
     context.stop_at_faults()
 
 
-def check_cut_names(body: Body) -> None:
+def check_cut_names(rest: Leftovers) -> None:
     """A spreadsheet keeps 15 digits of a number, and may save as few as 6."""
-    for kind in body.columns.keys() & {*NAMES}:
-        for c in body.spread[kind]:
-            cells = body.cells_at[c]
-            texts = list(map(str, cells.distinct))
-            if not body.table.title and "+" not in "".join(texts):
-                continue
-            for code, (cell, text) in enumerate(zip(cells.distinct, texts, strict=True)):
-                is_long = (
-                    len(text) > 15
-                    and text.isdigit()
-                    and isinstance(cell, Stored)
-                    and body.table.title
+    for c, kind in (pair for pair in rest.body.role_at.items() if pair[1] in NAMES):
+        cells, is_sheet = rest.body.cells_at[c], bool(rest.table.title)
+        texts = list(map(str, cells.distinct))
+        for code, text in enumerate(texts if is_sheet or "+" in "".join(texts) else ()):
+            is_number = is_sheet and isinstance(cells.distinct[code], Stored)
+            if (is_number and len(text) > 15 and text.isdigit()) or _CUT.fullmatch(text):
+                rest.context.warn(
+                    f"the {kind} {quoted(text)} looks like a long id whose last digits were lost "
+                    f"in a number, so that two {kind}s may have become one; export ids as text",
+                    rest.place(c, cells, code),
+                    "cut ids",
                 )
-                if is_long or (
-                    "+" in text and re.fullmatch(r"[0-9](?:[.,][0-9]+)?[Ee]\+[0-9]{2}", text)
-                ):
-                    body.context.warn(
-                        f"the {kind} {quoted(text)} looks like a long id whose last digits were "
-                        f"lost "
-                        f"in a number, so that two {kind}s may have become one; export ids as text",
-                        body.table.place(int(body.rows[np.argmax(cells.codes == code)]), c),
-                        "cut ids",
-                    )
-                    break
+                break
 
 
 def _is_odd(name: str, kind: str) -> bool:

@@ -21,7 +21,13 @@ if TYPE_CHECKING:
     from exact_mba.reading.sources.sheets.workbook import Workbook
 
 
-def check_note(rest: Leftovers, r: int) -> None:
+def check_notes(rest: Leftovers) -> None:
+    for r in rest.body.notes:
+        _check_note(rest, r)
+    _check_sheet_name(rest)
+
+
+def _check_note(rest: Leftovers, r: int) -> None:
     """A plan settles a note by its place, and one that may change the sale by its very text."""
     table, head, context = rest.table, rest.head, rest.context
     cells, line, text = filled(table.rows[r]), table.line(r), row_text(table.rows[r])
@@ -48,7 +54,7 @@ def check_note(rest: Leftovers, r: int) -> None:
         rest.doubt(rest.body.note_text(r), line)
 
 
-def check_sheet_name(rest: Leftovers) -> None:
+def _check_sheet_name(rest: Leftovers) -> None:
     """A sheet's name is a title too."""
     table, context = rest.table, rest.context
     if rest.kind != "allocation" and (factors := _open_scales(rest, table.title)):

@@ -191,9 +191,9 @@ def _check_goals(body: Body, offers: Offers, c: int) -> None:
     if is_own or spellings.GOAL_WORDS.intersection(words_of(body.head.title(c))):
         body.context.warn(
             f"the column {body.head.called(c)} is the same on all rows of each agent, and is read "
-            f"as the most of each item; confirm that with "
-            f"{body.head.naming('quantity', c, body.context)}, "
-            "and if it is for all of an agent's items together, state it with --limits",
+            "as the most of each item; confirm that with "
+            f"{body.head.naming('quantity', c, body.context)}, and if it is for all of an agent's "
+            "items together, state it with --limits",
             body.header_place(c),
             "quantities for each item",
         )

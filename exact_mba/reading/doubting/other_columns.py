@@ -9,11 +9,13 @@ import numpy as np
 
 from exact_mba.base.names import counted, quoted
 from exact_mba.reading.advice import typed
+from exact_mba.reading.context import listed
 from exact_mba.reading.doubting.leftovers import Leftovers
 from exact_mba.reading.plan import AWARD_ROLES, NAMES
 from exact_mba.reading.proposing.scales import scale_option
 from exact_mba.reading.sources.coded import Coded
 from exact_mba.reading.sources.table import Cell, text_of
+from exact_mba.reading.values.names import likeness
 from exact_mba.reading.values.numbers import is_number, roughly, spelling_of
 from exact_mba.reading.vocabulary import spellings
 from exact_mba.reading.vocabulary.meanings import Meaning, meaning_of, plain_role, role_of
@@ -29,7 +31,33 @@ _SAMPLE = 200
 _FEW = 8
 
 
-def check_column(rest: Leftovers, c: int, cells: Coded[Cell]) -> None:
+def check_columns(rest: Leftovers) -> None:
+    for c, cells in rest.others.items():
+        _check_choice(rest, c)
+        _check_column(rest, c, cells)
+
+
+def _check_choice(rest: Leftovers, c: int) -> None:
+    """A text that is nearly one which `only` or `skip` gives was likely meant to be it."""
+    column, body = rest.body.column(c), rest.body
+    if not (given := {text.casefold() for text in (*column.only, *column.skip)}):
+        return
+    cells, alike = (
+        body.uncut[c],
+        {"".join(filter(str.isalnum, likeness(text))): text for text in given},
+    )
+    for code, text in enumerate(map(text_of, cells.distinct[:_SAMPLE])):
+        meant = alike.get("".join(filter(str.isalnum, likeness(text))))
+        if meant and text.casefold() not in given:
+            place = rest.table.place(int(body.data[np.argmax(cells.codes == code)]), c)
+            problem = f"{quoted(text)} is not taken for {quoted(meant)}; correct it, or name it too"
+            rest.context.warn(problem, place, "chosen rows")
+    if column.only and len(body.data) and not len(body.rows):
+        problem = f"no row counts, since none says {listed(column.only)}"
+        rest.context.warn(problem, body.header_place(c), "chosen rows")
+
+
+def _check_column(rest: Leftovers, c: int, cells: Coded[Cell]) -> None:
     table, head, context = rest.table, rest.head, rest.context
     title, words, what = head.title(c), set(words_of(head.title(c))), rest.body.column_text(c)
     if c in rest.ignored or rest.body.column(c).only or not any(map(text_of, cells.distinct)):
@@ -92,9 +120,8 @@ def _check_status(rest: Leftovers, c: int, cells: Coded[Cell], header: set[str])
         options = (f"--ignore {typed(f'{head.reference(c)}={text}')}" for text in texts)
         remedy = f"leave them out with {' '.join(options)}"
     rest.context.fault(
-        f"the column {head.called(c)} says "
-        f"{quoted(next(iter(texts)))}, so the row may not count ({rows}); {remedy}, or count them "
-        f"with {head.ignoring(c)}",
+        f"the column {head.called(c)} says {quoted(next(iter(texts)))}, so the row may not count "
+        f"({rows}); {remedy}, or count them with {head.ignoring(c)}",
         rest.place(c, cells, codes[0]),
     )
 
@@ -140,10 +167,9 @@ def _check_scales(rest: Leftovers, c: int, cells: Coded[Cell]) -> None:
         is_cents = unit_of(text, "").multiple < 1 and len(cells.distinct) == 1
         if (factor := scale_in_note(text)) != 1 and not is_cents:
             rest.context.fault(
-                f"the column {rest.head.called(c)} states the scale "
-                f"{quoted(text)}; if all rows have it, apply it, as in "
-                f"{scale_option({rest.main_role: factor})}, or leave it out with "
-                f"{rest.head.ignoring(c)}",
+                f"the column {rest.head.called(c)} states the scale {quoted(text)}; if all rows "
+                f"have it, apply it, as in {scale_option({rest.main_role: factor})}, or leave it "
+                f"out with {rest.head.ignoring(c)}",
                 rest.place(c, cells, code),
             )
             return

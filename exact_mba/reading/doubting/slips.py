@@ -3,17 +3,12 @@
 import re
 from collections.abc import Mapping
 
-import numpy as np
-
-from exact_mba.base.arrays import Indices
 from exact_mba.base.names import quoted
 from exact_mba.reading.applying.body import NUMERIC
-from exact_mba.reading.applying.header import Head
-from exact_mba.reading.context import Context
 from exact_mba.reading.doubting.leftovers import Leftovers
 from exact_mba.reading.plan import NAMES
 from exact_mba.reading.sources.coded import Coded
-from exact_mba.reading.sources.table import Cell, Table, text_of
+from exact_mba.reading.sources.table import Cell, text_of
 from exact_mba.reading.values.numbers import is_number
 
 _CONTROL = "[\x00-\x1f\x7f-\x9f]"
@@ -22,29 +17,24 @@ _SAMPLE = 1000
 
 
 def check_slips(rest: Leftovers) -> None:
-    table, head, rows, cells, context = rest.table, rest.head, rest.rows, rest.taken, rest.context
-    role_at = {
-        c: role for c, role in rest.body.role_at.items() if role in ("bids", *NAMES, *NUMERIC)
-    }
-    others = {c: table.column(c, rows) for c in rest.body.role_at.keys() - role_at} | rest.others
-    if not len(rows):
+    table, body = rest.table, rest.body
+    if not (table.delimiter and len(rest.rows)):
         return
-    names = [c for c, role in role_at.items() if role in NAMES]
+    names = [c for c, role in body.role_at.items() if role in NAMES]
+    numeric = sorted(c for c, role in body.role_at.items() if role in ("bids", *NUMERIC))
+    others = {c: body.cells_at[c] for c in body.role_at.keys() - {*names, *numeric}} | rest.others
     if not "".join(map(str, table.rows.distinct)).isprintable():
         # An allocation repeats the instance's names, however odd, and a wrong one matches nothing.
         for c in others if rest.kind == "allocation" else (*names, *others):
-            _check_quotes(table, head, rows, c, c in names, context)
+            _check_quotes(rest, c, c in names)
     if table.delimiter == ",":
-        numeric = sorted(role_at.keys() - names)
-        later = [cells[role_at[c]] for c in numeric[1:] if role_at[c] in cells]
-        _check_commas(table, rows, numeric, later, others, context)
+        _check_commas(rest, numeric, others)
 
 
-def _check_quotes(
-    table: Table, head: Head, rows: Indices, c: int, is_name: bool, context: Context
-) -> None:
+def _check_quotes(rest: Leftovers, c: int, is_name: bool) -> None:
     """A stray quotation mark swallows the rows up to the next one into a single cell."""
-    cells, width = table.column(c, rows), len(head.titles or table.rows[rows[0]])
+    table, rows, context = rest.table, rest.rows, rest.context
+    cells, width = table.column(c, rows), len(rest.head.titles or table.rows[rows[0]])
     has_warned = not is_name
     for code, text in enumerate(map(text_of, cells.distinct)):
         if not re.search(_CONTROL, text):
@@ -53,7 +43,7 @@ def _check_quotes(
         is_rows = re.search("[\r\n]", text) and text.count(table.delimiter) >= max(width - 2, 1)
         is_rows = is_rows and any(map(is_number, pieces))
         if is_rows or not has_warned:
-            place = table.place(int(rows[np.argmax(cells.codes == code)]), c)
+            place = rest.place(c, cells, code)
             if is_rows:
                 context.stop(
                     f"a quotation mark opens the cell {quoted(text)}, which swallows the "
@@ -68,16 +58,9 @@ def _check_quotes(
             has_warned = True
 
 
-def _check_commas(
-    table: Table,
-    rows: Indices,
-    numeric: list[int],
-    later: list[Coded[Cell]],
-    others: Mapping[int, Coded[Cell]],
-    context: Context,
-) -> None:
+def _check_commas(rest: Leftovers, numeric: list[int], others: Mapping[int, Coded[Cell]]) -> None:
     """An unquoted 1,200 pushes a number into a column that otherwise has none."""
-    suspects: list[tuple[int, str]] = []
+    table, rows, context, suspects = rest.table, rest.rows, rest.context, list[tuple[int, str]]()
     if numeric and (cells := others.get(numeric[-1] + 1)) and len(cells.distinct) < _SAMPLE:
         is_pushed = cells.where(map(is_number, cells.distinct))
         has_words = any(text_of(cell) and not is_number(cell) for cell in cells.distinct)
@@ -88,7 +71,7 @@ def _check_commas(
     if 2 * (is_long := widths > widths.min()).sum() <= len(rows):
         suspects += [(r, _THOUSANDS) for r in rows[is_long][:_SAMPLE].tolist()]
     # No one writes an amount as 000 or 050, but that is how 1,000 or 1,050 ends.
-    for column in later:
+    for column in filter(None, map(rest.body.cells_at.get, numeric[1:])):
         if re.search(r"\n0[0-9]{2}", "\n".join(["", *map(str, column.distinct)])):
             padded = column.where(re.match("0[0-9]{2}", str(cell)) for cell in column.distinct)
             suspects.append((int(rows[padded.argmax()]), r"0[0-9]{2}(?:\.[0-9]+)?"))
@@ -97,8 +80,8 @@ def _check_commas(
         for c in (c for c in numeric if c + 1 < len(row)):
             if re.fullmatch(r"\W? ?[0-9]{1,3}", row[c]) and re.fullmatch(tail, row[c + 1]):
                 context.warn(
-                    f"{quoted(row[c])} and {quoted(row[c + 1])} are read as two "
-                    f"cells; if they are the number {row[c]},{row[c + 1]}, put it in quotes",
+                    f"{quoted(row[c])} and {quoted(row[c + 1])} are read as two cells; if they are "
+                    f"the number {row[c]},{row[c + 1]}, put it in quotes",
                     table.place(r),
                     "split numbers",
                 )

@@ -3,8 +3,6 @@
 import re
 from functools import partial
 
-import numpy as np
-
 from exact_mba.base.names import quoted
 from exact_mba.reading.applying.body import Body
 from exact_mba.reading.context import Context, Unit
@@ -46,22 +44,15 @@ def check_numbers(body: Body) -> None:
     """Look for a second currency, and for the noise that floating point leaves in text."""
     context = body.context
     for c in body.spread.get("currency", ()):
-        cells = body.table.column(c, body.rows)
-        for code, mark in enumerate(map(text_of, cells.distinct)):
+        for code, mark in enumerate(map(text_of, body.cells_at[c].distinct)):
             if mark:
-                see_currency(
-                    mark,
-                    body.table.place(int(body.rows[np.argmax(cells.codes == code)]), c),
-                    context,
-                )
+                see_currency(mark, body.first_place(c, body.cells_at[c], code), context)
     for mark, cell in body.survey.currencies.items():
-        if mark not in context.currencies:
-            see_currency(mark, body.place_of(cell), context)
-    texts = (cell for cell in body.survey.spellings if isinstance(cell, str) and len(cell) > 15)
-    if (
-        noisy := next((text for text in texts if denoised(text.replace(",", "."))), None)
-    ) is not None:
-        context.warn(noise_warning(noisy.replace(",", ".")), body.place_of(noisy), "rounded cells")
+        see_currency(mark, body.place_of(cell), context)
+    for cell in body.survey.spellings:
+        if isinstance(cell, str) and len(cell) > 15 and denoised(text := cell.replace(",", ".")):
+            context.warn(noise_warning(text), body.place_of(cell), "rounded cells")
+            break
 
 
 def _check_brackets(role: str, title: str, place: str, is_named: bool, context: Context) -> None:
@@ -78,8 +69,8 @@ def _check_brackets(role: str, title: str, place: str, is_named: bool, context: 
         _see_measure(measure, title, place, context)
     elif role not in dict(context.options.scale) and not is_named:
         context.warn(
-            f"{quoted(title)} is read as the plain {role}, whatever its brackets say; "
-            f"--scale {role}=1 confirms that, and another factor converts it",
+            f"{quoted(title)} is read as the plain {role}, whatever its brackets say; --scale "
+            f"{role}=1 confirms that, and another factor converts it",
             place,
             "remarks in headers",
         )
@@ -90,9 +81,9 @@ def _see_measure(measure: str, title: str, place: str, context: Context) -> None
     if (other := next(others, None)) is not None and not context.options.scale:
         is_physical = {measure, other} <= _MEASURE_OF.keys() - {"click", "impression"}
         (context.stop if is_physical else partial(context.warn, kind="mixed units"))(
-            f"mixed units: {quoted(title)} and {context.measures[other]} are for "
-            "different measures; give the factor that makes a copy the same in both, as in "
-            "--scale supply=1000, or --scale supply=1 if it is so already",
+            f"mixed units: {quoted(title)} and {context.measures[other]} are for different "
+            "measures; give the factor that makes a copy the same in both, as in --scale "
+            "supply=1000, or --scale supply=1 if it is so already",
             place,
         )
     context.measures.setdefault(measure, f"{quoted(title)} at {place}")
@@ -102,8 +93,8 @@ def see_currency(mark: str, place: str, context: Context) -> None:
     for other, first in context.currencies.items():
         if not may_be_one(mark, other):
             context.stop(
-                f"mixed currencies: {quoted(mark)} here, but {quoted(other)} at {first}; "
-                "convert all amounts to one currency",
+                f"mixed currencies: {quoted(mark)} here, but {quoted(other)} at {first}; convert "
+                "all amounts to one currency",
                 place,
             )
     context.currencies.setdefault(mark, place)

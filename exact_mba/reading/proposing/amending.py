@@ -33,12 +33,11 @@ def amended(table: Table, plan: TablePlan, is_saved: bool, context: Context) -> 
     def column(c: int) -> Column:
         return columns.get(c, Column(head.title(c), position=c + 1))
 
-    if is_saved:
-        plan = _with_new_notes(table, head, plan, context) if context.has_doubts else plan
-        if "allocation" not in plan.holds:
-            plan = _with_roles(table, head, plan, columns, context)
-    ignored = ignored_columns(table, head, context, is_bids)
-    for c in ignored:
+    if is_saved and "allocation" not in plan.holds:
+        plan = _with_roles(table, head, plan, columns, context)
+    if is_saved and context.has_doubts and min(columns, default=0) >= 0:
+        plan = _with_new_notes(table, head, plan, context)
+    for c in ignored_columns(table, head, context, is_bids):
         if not column(c).role or (is_saved and is_bids and not _is_named(column(c), context)):
             columns[c] = replace(column(c), role="", settled=True)
     for option in ("ignore", "only"):

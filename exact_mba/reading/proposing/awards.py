@@ -65,9 +65,9 @@ def _own_plan(table: Table, named: Named, offers: Pairs, context: Context) -> Ta
         if not (rows := table.top_rows()):
             context.stop(f"{table.label} is empty")
         context.stop(
-            f"an allocation has the header agent,item,copies (or "
-            f"agent,item for one copy a row), not {listed(filled(table.rows[rows[0]]), 8)}; name "
-            f"other columns with {context.columns_option} agent=X,item=Y,copies=Z",
+            "an allocation has the header agent,item,copies (or agent,item for one copy a row), "
+            f"not {listed(filled(table.rows[rows[0]]), 8)}; name other columns with "
+            f"{context.columns_option} agent=X,item=Y,copies=Z",
             table.place(rows[0]),
         )
     columns = find_columns(table, head, AWARD_ROLES, named, context)
@@ -142,9 +142,9 @@ def _check_for_rival(
             unlike = others[(others != names) & (others != 0)].tolist()
             if unlike and (says_who or {*unlike} & {*names.tolist()}):
                 context.stop(
-                    f"the columns {head.called(own)} and "
-                    f"{head.called(c)} could each be the {kind}; name the right one with "
-                    f"{head.naming(kind, c, context)} or {head.naming(kind, own, context)}",
+                    f"the columns {head.called(own)} and {head.called(c)} could each be the "
+                    f"{kind}; name the right one with {head.naming(kind, c, context)} or "
+                    f"{head.naming(kind, own, context)}",
                     table.place(head.row, c),
                 )
 
@@ -174,9 +174,8 @@ def _copies_column(
         return {"copies": best} if said else {}
     other = head.naming("copies", best, context) if said else f"{context.columns_option} copies="
     context.stop(
-        f"the column {head.called(rivals[0])} could "
-        f"hold the copies; use {head.naming('copies', rivals[0], context)} if it does, and "
-        f"else {other}",
+        f"the column {head.called(rivals[0])} could hold the copies; use "
+        f"{head.naming('copies', rivals[0], context)} if it does, and else {other}",
         table.place(max(head.row, 0), rivals[0]),
     )
 

@@ -61,8 +61,8 @@ def named_columns(table: Table, pairs: Iterable[tuple[str, str]], context: Conte
     if "0" in named.values() or max(at.values()) >= len(row):
         return named
     context.warn(
-        f"this row is read as data, though it holds the numbers that "
-        f"{context.columns_option} gives; write each position as in #1 to confirm that",
+        f"this row is read as data, though it holds the numbers that {context.columns_option} "
+        "gives; write each position as in #1 to confirm that",
         table.place(rows[0]),
     )
     return named | at
@@ -97,8 +97,7 @@ def find_columns(
             context.fault(
                 f"{context.columns_option} names "
                 f"{quoted(name) if isinstance(name, str) else f'column {name + 1}'} for the "
-                f"{role.partition('+')[0]}, but the headers are "
-                f"{listed(list(map(text_of, filled(head.titles))), 8)}",
+                f"{role.partition('+')[0]}, but the headers are {head.listed()}",
                 table.place(max(head.row, 0)),
             )
         elif found[0] in columns.values():
@@ -120,11 +119,8 @@ def named_parts(table: Table, role: str, name: str) -> dict[str, str]:
     """`A+B` names two columns, unless it is a header itself."""
     is_joined = "+" in name and role in (*NAMES, *OF_AN_OFFER) and not has_header(table, name)
     parts = [part.strip() for part in name.split("+")] if is_joined else [name]
-    return (
-        {f"{role}+{k}" if k else role: part for k, part in enumerate(parts)}
-        if all(parts)
-        else {role: name}
-    )
+    parts = parts if all(parts) else [name]
+    return {f"{role}+{k}" if k else role: part for k, part in enumerate(parts)}
 
 
 def has_header(table: Table, name: str) -> bool:
@@ -168,8 +164,8 @@ def table_plan(
     for c in sorted({*used_columns(table, head, data)}.difference(made, grid)):
         is_unwanted = named.get(role_of(head.title(c))) == ""
         is_currency = spellings.CURRENCY_HEADERS.intersection(words_of(head.title(c)))
-        role = "currency" if is_currency and table.sample(c, head.row) else ""
-        role *= c not in ignored_columns(table, head, context) if role else 0
+        is_read = is_currency and c not in ignored_columns(table, head, context)
+        role = "currency" if is_read and table.sample(c, head.row) else ""
         made[c] = Column(head.title(c), role, c + 1, settled=is_unwanted)
     # In the table's order, but the columns of one role in the order that they were named in.
     places = sorted(made)
@@ -203,9 +199,8 @@ def _choose(
         # Of two counts, one is the supply and the other the bid's own.
         called = "supply" if role == "count" else role
         context.fault(
-            f"the columns "
-            f"{listed(list(map(head.title, found)))} could each be the {called}; rename one, or "
-            f"name the right one, as in {head.naming(called, found[0], context)}",
+            f"the columns {listed(list(map(head.title, found)))} could each be the {called}; "
+            f"rename one, or name the right one, as in {head.naming(called, found[0], context)}",
             table.place(head.row, found[1]),
         )
     if found:

@@ -67,8 +67,8 @@ def _is_units(table: Table, head: Head, r: int, context: Context) -> bool:
     if (c := next(scaled, None)) is not None and not context.options.scale:
         role = role if (role := plain_role(head.title(c))) in MONEY + COUNTS else "bid"
         context.stop(
-            f"{quoted(texts[c])} under the header states a scale; give each "
-            f"such factor, as in {scale_option({role: scale_in_note(texts[c])})}",
+            f"{quoted(texts[c])} under the header states a scale; give each such factor, as in "
+            f"{scale_option({role: scale_in_note(texts[c])})}",
             table.place(r, c),
         )
     return True

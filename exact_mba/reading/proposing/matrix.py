@@ -234,7 +234,7 @@ def _check_body(
     table: Table, head: Head, rows: Indices, remarks: list[int], parts: Parts, context: Context
 ) -> None:
     """Look for the marks of a table with one bid a row whose headers are not known."""
-    headers = listed(list(filter(None, head.texts)), 8)
+    headers = head.listed()
     problem = f"{table.place(head.row)}: no agent, item and bid columns are recognised in {headers}"
     if not parts.bids:
         context.stop(f"{problem}; separate cells with commas, or {NAME_THE_COLUMNS}")
@@ -318,9 +318,9 @@ def _check_header(
             context.warn("this row of numbers is read as the header, not as bids", place)
         else:
             context.stop(
-                f"the first row, {listed(headers)}, looks like data; add a header, such "
-                "as agent,item,bid, or give positions, as in --columns agent=1,item=2,bid=3, or "
-                "use --matrix if this row is the header of a matrix",
+                f"the first row, {listed(headers)}, looks like data; add a header, such as "
+                "agent,item,bid, or give positions, as in --columns agent=1,item=2,bid=3, or use "
+                "--matrix if this row is the header of a matrix",
                 place,
             )
 
@@ -328,7 +328,7 @@ def _check_header(
 def _missing_columns(head: Head, named: Named) -> str:
     found = roles_in(head.titles, named)
     missing = [role for role in (*NAMES, "bid") if role not in found]
-    headers = listed(list(filter(None, head.texts)), 8)
+    headers = head.listed()
     remedy = NAME_THE_COLUMNS
     blank = next((c for c in range(len(filled(head.titles)) + 1) if not head.title(c)), 0)
     if len(missing) == 1 and blank < len(filled(head.titles)):

@@ -70,9 +70,9 @@ def _settled(
         return alike
     if silent and (multiple < 1 or ("reserve" in silent and units.get("bid") is marked)):
         context.stop(
-            f"mixed units: {quoted(marked.title)} states a scale, but {names} do "
-            f"not; use {scale_option(stated)} if they are in whole units, or {scale_option(alike)} "
-            "if they are in the same",
+            f"mixed units: {quoted(marked.title)} states a scale, but {names} do not; use "
+            f"{scale_option(stated)} if they are in whole units, or {scale_option(alike)} if they "
+            "are in the same",
             marked.place,
         )
     if silent:

@@ -24,24 +24,15 @@ _GUESSED = ("budget", "supply", "reserve")
 
 def sheet_of_bids(book: "Workbook", context: Context) -> str:
     sides = {title for role in _GUESSED for title in _named(book, role, context)}
-    sides |= (
-        {book.title_like(context.options.limits)}
-        if isinstance(context.options.limits, str)
-        else set()
-    )
+    if isinstance(context.options.limits, str):
+        sides.add(book.title_like(context.options.limits))
     others = [title for title in _usable(book, context) if title not in sides]
     others = _without_side_tables(book, others, context) if len(others) > 1 else others
     named = _named(book, "bid", context)
-    headers = [
-        name
-        for role, name in context.options.columns
-        if role in ("agent", "bid") and name and not name.isdigit()
-    ]
-    if len(others) > 1 and headers:
+    for role, name in context.options.columns if len(others) > 1 else ():
         # The sheet of the bids has the headers that have been named for them.
-        others = [
-            t for t in others if all(has_header(book.table(t), h) or "+" in h for h in headers)
-        ] or others
+        if role in ("agent", "bid") and not name.isdigit():
+            others = [title for title in others if has_header(book.table(title), name)] or others
     return _chosen(book, named, others, has_numbers, "name the bids' with --sheet", context)
 
 
@@ -82,7 +73,7 @@ def _warn_of_measure(table: Table, context: Context) -> None:
         if counts and all(meaning.role != "supply" for meaning in meanings):
             context.warn(
                 f"the column {head.called(counts[0])} is read as each item's supply, so that a bid "
-                f"is the price of one such unit; confirm that with "
+                "is the price of one such unit; confirm that with "
                 f"{head.naming('supply', counts[0], context)}, and if bids are for a whole item, "
                 f"use {head.ignoring(counts[0])}",
                 table.place(head.row, counts[0]),
@@ -155,12 +146,7 @@ def _without_side_tables(book: "Workbook", titles: list[str], context: Context) 
 
 
 def _chosen(
-    book: "Workbook",
-    named: list[str],
-    others: list[str],
-    fits: Fits,
-    remedy: str,
-    context: Context,
+    book: "Workbook", named: list[str], others: list[str], fits: Fits, remedy: str, context: Context
 ) -> str:
     """The only sheet that is `named` for the role, or else the only visible one that fits."""
     visible = [title for title in others if title in book.visible and book.holds_anything(title)]

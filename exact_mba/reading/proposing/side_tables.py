@@ -140,8 +140,8 @@ def _two_columns(
     )
     if len(used) != 2 or len(table.rows[first]) <= used[1]:
         context.stop(
-            f"no {kind} and {role} columns are recognised; head them so, or "
-            f"name them with --columns {kind}=X,{role}=Y",
+            f"no {kind} and {role} columns are recognised; head them so, or name them with "
+            f"--columns {kind}=X,{role}=Y",
             table.place(first),
         )
     left, right = (table.cell(first, c) for c in used)

@@ -55,14 +55,10 @@ def total_words(body: Body, misfits: Mask) -> tuple[str, ...]:
     """The words by which some of the rows that lack a name are totals."""
     if body.context.options.totals == "keep" or not misfits.any():
         return ()
-    texts = map(
-        str.lower, map(text_of, body.table.rows.entries(body.rows[misfits])[2].only().distinct)
-    )
-    return tuple(
-        dict.fromkeys(
-            filter(None, (text if text in MARGIN else mentions_total(text) for text in texts))
-        )
-    )
+    cells = body.table.rows.entries(body.rows[misfits])[2].only().distinct
+    texts = (text_of(cell).lower() for cell in cells)
+    words = (text if text in MARGIN else mentions_total(text) for text in texts)
+    return tuple(dict.fromkeys(filter(None, words)))
 
 
 def total_names(
@@ -186,8 +182,8 @@ def _is_total(draft: Draft, suspect: _Suspect, context: Context) -> bool:
         return True
     elif suspect.bids and could_be:
         context.stop(
-            f"{quoted(name)} could be an {kind} or the total of the others; use "
-            "--totals keep or --totals skip",
+            f"{quoted(name)} could be an {kind} or the total of the others; use --totals keep or "
+            "--totals skip",
             place,
         )
     elif suspect.is_label or (is_word and is_matrix):

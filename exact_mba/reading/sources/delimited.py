@@ -66,8 +66,8 @@ def _carefully(
             rows = rows_of(_reader(text, delimiter))
         except csv.Error as error:
             cause = (
-                f"a cell has more than {csv.field_size_limit():,} characters, the limit; "
-                "is a quotation mark left open?"
+                f"a cell has more than {csv.field_size_limit():,} characters, the limit; is a "
+                "quotation mark left open?"
                 if "limit" in str(error)
                 else 'a quotation mark is left open, or text follows it; inside quotes, write ""'
             )

@@ -47,7 +47,7 @@ class Room:
         if min(self.cells, self._characters) < 0:
             raise InputError(
                 f"{self.label} expands to more {'cells' if self.cells < 0 else 'characters'} than "
-                f"a file of its size may, and so is past the limit; if it is genuine, write it out "
+                "a file of its size may, and so is past the limit; if it is genuine, write it out "
                 "in full as an uncompressed CSV file"
             )
 

@@ -85,8 +85,8 @@ def _report_repeats(text: str, label: str, context: Context) -> None:
         if first.setdefault(path, offset) != offset:
             within = "".join(f" in {quoted(key)}" for key in path[-2::-1] if isinstance(key, str))
             context.fault(
-                f"{label}, line {line_at(text, offset)}: the key {quoted(path[-1])} occurs twice"
-                f"{within}, first on line {line_at(text, first[path])}; keep one of them"
+                f"{label}, line {line_at(text, offset)}: the key {quoted(path[-1])} occurs "
+                f"twice{within}, first on line {line_at(text, first[path])}; keep one of them"
             )
     context.stop_at_faults()
 

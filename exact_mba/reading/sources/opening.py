@@ -24,7 +24,6 @@ class Nested(NamedTuple):
 
     document: Any
     locate: Callable[[Keys], str]
-    encoding: str = ""
 
 
 def is_file(source: object) -> bool:
@@ -32,19 +31,25 @@ def is_file(source: object) -> bool:
 
 
 def open_source(
-    source: Any, name: str, plan: TablePlan, count_headers: Callable[["Row"], int], context: Context
+    source: Any,
+    holds: tuple[str, ...],
+    name: str,
+    count_headers: Callable[["Row"], int],
+    context: Context,
 ) -> "Nested | Table | Workbook | None":
     """None for an object of another kind. `name` is for messages about what is not a file.
 
-    Text is read with the `plan`'s encoding and separator, as far as it has them.
+    Text is read with the encoding and separator of the saved plan for what it `holds`, if any.
     """
+    plan = context.saved_table(holds) or TablePlan()
     if isinstance(source, Mapping):
+        context.expect_nested(holds, "")
         return Nested(source, lambda keys: name)
     if not is_file(source):
         from exact_mba.reading.sources.frames import object_table
 
         return object_table(source, name)
-    label, content, room = file_content(source, context)
+    label, content, room = file_content(source, holds, context)
     if isinstance(content, bytes) and files.is_workbook(content):
         from exact_mba.reading.sources.sheets.opening import open_workbook
 
@@ -60,7 +65,10 @@ def open_source(
         context.stop(f"{label} is empty")
     if is_json(text, label):
         context.note(f"{label}: JSON, {described}")
-        return _json(text, room, context)._replace(encoding=encoding)
+        if isinstance(parsed := _json(text, room, context), Nested):
+            context.expect_nested(holds, encoding)
+            return parsed
+        return parsed._replace(encoding=encoding)
     from exact_mba.reading.sources.delimited import delimited_table, delimiter_name
 
     table = delimited_table(text, room, plan.separator, count_headers, context)
@@ -68,14 +76,16 @@ def open_source(
     return table._replace(encoding=encoding)
 
 
-def file_content(source: Any, context: Context) -> tuple[str, bytes | str, files.Room]:
+def file_content(
+    source: Any, holds: tuple[str, ...], context: Context
+) -> tuple[str, bytes | str, files.Room]:
     """What messages call a path or an open file, all that it holds, and its room to expand."""
     if not isinstance(source, str | os.PathLike):
         name = getattr(source, "name", None)
         label = files.label_of(name) if isinstance(name, str) else "the file"
         content = files.read_open(source, label)
         if isinstance(content, bytes):
-            context.opened = label, content
+            context.inputs |= dict.fromkeys(holds, (label, content))
         room = files.Room(label, len(content))
         return label, content if isinstance(content, str) else files.unpacked(content, label), room
     label, name = files.label_of(source), os.fspath(source)
@@ -84,7 +94,7 @@ def file_content(source: Any, context: Context) -> tuple[str, bytes | str, files
             context.stop("standard input can stand for only one file")
         context.stdin_is_read = True
     raw = files.read_raw(source) if context.files is None else context.files[name]
-    context.opened = name, raw
+    context.inputs |= dict.fromkeys(holds, (name, raw))
     return label, files.unpacked(raw, label), files.Room(label, len(raw))
 
 

@@ -87,8 +87,8 @@ def _decoded(data: bytes, encoding: str, label: str, context: Context) -> str:
     except UnicodeDecodeError as error:
         line = _line_after(data[: error.start].decode(encoding, "replace"))
         context.stop(
-            f"{label}, line {line}: this is not valid {encoding}; "
-            "save the file as UTF-8, or name its encoding with --encoding"
+            f"{label}, line {line}: this is not valid {encoding}; save the file as UTF-8, or name "
+            "its encoding with --encoding"
         )
     except (LookupError, ValueError):
         context.stop(f"--encoding {quoted(encoding)} is not known; try utf-8, cp1252 or shift_jis")
@@ -99,8 +99,8 @@ def _from_code_page(data: bytes, where: str, context: Context) -> Text:
     words = list(dict.fromkeys(islice((f for f in fields if not f.isascii()), _SAMPLE_WORDS)))
     if 2 * sum(map(_is_utf8, words)) >= len(words):
         context.stop(
-            f"{where}: the file is UTF-8, but this line holds a byte of another encoding; "
-            "retype the character, or name the file's encoding with --encoding"
+            f"{where}: the file is UTF-8, but this line holds a byte of another encoding; retype "
+            "the character, or name the file's encoding with --encoding"
         )
     sample = b"\n".join(words)
     readings = [word.decode("cp1252", "replace") for word in words]
@@ -121,8 +121,8 @@ def _from_code_page(data: bytes, where: str, context: Context) -> Text:
     example = quoted((doubtful or words)[0].decode(page, "replace"))
     if doubtful or not western:
         context.warn(
-            f"{where}: the text is not UTF-8, and was read as {page}, which gives {example}; "
-            "if that is wrong, name the code page with --encoding"
+            f"{where}: the text is not UTF-8, and was read as {page}, which gives {example}; if "
+            "that is wrong, name the code page with --encoding"
         )
     name = "Windows-1252" if western else page
     return Text(text, page, f"{name} (as in {example}; else use --encoding)")

@@ -103,3 +103,9 @@ def test_a_reserve_on_a_row_that_does_not_count():
     result, (warning,) = reading(text, only="Status=Valid", **FREE)
     assert 'line 2: the reserve of item "x" stands only on this row' in warning
     assert [row.agent for row in result.left_rows()] == ["a"]
+
+
+def test_a_status_that_is_nearly_the_one_named():
+    text = table("agent,item,bid,Status / a,x,9,Valid. / b,x,3,valid")
+    assert '"Valid." is not taken for "valid"' in read_warned(text, only="Status=Valid", **FREE)[1]
+    assert "no row counts" in read_warned(text, only="Status=ok", **FREE)[1]

@@ -255,3 +255,11 @@ def test_the_sums_of_a_workbook_of_bills_are_compared(capsys):
 def test_repeated_bids_are_facts():
     result = reading(table("agent,item,bid / a,x,1.5 / a,x,2"), repeats="last", **FREE)[0]
     assert result.left_rows() == [("bids.csv, line 2", "a", "x", "a later bid replaces it", "1.5")]
+
+
+@pytest.mark.usefixtures("in_a_folder")
+def test_an_award_to_a_bid_that_does_not_count(capsys):
+    Path("b.csv").write_text(table("agent,item,bid,Status,Won / a,x,8,ok,1 / b,x,9,Late,1"))
+    command = ["audit", "b.csv", "b.csv", "--allocation-columns", "copies=Won", "--budgets", "9"]
+    assert main([*command, "--only", "Status=ok", "--strict"]) == 2
+    assert 'line 3: agent "b" is awarded copies' in capsys.readouterr().err

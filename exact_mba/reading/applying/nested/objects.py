@@ -77,8 +77,8 @@ def _graph_draft(graph: Any, context: Context) -> Draft:
         edge = f"the graph: the edge from {quoted(one)} to {quoted(other)}"
         if (one in bids) == (other in bids):
             context.fault(
-                f"{edge} joins two {'agents' if one in bids else 'items'}; "
-                "an agent is a node with a budget attribute, or with bipartite=0"
+                f"{edge} joins two {'agents' if one in bids else 'items'}; an agent is a node with "
+                "a budget attribute, or with bipartite=0"
             )
         elif "bid" not in data and "weight" not in data:
             context.fault(f"{edge} has no bid or weight attribute")

@@ -25,8 +25,7 @@ def open_xls(data: bytes, room: Room) -> Workbook:
     except xlrd.XLRDError:
         raise InputError(
             f"{room.label} is an .xls or password-protected workbook that cannot be opened; save "
-            f"it as "
-            "CSV, or as .xlsx without a password"
+            "it as CSV, or as .xlsx without a password"
         ) from None
 
     def format_of(key: int) -> str:

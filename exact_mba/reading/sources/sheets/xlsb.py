@@ -14,11 +14,7 @@ from exact_mba.reading.sources.sheets.number_formats import (
     shown_text,
 )
 from exact_mba.reading.sources.sheets.package import Package
-from exact_mba.reading.sources.sheets.workbook import (
-    Sheet,
-    Workbook,
-    spreadsheet_error,
-)
+from exact_mba.reading.sources.sheets.workbook import Sheet, Workbook, spreadsheet_error
 from exact_mba.reading.sources.table import Cell, Range
 
 _ROW, _SHARED_STRING, _FONT, _FORMAT, _STYLE, _COLUMNS = 0, 19, 43, 44, 47, 60

@@ -11,11 +11,7 @@ from xml.etree.ElementTree import Element
 
 from exact_mba.base.limits import SHEET_ROWS
 from exact_mba.reading.sources.files import Room
-from exact_mba.reading.sources.sheets.number_formats import (
-    number_cell,
-    plain_text,
-    shown_text,
-)
+from exact_mba.reading.sources.sheets.number_formats import number_cell, plain_text, shown_text
 from exact_mba.reading.sources.sheets.package import Package, elements
 from exact_mba.reading.sources.sheets.workbook import (
     Content,
