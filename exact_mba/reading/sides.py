@@ -97,7 +97,9 @@ def stated_rules(draft: Draft, sheet: Table | None, context: Context) -> StatedR
     """`sheet` is that of the limits, if they are in the bids' workbook."""
     rules, limits = StatedRules(draft, context), sheet or context.options.limits
     if isinstance(limits, str):
-        context.stop(f"--limits: there is no file {quoted(limits)}, and no such sheet of the bids")
+        context.stop(
+            f"there is no file {quoted(limits)}, and the bids have no such sheet", "--limits"
+        )
     if isinstance(limits, list) and all(map(_is_limit, limits)):
         for limit in limits:
             rules.add_limit(limit, "limits")

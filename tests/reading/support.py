@@ -27,14 +27,15 @@ BARE_ROWS = "agent,item,bid\nZoë,lamp,1250.5\nZoë,pen,0.125\nbo,lamp,2\nbo,mug
 MATRIX = "agent,lamp,pen,mug,budget\nZoë,1250.5,0.125,,2000\nbo,2,,3,3.5\n"
 
 
-def reading(content, name="bids.csv", sides=None, **options):
+def reading(content, name="bids.csv", sides=None, with_plan=True, **options):
     """The reading of a file held in memory, and its warnings. `sides` maps names to contents."""
     contents = {name: content, **(sides or {})}
     files = {n: c.encode() if isinstance(c, str) else c for n, c in contents.items()}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
         result = load(name, make_options(**options), files)
-    _assert_its_plan_reads_the_same(name, files, make_options(**options), result)
+    if with_plan:
+        _assert_its_plan_reads_the_same(name, files, make_options(**options), result)
     return result, [str(warning.message) for warning in caught]
 
 

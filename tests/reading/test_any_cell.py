@@ -50,9 +50,9 @@ def outcome(layout, rows, as_sheet):
     try:
         if layout is budget_table:
             bids = "agent,item,bid\nann,pen,1\nbo,pen,2\n"
-            result, warned = reading(bids, sides={"b": content}, budgets="b")
+            result, warned = reading(bids, sides={"b": content}, budgets="b", with_plan=False)
         else:
-            result, warned = reading(content, transpose=layout is transposed)
+            result, warned = reading(content, transpose=layout is transposed, with_plan=False)
     except InputError:
         return None, ""
     return result.instance, "\n".join(warned)

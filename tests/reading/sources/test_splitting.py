@@ -58,7 +58,7 @@ def test_the_cells_are_those_of_the_csv_module():
 
 def outcome(text):
     try:
-        result, warned = reading(text, budgets="unlimited")
+        result, warned = reading(text, budgets="unlimited", with_plan=False)
     except InputError as error:
         return str(error)
     return result.instance, warned
