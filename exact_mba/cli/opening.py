@@ -3,6 +3,8 @@
 import argparse
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import fields
+from shlex import quote
 from typing import TYPE_CHECKING, NamedTuple
 
 from checker import CheckError
@@ -11,6 +13,7 @@ from exact_mba.base.names import printable
 from exact_mba.certifying.checking import is_record, read_file
 from exact_mba.cli.records import held_records
 from exact_mba.cli.terminal import progress_line
+from exact_mba.reading.options import Options, flag_of
 
 if TYPE_CHECKING:
     from exact_mba.certifying.verified import Verified
@@ -60,7 +63,22 @@ def opened(args: argparse.Namespace, doing: str) -> Iterator[Opened]:
         progress(doing, "")
         if bids := records.instance:
             background = sale.background if sale.inputs else background_of(bids.reading)
-            compared = Compared(bids.files, bids.lines[1:], records.warnings)
+            compared = Compared(
+                bids.files, bids.lines[1:], records.warnings, _against(args), bool(sale.inputs)
+            )
             yield Opened(sale.verified, background, compared)
         else:
             yield sale
+
+
+def _against(args: argparse.Namespace) -> str:
+    """--against and the input options, as they can be typed again."""
+    words = []
+    for keyword in "against", *(option.name for option in fields(Options)):
+        given = getattr(args, keyword)
+        for value in given if isinstance(given, list | tuple) else [given]:
+            if value is True:
+                words.append(flag_of(keyword))
+            elif value not in (None, False):
+                words.append(flag_of(keyword) + ("=" if value[:1] == "-" else " ") + quote(value))
+    return " ".join(words)

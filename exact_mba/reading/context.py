@@ -53,6 +53,8 @@ class LeftRow(NamedTuple):
     reason: str
     # Its price as it is written.
     bid: str = ""
+    # Whether another row took its place. Its price is then in plain notation, with a point.
+    is_replaced: bool = False
 
 
 class LeftRows(NamedTuple):

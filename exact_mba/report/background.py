@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from exact_mba.base.amounts import to_amount
+from exact_mba.base.amounts import Amount, to_amount
 from exact_mba.base.names import shortened
 from exact_mba.base.words import Words
 
@@ -14,19 +14,25 @@ if TYPE_CHECKING:
 
 
 class Compared(NamedTuple):
-    """The auditor's own files, which were found to state the certificate's sale."""
+    """The files that were found to state the certificate's sale: a record's, or the auditor's."""
 
     # {name: SHA-256}, the file of bids first.
     files: Mapping[str, str]
     # How they were read, and any doubt about that.
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    # For the auditor's files: --against with its input options, as they were typed.
+    against: str = ""
+    is_record: bool = True
 
 
 class Background(NamedTuple):
     words: Words = Words()
     # The rows of the file of bids that are no part of the sale.
     left_out: "Sequence[LeftRow]" = ()
+    # The decimal mark of that file, and what turns a price that it states into that of a copy.
+    decimal: str = "point"
+    price_factor: Amount = 1
 
 
 # What is known of a certificate that comes alone.
@@ -34,7 +40,14 @@ NOTHING = Background()
 
 
 def background_of(reading: "Reading") -> Background:
-    return Background(words_of(reading.plan), reading.left_rows())
+    from exact_mba.reading.applying.finishing import money_factor
+
+    words, rows = words_of(reading.plan), reading.left_rows()
+    if not (rows and reading.bodies and reading.draft):
+        return Background(words, rows)
+    body = reading.bodies[0]
+    factor = words.unit * money_factor(reading.draft, "bid", body.context)
+    return Background(words, rows, body.plan.decimal, factor)
 
 
 def words_of(plan: "Plan") -> Words:

@@ -8,7 +8,7 @@ import numpy as np
 
 from exact_mba.base.arrays import Mask, integers, sum_by
 from exact_mba.export.accounts import Accounts
-from exact_mba.model.rooms import QUANTITY, SUPPLY, Rooms, terms_of
+from exact_mba.model.rooms import QUANTITY, SUPPLY, Rooms, Terms
 from exact_mba.solver.priority import Sharing, Tie, explained
 
 
@@ -57,15 +57,17 @@ class Obstacles:
     for SHARED. So offers with one cause and one detail have one reason.
     """
 
-    def __init__(self, accounts: Accounts) -> None:
+    def __init__(self, accounts: Accounts, terms: Terms) -> None:
         self.accounts, ledger = accounts, accounts.ledger
-        terms, copies = terms_of(ledger), accounts.appraisal.copies
+        copies = accounts.appraisal.copies
         self.step, self.rooms = terms.step, Rooms(terms)
         self.limits = ledger.rules.limits if ledger.rules else ()
         self.won: list[int] = copies.tolist()
         self.cause = np.full(len(copies), Cause.OUTBID)
         self.detail = np.zeros(len(copies), dtype=np.intp)
         self.shares: dict[int, Share] = {}
+        # Those of several offers in which the supply ran out.
+        self.ties: list[Tie] = []
         self.cause[terms.step > terms.supply[terms.item]] = Cause.MULTIPLE
         if ledger.by_priority:
             result = accounts.result
@@ -88,14 +90,14 @@ class Obstacles:
         rule, rooms = self.accounts.rules.ties, self.rooms
         # What each offer found of the supply when its turn came.
         found, step = tie.supply, rooms.step[tie.rows[0]]
-        sold = sum(self.won[row] for row in tie.rows)
+        sold, is_alone = sum(self.won[row] for row in tie.rows), len(tie.rows) == 1
         for place, (row, obstacle) in enumerate(zip(tie.rows, tie.obstacles, strict=True), 1):
             won = self.won[row]
-            if found >= step and self._is_own(row, obstacle):
+            if self._is_own(row, obstacle):
                 pass
-            elif not won and rooms.least[row] > found >= step:
+            elif not won and rooms.least[row] > (found if found >= step else tie.supply):
                 self.cause[row] = Cause.MINIMUM
-            elif len(tie.rows) == 1 or (rule == "pro-rata" and won == sold):
+            elif won + step > tie.supply or (won == sold and (rule == "pro-rata" or is_alone)):
                 self.cause[row] = Cause.OUTBID_FOR_REST
             elif rule == "pro-rata":
                 self.cause[row] = Cause.TIED
@@ -103,12 +105,14 @@ class Obstacles:
                 self.cause[row], self.detail[row] = Cause.QUEUED if rule else Cause.OPEN_TIE, place
             if rule not in (None, "pro-rata"):
                 found -= won
-        if tie.sharing and len(tie.rows) > 1:
+        if tie.sharing is None:
+            self.ties += [tie] * any(self.cause[row] >= Cause.QUEUED for row in tie.rows)
+        elif not is_alone and sum(tie.sharing.claims) > tie.sharing.supply:
             self._in_sharing(tie, tie.sharing, number)
+            self.ties.append(tie)
 
     def _in_sharing(self, tie: Tie, sharing: Sharing, number: int) -> None:
-        dropped = set(sharing.dropped)
-        rate = Fraction(sharing.supply, max(sharing.claimed, 1))
+        dropped, rate = set(sharing.dropped), sharing.rate
         entries = zip(tie.rows, sharing.claims, sharing.claim_obstacles, strict=True)
         for place, (row, claim, cap) in enumerate(entries):
             if place in dropped:

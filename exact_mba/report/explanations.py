@@ -6,18 +6,18 @@ import numpy as np
 
 from exact_mba.base.arrays import Indices
 from exact_mba.base.errors import InputError
-from exact_mba.base.names import counted, printable, quoted
+from exact_mba.base.names import counted, quoted
 from exact_mba.base.words import singular
 from exact_mba.certifying.verified import Verified
 from exact_mba.export.accounts import Accounts
-from exact_mba.reading.context import LeftRow
 from exact_mba.report.background import NOTHING, Background
+from exact_mba.report.left_out import LeftOffer, ranked
 from exact_mba.report.losses import Loss, Losses
 from exact_mba.report.reasons import outcome, reason
 from exact_mba.report.stages.text import agent_stages, item_stages
+from exact_mba.report.ties import rule_in_words, working
 from exact_mba.report.wording import (
     ROWS_SHOWN,
-    TIE_RULES,
     Figures,
     capital,
     find,
@@ -43,7 +43,8 @@ def explain(
     accounts = Accounts(verified)
     figures = Figures(accounts.money, background.words)
     subject = f"{capital(singular(getattr(figures.words, kind)))} {quoted(name)}"
-    notes = list(_left_out([row for row in left_out if getattr(row, kind) == name], other))
+    own = [row for row in left_out if getattr(row, kind) == name]
+    notes = list(_left_out(ranked(own, background, accounts), other, figures))
     if name not in names:
         return "\n\n".join([f"{subject} took no part in the sale.", *notes])
     k, losses = names.index(name), Losses(accounts)
@@ -107,6 +108,8 @@ def _item(
         f"The cut-off was {figures.price(cut_off)}{', which all pay' * accounts.rules.uniform}."
         * (ledger.by_priority and unsold < supply),
     )
+    for tie in [tie for tie in losses.ties if ledger.item[tie.rows[0]] == j][-ROWS_SHOWN:]:
+        yield wrapped(working(tie, losses, figures))
     shown = list(map(losses.of, _shown(losses, rows, lowest_winners=True)))
     for loss in shown:
         yield wrapped(outcome(loss, figures, f"{quoted(loss.agent)} bid"), reason(loss, figures))
@@ -116,25 +119,20 @@ def _item(
     yield _table("agent", shown, figures, len(rows))
 
 
-def _left_out(rows: Sequence[LeftRow], other: str) -> Iterator[str]:
+def _left_out(rows: Sequence[LeftOffer], other: str, figures: Figures) -> Iterator[str]:
     for row in rows[:ROWS_SHOWN]:
         name = getattr(row, other)
         whose = f" {'on' if other == 'item' else 'of'} {quoted(name)}" if name else ""
-        whose += f" with the bid {label(row.bid)}" * bool(row.bid)
-        yield wrapped(f"A row{whose} was left out of the sale: {printable(row.reason)}.")
+        bid = label(row.written) if row.price is None else figures.price(row.price)
+        whose += f" at {bid}" * bool(bid)
+        yield wrapped(f"An offer{whose} was not considered, because {row.why}.", row.standing)
     if rows[ROWS_SHOWN:]:
-        yield f"That also happened to {counted(len(rows) - ROWS_SHOWN, 'more row')}."
+        yield f"That also happened to {counted(len(rows) - ROWS_SHOWN, 'more offer')}."
 
 
 def _rule(verified: Verified) -> str:
     """In place of the stages, which keep no rules."""
-    if verified.ledger.rules is not None and verified.ledger.rules.priority:
-        return wrapped(
-            "Offers were served from the highest price down.",
-            TIE_RULES[verified.ledger.rules.ties],
-            f"The seed of the draw is {quoted(verified.seed)}." * bool(verified.seed),
-        )
-    return wrapped(
+    return wrapped(rule_in_words(verified)) or wrapped(
         "Each reason holds with all other awards as they are.",
         "No allocation that keeps the rules earns more."
         if verified.claims.optimal

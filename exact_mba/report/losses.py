@@ -15,6 +15,7 @@ import numpy as np
 from exact_mba.base.arrays import Indices, Integers, Mask, run_starts, sum_before, sum_by
 from exact_mba.export.accounts import Accounts
 from exact_mba.model.ledger import NO_LIMIT
+from exact_mba.model.rooms import Terms, terms_of
 from exact_mba.model.rules import Limit
 from exact_mba.model.terms import capped_prices, over_budget, void_offers
 from exact_mba.report.causes import Cause, Obstacles, Share
@@ -73,7 +74,8 @@ class Losses:
         self.left = np.where(ledger.unlimited, 0, ledger.budget - accounts.appraisal.pays)
         left = self.left[ledger.agent]
         gain = np.where(ledger.unlimited[ledger.agent], self.price, np.minimum(self.price, left))
-        self.obstacles = None if ledger.rules is None else Obstacles(accounts)
+        self.obstacles = None if ledger.rules is None else Obstacles(accounts, self.terms)
+        self.ties = self.obstacles.ties if self.obstacles else []
         self.cause = self._causes(gain)
         self.detail = self.obstacles.detail if self.obstacles else np.zeros_like(self.cause)
         self.movable: Mask = (self.cause >= Cause.BUDGET_SPENT) & (ledger.rules is None)
@@ -98,6 +100,10 @@ class Losses:
             outbid = np.where(self.won > 0, Cause.OUTBID_FOR_REST, Cause.OUTBID)
             beaten = np.where(ledger.bid == holders.bid[self.rival], Cause.TIED, outbid)
             self.headline = np.where(lost_on_price, beaten, self.cause)
+
+    @cached_property
+    def terms(self) -> Terms:
+        return terms_of(self.ledger)
 
     @cached_property
     def notable(self) -> Mask:

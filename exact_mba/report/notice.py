@@ -16,12 +16,13 @@ from exact_mba.base.arrays import runs
 from exact_mba.base.decimals import Money
 from exact_mba.certifying.verified import Verified
 from exact_mba.export.accounts import Accounts
-from exact_mba.reading.context import LeftRow
 from exact_mba.report.background import NOTHING, Background
+from exact_mba.report.left_out import LeftOffer, ranked
 from exact_mba.report.losses import Losses
 from exact_mba.report.reasons import own_reason
 from exact_mba.report.rendering import render
 from exact_mba.report.results import AgentRow, agent_row, awards_of
+from exact_mba.report.ties import rule_in_words
 from exact_mba.report.wording import Figures, find
 
 _NAME_CHARACTERS = 50
@@ -88,12 +89,11 @@ class _Writer:
         verified.require_room(verified.repeated_names(), "the names in the notices")
         self.ledger, self.words = verified.ledger, background.words
         self.accounts = accounts = Accounts(verified)
-        self.seed, self.losses = verified.seed, Losses(accounts)
+        self.rule, self.losses = rule_in_words(verified), Losses(accounts)
         self.number = {agent: i for i, agent in enumerate(self.ledger.agents)}
-        self.left_out: defaultdict[str, list[LeftRow]] = defaultdict(list)
-        for row in background.left_out:
-            if row.agent:
-                self.left_out[row.agent].append(row)
+        self.left_out: defaultdict[str, list[LeftOffer]] = defaultdict(list)
+        for row in ranked(background.left_out, background, accounts):
+            self.left_out[row.agent].append(row)
         self.agents = addressees(verified, background)
         self.rows = accounts.in_order(self.ledger.agent, self.ledger.item, by_number=True)
         self.figures: dict[int, Figures] = {}
@@ -104,7 +104,9 @@ class _Writer:
         if (i := self.number.get(agent)) is not None:
             offers = list(map(self.losses.of, self.rows[self.runs[i]].tolist()))
             awards, bill = awards_of(self.accounts, i), agent_row(self.accounts, i)
-        shown = [bill.budget, *(n for o in offers for n in (o.bid, o.reserve, o.cut_off))]
+        left_out = sorted(self.left_out.get(agent, ()), key=lambda row: row.item)
+        shown = [bill.budget, *(row.price for row in left_out)]
+        shown += [n for offer in offers for n in (offer.bid, offer.reserve, offer.cut_off)]
         money = Money(*{n.denominator for n in shown if n is not None})
         figures = self.figures.setdefault(money.places, Figures(money, self.words))
         price, count = figures.price, self.words.count
@@ -125,11 +127,10 @@ class _Writer:
             "notice.html",
             figures,
             rules=self.accounts.rules,
-            has_rules=self.ledger.rules is not None,
             hard=self.ledger.hard_budgets,
-            seed=self.seed,
+            rule=self.rule,
             bill=bill,
             awards=awards,
             offers=rows,
-            left_out=self.left_out.get(agent, ()),
+            left_out=left_out,
         )

@@ -16,10 +16,12 @@ from exact_mba.model.ledger import NO_LIMIT
 from exact_mba.model.terms import void_offers
 from exact_mba.report import results
 from exact_mba.report.background import NOTHING, Background, Compared
+from exact_mba.report.left_out import ranked
 from exact_mba.report.losses import Losses
 from exact_mba.report.rendering import render
 from exact_mba.report.stages.drawing import WIDTH, Drawing
 from exact_mba.report.stages.rounding import Rounding
+from exact_mba.report.ties import rule_in_words
 from exact_mba.report.wording import Figures
 
 POINTS = 500
@@ -59,8 +61,12 @@ def page(
         limits=results.limits_by_size(accounts),
         few=results.FEW,
         compared=compared,
-        left_out=Counter(row.reason for row in background.left_out),
-        item_rows=results.item_rows(losses, figures),
+        left_out=(left_out := ranked(background.left_out, background, accounts)),
+        left_by_reason=Counter(row.reason for row in left_out),
+        item_rows=results.item_rows(losses),
+        ties=results.ties(losses, figures),
+        tie_count=len(losses.ties),
+        rule=rule_in_words(verified),
         agent_rows=[
             results.agent_row(accounts, i) for i in results.chosen(accounts.agents, weight)
         ],

@@ -8,10 +8,10 @@ from exact_mba.base.names import quoted
 from exact_mba.base.words import singular
 from exact_mba.report.causes import Cause
 from exact_mba.report.losses import Loss
-from exact_mba.report.wording import Figures, ordinal, percent
+from exact_mba.report.wording import QUEUES, Figures, ordinal, percent
 
-_IT = {"It": "It", "Its": "Its", "its": "its", "has": "has", "pays": "pays", "was": "was"}
-_YOU = {"It": "You", "Its": "Your", "its": "your", "has": "have", "pays": "pay", "was": "were"}
+_IT = {"it": "it", "its": "its", "has": "has", "pays": "pays", "was": "was"}
+_YOU = {"it": "you", "its": "your", "has": "have", "pays": "pay", "was": "were"}
 # For each cause, its phrase and its sentence. Neither tells anything of a rival but the cut-off.
 _TEXTS = {
     Cause.FILLED: ("won in full", "{It} asked for {won} and got {won}."),
@@ -79,12 +79,13 @@ _TEXTS = {
     ),
     Cause.SHARED: (
         "pro rata at the cut-off ({rate})",
-        "The cut-off was {price}, and offers at that price got {rate} of their claims, before "
-        "rounding.{claim}",
+        "The offers at the cut-off of {price} had to share what was left. {Its} share was {rate} "
+        "of {claim}{rounded}.",
     ),
     Cause.DROPPED: (
         "its share was under its minimum",
-        "The offers at {price} had to share what was left, and {its} share was less than {more}.",
+        "The offers at {price} had to share what was left. {Its} share{in_multiples} would have "
+        "been under {more}, so the offer dropped out, and the others shared without it.",
     ),
     Cause.QUEUED: (
         "{place} at the cut-off",
@@ -96,11 +97,6 @@ _TEXTS = {
         "The offers at {price} asked for more than was left. The sale has no rule for ties, so "
         "any choice among them was allowed.",
     ),
-}
-_QUEUES = {
-    "order": "in the order of the offers",
-    "largest": "by size",
-    "draw": "in the draw",
 }
 
 
@@ -174,9 +170,8 @@ class _Fields:
         self.loss, self.figures, self.voice = loss, figures, voice
 
     def __getitem__(self, key: str) -> str:
-        if key in self.voice:
-            return self.voice[key]
-        text = _FIELDS[key.lower()](self.loss, self.figures, self.voice["its"])
+        name, its = key.lower(), self.voice["its"]
+        text = self.voice.get(name) or _FIELDS[name](self.loss, self.figures, its)
         return text[0].upper() + text[1:] if key[0].isupper() else text
 
 
@@ -199,12 +194,17 @@ def _limit(loss: Loss, figures: Figures, its: str) -> str:
 
 
 def _claim(loss: Loss, figures: Figures, its: str) -> str:
-    if loss.share is None or loss.share.claim == loss.asked:
-        return ""
-    claim = f" {its.capitalize()} claim was {figures.words.copies(loss.share.claim)}"
-    if loss.share.cap < 0:
-        return f"{claim}."
-    return f"{claim}: {_limit(loss, figures, its)} applies before the sharing."
+    """What an offer's share is reckoned from."""
+    claim, _, cap = loss.share or (0, 0, -1)
+    text = f"the {figures.words.copies(claim)}"
+    if claim == loss.asked:
+        return f"{text} asked for"
+    return f"{text} that {_limit(loss, figures, its) if cap >= 0 else 'the terms'} allowed"
+
+
+def _rounded(loss: Loss, figures: Figures, _: str) -> str:
+    share = loss.share.rate * loss.share.claim if loss.share else loss.won
+    return "" if share == loss.won else f", rounded {'up' if share < loss.won else 'down'}"
 
 
 _FIELDS: dict[str, Callable[[Loss, Figures, str], str]] = {
@@ -222,11 +222,13 @@ _FIELDS: dict[str, Callable[[Loss, Figures, str], str]] = {
         "" if loss.cut_off is None else f": the cut-off was {figures.price(loss.cut_off)}"
     ),
     "rate": lambda loss, *_: percent(loss.share.rate if loss.share else Fraction(1)),
-    "place": lambda loss, *_: f"{ordinal(loss.place)} {_QUEUES[loss.ties or 'draw']}",
+    "place": lambda loss, *_: f"{ordinal(loss.place)} {QUEUES[loss.ties or 'draw']}",
     "limit_name": lambda loss, *_: quoted(loss.limit and loss.limit.name),
     "more": _more,
     "limit": _limit,
     "claim": _claim,
+    "rounded": _rounded,
+    "in_multiples": lambda loss, *_: ", in whole multiples," * (loss.minimum % loss.step > 0),
 }
 
 

@@ -13,7 +13,7 @@ from exact_mba.base.decimals import percent_down, rounded_up
 from exact_mba.base.names import counted, printable
 from exact_mba.base.version import VERSION
 from exact_mba.base.words import plural, singular
-from exact_mba.report.wording import TIE_RULES, Figures, capital, label
+from exact_mba.report.wording import Figures, capital, label
 
 # A longer name without a space may be broken over lines, or it would push its table off the page.
 _UNBROKEN_CHARACTERS = 36
@@ -64,7 +64,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.globals.update(version=VERSION, tie_rules=TIE_RULES)
+    environment.globals.update(version=VERSION)
     environment.filters.update(
         {name: _with_figures(attrgetter(path)) for name, path in _FIGURES.items()},
         number="{:,}".format,

@@ -13,7 +13,8 @@ from exact_mba.model.rules import Limit
 from exact_mba.report.causes import Cause
 from exact_mba.report.losses import Loss, Losses
 from exact_mba.report.reasons import briefly, reason, tallied
-from exact_mba.report.wording import Figures, percent
+from exact_mba.report.ties import working
+from exact_mba.report.wording import Figures
 
 # A table has up to this many rows. If more are needed, it has only a few.
 ALL, FEW = 150, 20
@@ -80,7 +81,7 @@ class Group(NamedTuple):
     change: Fraction | None
 
 
-def item_rows(losses: Losses, figures: Figures) -> list[ItemRow]:
+def item_rows(losses: Losses) -> list[ItemRow]:
     accounts, ledger = losses.accounts, losses.ledger
     items = chosen(accounts.items, accounts.highest)
     rows = losses.by_bid(np.flatnonzero(np.isin(ledger.item, items)))
@@ -89,8 +90,7 @@ def item_rows(losses: Losses, figures: Figures) -> list[ItemRow]:
         firsts = rows[first_of(ledger.item[rows], among[rows])].tolist()
         return {ledger.item.item(row): losses.of(row) for row in firsts}
 
-    losing, tied = highest(losses.won == 0), highest(losses.cause >= Cause.SHARED)
-    tied |= highest(losses.cause == Cause.SHARED)
+    losing = highest(losses.won == 0)
     waiting = highest(losses.lost) | highest(losses.cause >= Cause.DOES_NOT_FIT)
     return [
         ItemRow(
@@ -101,17 +101,16 @@ def item_rows(losses: Losses, figures: Figures) -> list[ItemRow]:
             highest=accounts.amount(accounts.highest, j),
             lowest=accounts.amount(accounts.lowest, j),
             losing=losing[j].bid if j in losing else None,
-            remark=_tie(tied.get(j), figures) + _unsold(accounts.unsold.item(j), waiting.get(j)),
+            remark=_unsold(accounts.unsold.item(j), waiting.get(j)),
         )
         for j in items
     ]
 
 
-def _tie(loss: Loss | None, figures: Figures) -> str:
-    if loss is None:
-        return ""
-    shared = f" got {percent(loss.share.rate)}" if loss.share else " tied"
-    return f"Offers at {figures.price(loss.bid)}{shared}. "
+def ties(losses: Losses, figures: Figures) -> list[tuple[str, str]]:
+    """The item and the working of a few ties, those with the most offers first."""
+    largest = sorted(losses.ties, key=lambda tie: -len(tie.rows))[:FEW]
+    return [(losses.of(tie.rows[0]).item, working(tie, losses, figures)) for tie in largest]
 
 
 def _unsold(unsold: int, waiting: Loss | None) -> str:

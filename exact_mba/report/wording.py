@@ -14,14 +14,7 @@ from exact_mba.base.words import Words, plural, singular
 from exact_mba.model.rules import Limit
 
 ROWS_SHOWN, WIDTH = 12, 96
-TIE_RULES = {
-    "order": "Equal offers were served in their stated order, and then by a draw.",
-    "largest": "Of equal offers the largest was served first, and then a draw decided.",
-    "draw": "Equal offers were served in the order of a draw.",
-    "pro-rata": "Equal offers shared what was left in proportion to their claims, and a draw "
-    "settled equal remainders.",
-    None: "There was no rule for choosing among equal offers.",
-}
+QUEUES = {"order": "in the order of the offers", "largest": "by size", "draw": "in the draw"}
 _ORDINALS = "first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth"
 
 

@@ -30,8 +30,13 @@ class Sharing(NamedTuple):
     supply: int
     claimed: int
 
+    @property
+    def rate(self) -> Fraction:
+        """The part of its claim that each offer is due, unless it was dropped."""
+        return Fraction(self.supply, self.claimed) if self.claimed > self.supply else Fraction(1)
+
     def shares(self) -> list[Fraction]:
-        rate = Fraction(self.supply, self.claimed) if self.claimed > self.supply else Fraction(1)
+        rate = self.rate
         return [rate * claim for claim in self.remaining()]
 
     def remaining(self) -> list[int]:

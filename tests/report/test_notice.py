@@ -71,18 +71,19 @@ def test_plurals(pair):
 
 def test_rows_that_were_left_out():
     rows = [
-        LeftRow("line 2", "ann", "pen", "it is withdrawn"),
-        LeftRow("line 2", "dee", "lamp", "it is late"),
+        LeftRow("line 2", "ann", "pen", "status is withdrawn"),
+        LeftRow("line 2", "dee", "lamp", "status is late"),
     ]
     sale, background = verified(WITH_TERMS, BEST), Background(left_out=rows)
     texts = {name: Html(source).text for name, source in notices(sale, background)}
     assert list(texts) == [f"notice-{name}.html" for name in ("ann", "bo", "cy", "dee")]
-    assert [name for name in texts if "pen – It is withdrawn" in texts[name]] == ["notice-ann.html"]
-    assert [name for name in texts if "lamp – It is late" in texts[name]] == ["notice-dee.html"]
+    why = "– This offer was not considered, because the seller recorded that its status is"
+    assert [name for name in texts if f"pen {why} withdrawn." in texts[name]] == ["notice-ann.html"]
+    assert [name for name in texts if f"lamp {why} late." in texts[name]] == ["notice-dee.html"]
     assert "You won nothing" in texts["notice-dee.html"]
-    late = 'A row on "lamp" was left out of the sale: it is late.'
-    assert late in explain(sale, "dee", None, background)
-    assert 'A row of "dee" was left out' in explain(sale, None, "lamp", background)
+    late = 'An offer on "lamp" was not considered, because the seller recorded that its status'
+    assert late in " ".join(explain(sale, "dee", None, background).split())
+    assert 'An offer of "dee" was not considered' in explain(sale, None, "lamp", background)
     assert "2 rows of the file took no part" in Html(page(sale, None, background)).text
 
 
@@ -145,7 +146,7 @@ def test_the_commands_take_words_and_late_rows_from_a_plan(tmp_path, monkeypatch
     source = "certificate.json --against bids.csv --plan plan.toml --agent"
     capsys.readouterr()
     assert main(f"explain {source} dee".split()) == 0
-    assert "with the bid 4 was left out of the sale: status is late." in capsys.readouterr().out
-    for agent, expected in ("ann", "You won 1.5 tonnes"), ("dee", "Status is late"):
+    assert "at 4.00 was not considered" in capsys.readouterr().out
+    for agent, expected in ("ann", "You won 1.5 tonnes"), ("dee", "its status is late"):
         assert main(f"report {source} {agent} -o notice.html".split()) == 0
         assert expected in Path("notice.html").read_text("utf-8")

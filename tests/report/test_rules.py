@@ -162,8 +162,8 @@ def test_no_page_speaks_of_moves_or_of_an_lp(award, ties):
     [
         (OAK, "bo", 'The limit "Bo\'s cap" of 20 copies left no room for 10 copies more.'),
         (OAK, "ann", "You won 50 copies of oak , and owe 550."),
-        (tie("pro-rata", 13), "a", "The cut-off was 0.65, and offers at that price got 50%"),
-        (tie("pro-rata"), "a", "got about 80.76% of their claims"),
+        (tie("pro-rata", 13), "a", "Your share was 50% of the 5 copies asked for, rounded"),
+        (tie("pro-rata"), "a", "about 80.76% of the 5 copies asked for, rounded down."),
         (tie("largest", 16), "b", "You were third by size."),
         (tie(None, 1), "b", "The sale has no rule for ties"),
     ],
@@ -177,7 +177,8 @@ def test_a_tolerance_is_stated_and_the_awards_are_green():
     html = Html(page(audit(Instance(**tie("pro-rata")), rounded_down, tolerance=1)._verified))
     assert html.classes["panel optimal"] == 1
     assert "with a tolerance of 1" in html.text
-    assert "Offers at 0.65 got about 80.76%. Unsold: left by rounding the shares." in html.text
+    assert "Unsold: left by rounding the shares." in html.text
+    assert "Each got about 80.76% of its claim. The shares were then rounded." in html.text
 
 
 @pytest.mark.parametrize(("award", "ties"), [RULES[0], *RULES[-2:], (None, None)])

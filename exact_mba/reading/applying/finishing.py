@@ -1,6 +1,7 @@
 """From a complete draft to a ledger: one bid for each pair, a budget for each agent, one unit."""
 
 import math
+from fractions import Fraction
 from functools import partial
 from itertools import repeat
 from typing import cast
@@ -21,7 +22,7 @@ from exact_mba.reading.applying.rules import StatedRules
 from exact_mba.reading.context import Context, LeftOut, LeftRow, LeftRows, listed
 from exact_mba.reading.plan import MONEY, OWNER
 from exact_mba.reading.sources.json_text import Keys
-from exact_mba.reading.values.amounts import TICKS, times, without_ticks
+from exact_mba.reading.values.amounts import TICKS, factor_of, times, without_ticks
 from exact_mba.reading.values.names import likeness
 
 
@@ -153,8 +154,9 @@ def _without_repeats(draft: Draft, context: Context) -> Offers:
     def rows() -> list[LeftRow]:
         places = (f"{draft.label}, {draft.spot(k)}" for k in replaced.origin.tolist())
         names = replaced.agent.entries(), replaced.item.entries()
-        bids = (Money().plain(without_ticks(bid)) for bid in replaced.bid.entries())
-        return list(map(LeftRow, places, *names, repeat(reason), bids))
+        unit = Fraction(factor_of("bid", context.options))
+        bids = (Money().plain(without_ticks(bid) / unit) for bid in replaced.bid.entries())
+        return list(map(LeftRow, places, *names, repeat(reason), bids, repeat(True)))
 
     context.left_rows.append(LeftRows(reason, len(replaced.origin), rows))
     dropped = counted(len(replaced.origin), "repeated bid")

@@ -38,7 +38,7 @@ def test_next_month():
     expected = Instance({"cy": 50, "bo": 50}, bids, {"ash": 9, "oak": 9})
     assert read(april, plan=plan, strict=True) == expected
     (row,) = reading(april, plan=plan)[0].left_rows()
-    assert row == ("bids.csv, line 5", "di", "oak", "Status is No permit", "7")
+    assert row == ("bids.csv, line 5", "di", "oak", "Status is No permit", "7", False)
 
 
 @pytest.mark.parametrize(
