@@ -173,6 +173,8 @@ class KnapsackProver:
         share = Tuned.stuck_dives if is_stuck else 1 / (1 + self._dives)
         while self._leaves_room(estimate) and self._dive_work <= share * self._node_work:
             yield from self._dive(estimate)
+            # A dive can end before it has looked at the clock.
+            self.effort.spend(0)
             self._dive_work += self._work - started + DIVE_WORK
             started = self._work
             if not is_stuck:
