@@ -23,16 +23,15 @@ from exact_mba.solver.settings import Settings
 # For each method, a sale that needs it.
 NEEDED_BY = {
     "messages": "lumpy S",
-    "chains": "equal S --hard",
-    "plain LP": "adwords 8x20 --degree 4",
+    "chains": "dense S --hard",
+    "plain LP": "adwords 8x20 --degree 4 --hard --seed 1",
     "knapsacks": "lumpy 30x50",
     "linear dives": "schedules S --rules minimums",
     "bundle dives": "u120_00",
-    "combining": "t60_00",
     "regions": "schedules S --rules minimums",
     "second core": "uniform S --rules caps",
 }
-TIMED = "combining", "regions", "second core"
+TIMED = "regions", "second core"
 ALL = [f"{family} S{budgets}" for family in FAMILIES for budgets in ("", " --hard")]
 ALL += [*race.SALES, *RULED, *PUBLIC]
 

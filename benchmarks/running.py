@@ -59,7 +59,7 @@ def _sample_memory(pid: int, ended: threading.Event, samples: list[int]) -> None
 def instance_file(folder: Path, name: str, seed: int, form: str = "json") -> Path:
     """`name` is a family and a size, such as "uniform M", and perhaps options such as "--hard"."""
     path = folder / f"{name.replace(' ', '-')}-{seed}.{form}"
-    command = [sys.executable, HERE / "make_instance.py", *name.split(), "--seed", str(seed)]
+    command = [sys.executable, HERE / "make_instance.py", "--seed", str(seed), *name.split()]
     with path.open("w") as file:
         subprocess.run([*command, "--as", form], stdout=file, check=True)
     return path

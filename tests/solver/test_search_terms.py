@@ -4,17 +4,11 @@ import random
 from collections import Counter
 from itertools import product
 
-import numpy as np
 import pytest
 
 from exact_mba import Instance, solve
-from exact_mba.model.instance import ledger_of
-from exact_mba.solver.problem import problem_of
 from exact_mba.solver.search.effort import Effort
 from exact_mba.solver.search.knapsacks import knapsack
-from exact_mba.solver.search.knapsacks.columns import Columns, Estimate
-from exact_mba.solver.search.knapsacks.combining import combined
-from exact_mba.solver.search.knapsacks.demand import market_of
 from tests import instances
 from tests.oracles import live_offers, optimum_with_terms, payment, worth
 from tests.solver.support import NO_LOCAL_SEARCH, NO_SEARCH, certified, finished
@@ -136,17 +130,3 @@ def test_the_hard_knapsack_is_exact(seed):
     meter = knapsack.Meter(10**7, 1, Effort())
     best = finished(knapsack.best_profit_within(room, bids, meter))
     assert best == max(won - paid for won, paid in bundles if won <= room)
-
-
-def test_bundles_are_combined_for_agents_that_are_alike():
-    """Three bins that hold all the items with no room to spare, and a fourth of another size."""
-    row = dict(zip("abcdefghij", [41, 33, 26, 45, 28, 27, 39, 31, 30, 70], strict=True))
-    budgets = {"ann": 100, "bo": 70, "cy": 100, "di": 100}
-    sale = Instance(budgets, dict.fromkeys(budgets, row), hard_budgets=True)
-    problem = problem_of(ledger_of(sale))
-    nothing, market = np.zeros(len(problem.bid)), market_of(problem)
-    columns = Columns(market, nothing, Effort(60))
-    estimate = Estimate(nothing, nothing + 1, columns.top, 0)
-    copies = combined(columns, estimate, nothing, 1.0).astype(int)
-    assert problem.won(copies).tolist() == problem.budget.tolist()
-    assert np.bincount(problem.item, copies).tolist() == [1] * 10

@@ -188,12 +188,8 @@ class ColumnGeneration:
     first_pause: Final = 500_000
     # A leaf is easy within this work. No other is counted on, or begun as the default ends.
     easy_leaf: Final = Work(60_000, 30)
-    # Shares of the work on nodes: for trying branches, and for combining bundles after a start.
+    # The share of the work on a node that goes into trying branches.
     probing: Final = 0.3
-    combining: Final = 0.25
-    combining_start: Final = 200_000
-    # About how many bundles are combined.
-    pool: Final = 1_000
     # The rounds of column generation after each step of a dive.
     dive_rounds: Final = 8
     # Where the bound is stuck at the LP's, only an allocation can close the gap. So a node is

@@ -16,7 +16,6 @@ from exact_mba.solver.search.bounding.incumbent import Incumbent
 from exact_mba.solver.search.bounding.tree import Node, ProofTree
 from exact_mba.solver.search.knapsacks.choosing import Chooser
 from exact_mba.solver.search.knapsacks.columns import Columns, Estimate
-from exact_mba.solver.search.knapsacks.combining import combined
 from exact_mba.solver.search.knapsacks.demand import TOP, market_of
 from exact_mba.solver.search.knapsacks.knapsack import TooHard
 from exact_mba.solver.search.knapsacks.lagrangian import Lagrangian
@@ -43,7 +42,7 @@ class KnapsackProver:
         self._open: list[tuple[float, int, Node, Floats]] = []
         self._serial, self._first_bound = count(), tree.root.bound
         self._present: tuple[Node, Estimate] | None = None
-        self._dives = self._node_work = self._dive_work = self._combining_work = 0
+        self._dives = self._node_work = self._dive_work = 0
         self._work_of_others = 0
         self._push(tree.root, prices * self.market.bid.max(), np.inf)
         self._easy_leaf = Tuned.easy_leaf.of(len(best.copies))
@@ -153,18 +152,6 @@ class KnapsackProver:
 
     def _find_allocations(self, estimate: Estimate) -> Iterator[None]:
         self._round(estimate)
-        started, earned = (
-            self._work,
-            Tuned.combining * (self._node_work - Tuned.combining_start),
-        )
-        # HiGHS counts too little of an integer program's work, so only a clock can bound it.
-        can_combine = self.effort.is_timed and self.problem.agents <= Tuned.pool
-        can_combine &= "combining" not in self.effort.without
-        if can_combine and self._leaves_room(estimate) and self._combining_work <= earned:
-            gap = estimate.bound - self._target()
-            self._try(combined(self._columns, estimate, self.best.copies.astype(float), gap))
-            self._combining_work += self._work - started
-            yield
         if "bundle dives" in self.effort.without:
             return
         started = self._work

@@ -67,8 +67,6 @@ class Wanted(NamedTuple):
 
     most: int
     known: Floats | float = -np.inf
-    # Bundles that lose up to this much more than the best are looked for too.
-    slack: float = 0
 
 
 class Pieces(NamedTuple):
@@ -120,9 +118,9 @@ def demand(
     greedy[edges] += taken
 
     loss = np.abs(rate[agent] * b - price[edges])
-    near = np.flatnonzero(loss < first_loss[agent] + wanted.slack - TOLERANCE)
+    near = np.flatnonzero(loss < first_loss[agent] - TOLERANCE)
     pieces = _pieces(market, edges[near], taken[near], (useful - taken)[near], loss[near], effort)
-    found, best_loss = _flips(market, pieces, rate, excess, first_loss, wanted.slack, effort)
+    found, best_loss = _flips(market, pieces, rate, excess, first_loss, effort)
     profit = np.minimum(market.budget, spent + room + excess) + first_loss - best_loss
     profit -= np.bincount(problem.agent, price * greedy, agents)
     found = found.at(np.flatnonzero((profit > wanted.known + 10 * TOLERANCE)[found.agent]))
@@ -160,7 +158,6 @@ def _flips(
     rate: Floats,
     excess: Floats,
     loss: Floats,
-    slack: float,
     effort: Effort,
 ) -> tuple[States, Floats]:
     """The sets of flips that were met, each with its whole loss, and each agent's least loss."""
@@ -179,30 +176,30 @@ def _flips(
         agent, excess, loss, _ = states
         mending = np.maximum((excess - TOLERANCE) * lowering[k][agent], -excess * raising[k][agent])
         best_gain = best[agent] - loss - np.maximum(flip[agent], mending)
-        promising = np.flatnonzero(best_gain > TOLERANCE - slack)
+        promising = np.flatnonzero(best_gain > TOLERANCE)
         if not len(promising):
             break
         effort.spend(35 + len(promising) / 8)
         agent, excess, loss, flips = states = states.at(promising)
         new = States(agent, excess + change[k][agent], loss + flip[agent], flips | 1 << k)
         whole = new.loss + new.excess * np.where(new.excess > TOLERANCE, over[agent], -under[agent])
-        good = np.flatnonzero(whole < best[agent] + (slack or best[agent]))
+        good = np.flatnonzero(whole < 2 * best[agent])
         found.append(new._replace(loss=whole).at(good))
         np.minimum.at(best, agent, whole)
         states = States._make(map(np.concatenate, zip(states, new, strict=True)))
         if len(states.agent) > FEW_STATES:
-            states = _undominated(states, under, slack)
+            states = _undominated(states, under)
     return States._make(map(np.concatenate, zip(*found, strict=True))), best
 
 
-def _undominated(states: States, margin: Floats, slack: float) -> States:
+def _undominated(states: States, margin: Floats) -> States:
     """Drop a state if another wins less and profits more, and the worst if too many are left."""
     span = 4 * np.abs(states.excess).max() + 1
     states = states.at(np.argsort(states.agent * span + states.excess, kind="stable"))
     profit = margin[states.agent] * states.excess - states.loss
-    profit += states.agent * (4 * np.abs(profit).max() + 1 + slack)
+    profit += states.agent * (4 * np.abs(profit).max() + 1)
     kept = np.ones(len(profit), dtype=bool)
-    kept[1:] = profit[1:] > np.maximum.accumulate(profit)[:-1] + TOLERANCE - slack
+    kept[1:] = profit[1:] > np.maximum.accumulate(profit)[:-1] + TOLERANCE
     states = states.at(np.flatnonzero(kept))
     if np.bincount(states.agent).max() > 2 * ColumnGeneration.states:
         promise = states.loss + np.abs(states.excess) * 1e-4

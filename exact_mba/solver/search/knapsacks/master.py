@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact_mba.base.arrays import Floats, Indices, Mask, sum_by
+from exact_mba.base.arrays import Floats, Mask, sum_by
 from exact_mba.solver.search.effort import Effort
 from exact_mba.solver.search.highs import Highs
 from exact_mba.solver.search.knapsacks.bundles import Bundles, added_up, bundles_of, on_rows
@@ -40,31 +40,6 @@ class Relaxed(NamedTuple):
     trades: bool
 
 
-class Configurations:
-    """A program in HiGHS in which agent `i` takes `takes[i]` bundles, within the shared rows."""
-
-    def __init__(self, market: Market, first: Bundles, takes: Indices, highs: Highs) -> None:
-        """Columns are changes to `first`, which has one bundle for each agent."""
-        problem = market.problem
-        self._market, self.first, self.earned = market, first, market.earnings(first)
-        self.highs, (bundle, row, amount) = highs, on_rows(first, problem.shared_rows)
-        left = market.size - sum_by(row, amount * takes[bundle], len(market.size))
-        highs.add_rows((takes.astype(float), takes.astype(float)))
-        highs.add_rows((np.full(len(left), -np.inf), np.maximum(left, 0)))
-
-    def add(self, bundles: Bundles) -> Indices:
-        problem, count = self._market.problem, len(bundles.agent)
-        both = bundles.followed_by(self.first.taken(bundles.agent))
-        bundle, row, amount = on_rows(both, problem.shared_rows)
-        entries = added_up(
-            np.append(np.arange(count), bundle % count),
-            np.append(bundles.agent, problem.agents + row),
-            np.append(np.ones(count), np.where(bundle < count, amount, -amount)),
-        )
-        gain = self._market.earnings(bundles) - self.earned[bundles.agent]
-        return self.highs.add_columns(gain, _from_zero(count), entries)
-
-
 class Master:
     def __init__(self, market: Market, copies: Floats, effort: Effort) -> None:
         problem, items = market.problem, len(market.size)
@@ -73,10 +48,10 @@ class Master:
         self._keys, self._last_used = np.zeros(0, dtype=np.uint64), np.zeros(0, dtype=np.intp)
         self._allowed, self._solves, self._leeway = np.zeros(0, dtype=bool), 0, np.nan
 
-        self._program = Configurations(
-            market, first, np.ones_like(first.agent), Highs.for_simplex()
-        )
-        self._highs = self._program.highs
+        self._first, self._earned, self._highs = first, market.earnings(first), Highs.for_simplex()
+        left = market.size - problem.shared_rows.taken(copies)
+        self._highs.add_rows((np.ones(problem.agents), np.ones(problem.agents)))
+        self._highs.add_rows((np.full(len(left), -np.inf), np.maximum(left, 0)))
         # The first columns buy, sell, and trade at the centre.
         self._trades = trades = np.arange(3 * items)
         entries = trades, problem.agents + trades % items, np.repeat([-1.0, 1.0, -1.0], items)
@@ -93,7 +68,7 @@ class Master:
         new = np.zeros(len(keys), dtype=bool)
         new[list(fresh.values())] = True
         bundles = bundles.selected(new)
-        self._program.add(bundles)
+        self._add_columns(bundles)
         self._bundles = self._bundles.followed_by(bundles)
         self._keys = np.append(self._keys, keys[new])
         self._last_used = np.append(self._last_used, np.full(len(fresh), self._solves))
@@ -101,8 +76,17 @@ class Master:
         self._effort.spend(200 + len(bundles.edge) / 5)
         return True
 
-    def allowed(self) -> Bundles:
-        return self._bundles.selected(self._allowed)
+    def _add_columns(self, bundles: Bundles) -> None:
+        problem, count = self._market.problem, len(bundles.agent)
+        both = bundles.followed_by(self._first.taken(bundles.agent))
+        bundle, row, amount = on_rows(both, problem.shared_rows)
+        entries = added_up(
+            np.append(np.arange(count), bundle % count),
+            np.append(bundles.agent, problem.agents + row),
+            np.append(np.ones(count), np.where(bundle < count, amount, -amount)),
+        )
+        gain = self._market.earnings(bundles) - self._earned[bundles.agent]
+        self._highs.add_columns(gain, _from_zero(count), entries)
 
     def restrict(self, low: Floats, high: Floats) -> None:
         """Bar the bundles that leave the ranges, and add the least ones that keep to them."""
@@ -127,7 +111,7 @@ class Master:
         density = 2 if len(self._market.problem.limits) else 1
         if not highs.run_simplex(self._effort, SECOND / 10, density):
             return np.inf
-        return float(self._program.earned.sum() + highs.gain())
+        return float(self._earned.sum() + highs.gain())
 
     @property
     def is_unfinished(self) -> bool:
@@ -141,9 +125,7 @@ class Master:
         cheapest = np.maximum(box.centre - box.reach, 0)
         gains, prices = np.split(solution.prices, [problem.agents])
         prices = np.clip(prices, cheapest, box.centre + box.reach)
-        profits = (
-            self._program.earned - self._program.first.totals(self._market.charges(prices)) + gains
-        )
+        profits = self._earned - self._first.totals(self._market.charges(prices)) + gains
         traded, shares = np.split(solution.columns, [len(self._trades)])
         bought, sold, shifted = traded.reshape(3, -1)
         trades = max((bought + shifted).max(), (cheapest * (sold - shifted)).max()) > TOLERANCE

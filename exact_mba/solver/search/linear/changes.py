@@ -68,7 +68,9 @@ class Changes:
 
     def _as_changes(self, ranges: Ranges) -> tuple[Floats, Floats]:
         low, high = ((side - self.origin)[self.edges] for side in ranges)
-        return np.maximum(low, -WIDEST).astype(float), np.minimum(high, WIDEST).astype(float)
+        return np.clip(low, -WIDEST, WIDEST).astype(float), np.clip(high, -WIDEST, WIDEST).astype(
+            float
+        )
 
 
 class Point(NamedTuple):
