@@ -215,7 +215,8 @@ class KnapsackProver:
 
     def _is_stuck(self, estimate: Estimate) -> bool:
         """Whether the estimate is the LP's bound, so that it may well be the optimum."""
-        return abs(estimate.bound / self._in_doubles(self._first_bound) - 1) < 1e-7
+        first = self._in_doubles(self._first_bound)
+        return abs(estimate.bound - first) < 1e-7 * first
 
     def _generate(self, estimate: Estimate) -> Iterator[None]:
         def tail() -> float:
