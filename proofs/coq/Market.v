@@ -156,9 +156,11 @@ Proof.
   { intros uses r Uses. unfold load, over. rewrite <- (sum_order _ _ _ P), sum_concat.
     apply (sum_term (sum _)); auto. intros. do 2 (apply sum_nonneg; intros).
     apply Qmult_le_0_compat; [eapply weight_nonneg, Uses; eauto|apply Pos]. }
-  split; [|split]; eauto.
-  - intros a b Ia. apply (Tidy a); eauto.
-  - intros a b Ia. apply Covered; eauto.
+  split; [|split].
+  - intros a b Ia%(Incl _ _ I). now apply (Tidy a).
+  - exact Pos.
+  - intros a b Ia%(Incl _ _ I). now apply Covered.
   - intro j. eapply Qle_trans, Stock. apply Less. intros a b _ _. apply on_item_nonneg.
   - intro l. eapply Qle_trans, Limits. apply Less. intros a b Ia Ib. now apply (Tidy a).
+  - intros Hard a Ia%(Incl _ _ I). now apply Budgets.
 Qed.
