@@ -2,19 +2,14 @@
 
 import hashlib
 from collections.abc import Callable, Collection, Mapping
-from heapq import nlargest
 from typing import NamedTuple
-
-import numpy as np
 
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import counted, printable, quoted
 from exact_mba.certifying.checking import verified_document
 from exact_mba.certifying.claims import CheckError, Malformed, Rejected, verdict
 from exact_mba.certifying.verified import Verified
-from exact_mba.reading.context import LeftRow
-from exact_mba.reading.sources.coded import Coded
-from exact_mba.reading.values.numbers import loosely
+from exact_mba.export.accounts import Accounts
 from exact_mba.record.bag import open_bag
 from exact_mba.record.inputs import FOLDER, PLAN, Reread, reread
 from exact_mba.record.making import (
@@ -31,6 +26,7 @@ from exact_mba.record.making import (
 )
 from exact_mba.record.tables import compare_table, makers
 from exact_mba.report.background import Background, Compared, background_of
+from exact_mba.report.left_out import ranked
 from exact_mba.report.notice import addressees, file_names
 
 _REQUIRED = CERTIFICATE, PLAN, REPORT, README, SALT, SPECIFICATION, f"{CHECKER}__main__.py"
@@ -106,7 +102,7 @@ def check_record(
         title=printable(", ".join(filter(None, [words.title, words.date]))),
         proved=verdict(claims),
         compared=_compared(inputs, tables),
-        left_out=_departures(inputs),
+        left_out=_departures(inputs, _rows_left_out(verified, background)),
         not_checked=_not_checked(
             files, pages, reworded, verified.audit and "allocation" not in inputs.names
         ),
@@ -161,13 +157,13 @@ def _compared(inputs: Reread, tables: list[str]) -> list[str]:
     ]
 
 
-def _departures(inputs: Reread) -> list[str]:
+def _departures(inputs: Reread, rows_left_out: list[str]) -> list[str]:
     """The plan is its maker's word, so this is all in it that the inputs do not say themselves."""
     plan, lines = inputs.reading.plan, inputs.reading.departures()
     if len(lines) > _DEPARTURES:
         more = f"and {len(lines) - _DEPARTURES:,} more, which `inspect --plan` lists"
         lines = [*lines[:_DEPARTURES], more]
-    lines += _rows_left_out(inputs.reading.left_rows())
+    lines += rows_left_out
     if plan.options:
         options = ", ".join(f"{key} = {quoted(value)}" for key, value in plan.options.items())
         lines.append(f"It states what is in no input: {options}")
@@ -178,15 +174,15 @@ def _departures(inputs: Reread) -> list[str]:
     return lines
 
 
-def _rows_left_out(rows: list[LeftRow]) -> list[str]:
-    """The highest bids come first, since they are the likeliest to have won."""
-    rows = [row for row in rows if row.agent]
-    prices = loosely(Coded([row.bid for row in rows], np.arange(len(rows))))
-    shown = nlargest(_ROWS_NAMED, range(len(rows)), key=lambda k: prices[k] or 0)
+def _rows_left_out(verified: Verified, background: Background) -> list[str]:
+    """In the report's order: those that are likeliest to have won come first."""
+    named = [row for row in background.left_out if row.agent]
+    rows = ranked(named, background, Accounts(verified)) if named else []
+    shown = rows[:_ROWS_NAMED]
     lines = [
-        f"  agent {quoted(row.agent)} on item {quoted(row.item)} at {quoted(row.bid)}: "
+        f"  agent {quoted(row.agent)} on item {quoted(row.item)} at {quoted(row.written)}: "
         + printable(row.reason)
-        for row in map(rows.__getitem__, shown)
+        for row in shown
     ]
     if len(rows) > len(shown):
         lines.append(f"  and {len(rows) - len(shown):,} more, which the notices list")

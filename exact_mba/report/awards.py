@@ -15,7 +15,7 @@ from exact_mba.export.tables import Column, csv_bytes, numbers, require_table_su
 from exact_mba.model.ledger import NO_LIMIT
 from exact_mba.report.causes import Cause
 from exact_mba.report.losses import Losses
-from exact_mba.report.reasons import briefly
+from exact_mba.report.reasons import phrase
 
 WITHOUT_BID = "given without a bid that counts"
 
@@ -87,7 +87,7 @@ class _Lines:
         ledger, losses, appraisal = accounts.ledger, Losses(accounts), accounts.appraisal
         keys = losses.detail * (len(Cause) + 1) + losses.headline
         _, examples, reason = np.unique(keys, return_index=True, return_inverse=True)
-        self.reasons = [briefly(losses.of(row)) for row in examples.tolist()]
+        self.reasons = [phrase(losses.of(row)) for row in examples.tolist()]
         columns = [ledger.agent, ledger.item, ledger.bid, ledger.quantity]
         columns += [appraisal.copies, appraisal.price, reason]
         if appraisal.without_bid:

@@ -49,6 +49,10 @@ class Share(NamedTuple):
     # The cap that held the claim down, if one did.
     cap: int
 
+    @property
+    def copies(self) -> Fraction:
+        return self.rate * self.claim
+
 
 class Obstacles:
     """For each live offer of a sale with rules, what denied it its next larger award.
@@ -68,16 +72,16 @@ class Obstacles:
         self.shares: dict[int, Share] = {}
         # Those of several offers in which the supply ran out.
         self.ties: list[Tie] = []
-        self.cause[terms.step > terms.supply[terms.item]] = Cause.MULTIPLE
         if ledger.by_priority:
             result = accounts.result
             for number, tie in enumerate(explained(ledger, result.seed, copies, result.tolerance)):
                 self._in_tie(tie, number)
         else:
             self._by_revenue(copies < terms.asked)
+        self.cause[terms.step > terms.supply[terms.item]] = Cause.MULTIPLE
 
-    def _is_own(self, row: int, obstacle: int) -> bool:
-        """Record an obstacle that does not depend on how much of the item others have won."""
+    def _blames_own_terms(self, row: int, obstacle: int) -> bool:
+        """Whether the obstacle is any but the supply. If so, it becomes the offer's cause."""
         if obstacle == QUANTITY:
             is_short = self.accounts.ledger.minimum[row] > self.rooms.asked[row]
             self.cause[row] = Cause.MINIMUM if is_short else Cause.MULTIPLE
@@ -93,7 +97,7 @@ class Obstacles:
         sold, is_alone = sum(self.won[row] for row in tie.rows), len(tie.rows) == 1
         for place, (row, obstacle) in enumerate(zip(tie.rows, tie.obstacles, strict=True), 1):
             won = self.won[row]
-            if self._is_own(row, obstacle):
+            if self._blames_own_terms(row, obstacle):
                 pass
             elif not won and rooms.least[row] > (found if found >= step else tie.supply):
                 self.cause[row] = Cause.MINIMUM
@@ -144,5 +148,4 @@ class Obstacles:
         self.cause = np.select(list(conditions.values()), list(conditions), Cause.OUTBID)
         # A limit or a budget is not what kept out an offer under every winning bid.
         for row in np.flatnonzero(wants_more & (self.cause != Cause.OUTBID)).tolist():
-            self._is_own(row, rooms.obstacle(row))
-        self.cause[self.step > ledger.supply[ledger.item]] = Cause.MULTIPLE
+            self._blames_own_terms(row, rooms.obstacle(row))

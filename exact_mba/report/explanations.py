@@ -123,8 +123,7 @@ def _left_out(rows: Sequence[LeftOffer], other: str, figures: Figures) -> Iterat
     for row in rows[:ROWS_SHOWN]:
         name = getattr(row, other)
         whose = f" {'on' if other == 'item' else 'of'} {quoted(name)}" if name else ""
-        bid = label(row.written) if row.price is None else figures.price(row.price)
-        whose += f" at {bid}" * bool(bid)
+        whose += f" at {row.bid(figures)}" * bool(row.written)
         yield wrapped(f"An offer{whose} was not considered, because {row.why}.", row.standing)
     if rows[ROWS_SHOWN:]:
         yield f"That also happened to {counted(len(rows) - ROWS_SHOWN, 'more offer')}."

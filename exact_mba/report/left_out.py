@@ -12,7 +12,7 @@ from exact_mba.export.accounts import Accounts
 from exact_mba.reading.context import LeftRow
 from exact_mba.reading.values.numbers import spelling_of
 from exact_mba.report.background import Background
-from exact_mba.report.wording import label
+from exact_mba.report.wording import Figures, label
 
 
 class LeftOffer(NamedTuple):
@@ -27,6 +27,9 @@ class LeftOffer(NamedTuple):
     cut_off: Fraction | None
     # A sentence, if its price is at or above the cut-off. It tells of rivals: not for a notice.
     standing: str
+
+    def bid(self, figures: Figures) -> str:
+        return label(self.written) if self.price is None else figures.price(self.price)
 
 
 def ranked(rows: Iterable[LeftRow], background: Background, accounts: Accounts) -> list[LeftOffer]:

@@ -30,7 +30,7 @@ class Move(NamedTuple):
 
 
 class Loss(NamedTuple):
-    """One stated offer, which may have lost nothing."""
+    """What one stated offer asked for and did not get, which may be nothing, and why."""
 
     agent: str
     item: str
@@ -71,6 +71,7 @@ class Losses:
     def __init__(self, accounts: Accounts) -> None:
         self.accounts, self.ledger = accounts, (ledger := accounts.ledger)
         self.won, self.price = accounts.appraisal.copies, capped_prices(ledger)
+        # Budgets are tested at the bids, even where all winners pay the cut-off.
         self.left = np.where(ledger.unlimited, 0, ledger.budget - accounts.appraisal.pays)
         left = self.left[ledger.agent]
         gain = np.where(ledger.unlimited[ledger.agent], self.price, np.minimum(self.price, left))
@@ -84,6 +85,7 @@ class Losses:
 
         self.holders = holders = _holders(accounts)
         self.rival = self._least_among_others(holders.bid)
+        # Whether another agent won with a lower bid.
         self.higher: Mask = (self.rival >= 0) & (ledger.bid > holders.bid[self.rival])
         # The lowest bid gives up its copy, unless another turns a fall into a tie or either into
         # a rise. So no move of one copy has a better verdict than the one that is named.
@@ -92,6 +94,7 @@ class Losses:
         better = np.sign(changes[1]) > np.sign(changes[0])
         self.source = np.where(better, cheapest, self.rival)
         self.change = np.where(self.unsold, gain, np.where(better, changes[1], changes[0]))
+        # Whether its move would raise the revenue.
         self.rises: Mask = self.movable & (self.change > 0)
 
         self.headline = self.cause

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from exact_mba.export.accounts import Accounts, Result
 from exact_mba.report.rendering import render
-from exact_mba.report.results import agent_row, awards_of, chosen
+from exact_mba.report.results import agent_row, all_or_largest, awards_of
 from exact_mba.report.wording import Figures
 
 AGENTS_SHOWN = 10
@@ -13,7 +13,7 @@ AGENTS_SHOWN = 10
 
 def notebook_view(result: Result, bound: Fraction) -> str:
     accounts = Accounts(result)
-    shown = chosen(accounts.agents, accounts.pays, AGENTS_SHOWN, AGENTS_SHOWN)
+    shown = all_or_largest(accounts.agents, accounts.pays, AGENTS_SHOWN, AGENTS_SHOWN)
     return render(
         "notebook.html",
         Figures(accounts.money),

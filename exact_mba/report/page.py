@@ -68,7 +68,7 @@ def page(
         tie_count=len(losses.ties),
         rule=rule_in_words(verified),
         agent_rows=[
-            results.agent_row(accounts, i) for i in results.chosen(accounts.agents, weight)
+            results.agent_row(accounts, i) for i in results.all_or_largest(accounts.agents, weight)
         ],
         bands=results.bands(accounts),
         winners=[(results.agent_row(accounts, i), results.awards_of(accounts, i)) for i in winners],
@@ -104,7 +104,6 @@ def _grade(verified: Verified, losses: Losses) -> str:
 def _sale(accounts: Accounts) -> dict[str, object]:
     """Its size and terms, as counts and totals."""
     ledger, awards = accounts.ledger, accounts.awards
-    totals = {"budget": ledger.budget, "charged": accounts.charged, "left": accounts.left}
     return {
         "agents": len(ledger.agents),
         "items": len(ledger.items),
@@ -121,7 +120,8 @@ def _sale(accounts: Accounts) -> dict[str, object]:
         "reserves": int(np.count_nonzero(ledger.reserve)),
         "void": int(void_offers(ledger).sum()),
         "under_reserves": len(short_of_reserves(ledger, accounts.appraisal)),
-        **{key: Fraction(sum(column.tolist()), ledger.scale) for key, column in totals.items()},
+        "charged": Fraction(sum(accounts.charged.tolist()), ledger.scale),
+        "has_budget_left": bool(accounts.left.any()),
     }
 
 

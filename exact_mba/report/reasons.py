@@ -1,14 +1,11 @@
 """An offer's outcome in words: a phrase for tables, sentences for the seller, and sentences for
 the bidder. Their figures are those that the tables beside them bear out."""
 
-from collections.abc import Callable
-from fractions import Fraction
-
 from exact_mba.base.names import quoted
 from exact_mba.base.words import singular
 from exact_mba.report.causes import Cause
 from exact_mba.report.losses import Loss
-from exact_mba.report.wording import QUEUES, Figures, ordinal, percent
+from exact_mba.report.wording import QUEUES, Figures, capital, ordinal, percent
 
 _IT = {"it": "it", "its": "its", "has": "has", "pays": "pays", "was": "was"}
 _YOU = {"it": "you", "its": "your", "has": "have", "pays": "pay", "was": "were"}
@@ -100,12 +97,12 @@ _TEXTS = {
 }
 
 
-def briefly(loss: Loss) -> str:
+def phrase(loss: Loss) -> str:
     """The same for all offers with one headline and one detail. It has none of the sale's words."""
-    return _TEXTS[loss.headline][0].format_map(_Fields(loss, Figures(), _IT))
+    return _TEXTS[loss.headline][0].format_map(_Sentences(loss, Figures()))
 
 
-def tallied(cause: Cause) -> str:
+def general_phrase(cause: Cause) -> str:
     """A phrase for all offers with one headline."""
     general = {Cause.LIMIT: "a limit", Cause.SHARED: "pro rata", Cause.QUEUED: "too late in a tie"}
     return general.get(cause, _TEXTS[cause][0])
@@ -119,18 +116,23 @@ def outcome(loss: Loss, figures: Figures, subject: str) -> str:
     if loss.cause is Cause.FILLED:
         return f"{text}."
     text += f" and won {figures.copies(loss.won)}"
-    if loss.cause is Cause.HOLDS_ALL:
-        return f"{text}."
-    if loss.rival and loss.rival[1] < loss.bid:
-        return f"{text}, though {quoted(loss.rival[0])} won at {figures.price(loss.rival[1])}."
+    if winner := lower_winner(loss, figures):
+        return f"{text}, though {winner}."
     if loss.unsold and loss.cause >= Cause.DOES_NOT_FIT:
         return f"{text}, though {figures.copies(loss.unsold)} stayed unsold."
     return f"{text}."
 
 
+def lower_winner(loss: Loss, figures: Figures) -> str:
+    """Who won some of the item with a lower bid, if anyone did."""
+    if loss.rival is None or loss.rival[1] >= loss.bid:
+        return ""
+    return f"{quoted(loss.rival[0])} won at {figures.price(loss.rival[1])}"
+
+
 def reason(loss: Loss, figures: Figures) -> str:
     """For the seller and the auditor."""
-    cause = _sentence(loss.cause, loss, figures, _IT)
+    cause = _Sentences(loss, figures).of(loss.cause)
     if loss.headline is loss.cause or not loss.rival:
         return f"{cause} {_move(loss, figures)}".rstrip()
     name, bid = quoted(loss.rival[0]), figures.price(loss.rival[1])
@@ -150,86 +152,85 @@ def reason(loss: Loss, figures: Figures) -> str:
 
 def own_reason(loss: Loss, figures: Figures) -> str:
     """For the bidder. Of its rivals it tells the cut-off, and the sign of a move's change."""
-    text = _sentence(loss.headline, loss, figures, _YOU)
+    sentences = _Sentences(loss, figures, _YOU)
+    text = sentences.of(loss.headline)
     if loss.move is None or (loss.headline is not loss.cause and loss.move.change < 0):
         return text
     change = loss.move.change
     effect = "rise" if change > 0 else "fall" if change else "stay the same"
-    more = _more(loss, figures, "your")
-    return f"{text} If {more} went to you, the sale's revenue would {effect}."
+    return f"{text} If {sentences.more()} went to you, the sale's revenue would {effect}."
 
 
-def _sentence(cause: Cause, loss: Loss, figures: Figures, voice: dict[str, str]) -> str:
-    return _TEXTS[cause][1].format_map(_Fields(loss, figures, voice))
+class _Sentences:
+    """The texts about one offer. Each field of a text is worked out only if it is used, since a
+    sale's notices have many sentences. One that is written with a capital gets one."""
 
-
-class _Fields:
-    """The fields of the texts. A notice has many sentences, so only those in use are worked out."""
-
-    def __init__(self, loss: Loss, figures: Figures, voice: dict[str, str]) -> None:
+    def __init__(self, loss: Loss, figures: Figures, voice: dict[str, str] = _IT) -> None:
         self.loss, self.figures, self.voice = loss, figures, voice
 
+    def of(self, cause: Cause) -> str:
+        return _TEXTS[cause][1].format_map(self)
+
     def __getitem__(self, key: str) -> str:
-        name, its = key.lower(), self.voice["its"]
-        text = self.voice.get(name) or _FIELDS[name](self.loss, self.figures, its)
-        return text[0].upper() + text[1:] if key[0].isupper() else text
+        text = self.voice.get(name := key.lower()) or self._field(name)
+        return capital(text) if key[0].isupper() else text
 
+    def _field(self, name: str) -> str:
+        loss, figures = self.loss, self.figures
+        match name:
+            case "copy" | "item":
+                return singular(getattr(figures.words, name))
+            case "bid" | "budget" | "left":
+                return figures.amount(getattr(loss, name))
+            case "price" | "reserve":
+                return figures.price(loss.bid if name == "price" else loss.reserve)
+            case "one":
+                return figures.one
+            case "won":
+                return figures.words.count(loss.won)
+            case "step":
+                return figures.copies(loss.step)
+            case "by_cut_off" if loss.cut_off is not None:
+                return f": the cut-off was {figures.price(loss.cut_off)}"
+            case "in_multiples" if loss.minimum % loss.step:
+                return ", in whole multiples,"
+            case "place" if loss.ties:
+                return f"{ordinal(loss.place)} {QUEUES[loss.ties]}"
+            case "limit_name" if loss.limit:
+                return quoted(loss.limit.name)
+            case "rate" if loss.share:
+                return percent(loss.share.rate)
+            case "rounded" if loss.share and (over := loss.won - loss.share.copies):
+                return f", rounded {'up' if over > 0 else 'down'}"
+            case "more" | "limit" | "claim":
+                return str(getattr(self, name)())
+        # The field does not apply to this offer.
+        return ""
 
-def _more(loss: Loss, figures: Figures, its: str) -> str:
-    """The least that the offer could be given beyond its award."""
-    if not loss.won and loss.minimum:
-        return f"{its} minimum of {figures.copies(loss.minimum)}"
-    if loss.step * figures.words.unit != 1:
-        return figures.copies(loss.step) + " more" * (loss.won > 0)
-    return f"one {'more ' * (loss.won > 0)}{singular(figures.words.copy)}"
+    def more(self) -> str:
+        """The least that the offer could be given beyond its award."""
+        loss, figures = self.loss, self.figures
+        if not loss.won and loss.minimum:
+            return f"{self['its']} minimum of {figures.copies(loss.minimum)}"
+        if loss.step * figures.words.unit != 1:
+            return figures.copies(loss.step) + " more" * (loss.won > 0)
+        return f"one {'more ' * (loss.won > 0)}{self['copy']}"
 
+    def limit(self) -> str:
+        """A limit that some bidders share may bear a rival's name, or be its budget."""
+        if (limit := self.loss.limit) is None:
+            return f"{self['its']} budget"
+        if self.voice is _YOU and limit.agents not in (None, (self.loss.agent,)):
+            return f"a limit that you share with other {self.figures.agents}"
+        return f"the limit {quoted(limit.name)} of {self.figures.size(limit)}"
 
-def _limit(loss: Loss, figures: Figures, its: str) -> str:
-    """A limit that some bidders share may bear a rival's name, or be its budget."""
-    if loss.limit is None:
-        return f"{its} budget"
-    if its == "your" and loss.limit.agents not in (None, (loss.agent,)):
-        return f"a limit that you share with other {figures.agents}"
-    return f"the limit {quoted(loss.limit.name)} of {figures.size(loss.limit)}"
-
-
-def _claim(loss: Loss, figures: Figures, its: str) -> str:
-    """What an offer's share is reckoned from."""
-    claim, _, cap = loss.share or (0, 0, -1)
-    text = f"the {figures.words.copies(claim)}"
-    if claim == loss.asked:
-        return f"{text} asked for"
-    return f"{text} that {_limit(loss, figures, its) if cap >= 0 else 'the terms'} allowed"
-
-
-def _rounded(loss: Loss, figures: Figures, _: str) -> str:
-    share = loss.share.rate * loss.share.claim if loss.share else loss.won
-    return "" if share == loss.won else f", rounded {'up' if share < loss.won else 'down'}"
-
-
-_FIELDS: dict[str, Callable[[Loss, Figures, str], str]] = {
-    "copy": lambda _, figures, __: singular(figures.words.copy),
-    "item": lambda _, figures, __: singular(figures.words.item),
-    "one": lambda _, figures, __: figures.one,
-    "won": lambda loss, figures, _: figures.words.count(loss.won),
-    "step": lambda loss, figures, _: figures.copies(loss.step),
-    "bid": lambda loss, figures, _: figures.amount(loss.bid),
-    "price": lambda loss, figures, _: figures.price(loss.bid),
-    "reserve": lambda loss, figures, _: figures.price(loss.reserve),
-    "budget": lambda loss, figures, _: figures.amount(loss.budget or 0),
-    "left": lambda loss, figures, _: figures.amount(loss.left),
-    "by_cut_off": lambda loss, figures, _: (
-        "" if loss.cut_off is None else f": the cut-off was {figures.price(loss.cut_off)}"
-    ),
-    "rate": lambda loss, *_: percent(loss.share.rate if loss.share else Fraction(1)),
-    "place": lambda loss, *_: f"{ordinal(loss.place)} {QUEUES[loss.ties or 'draw']}",
-    "limit_name": lambda loss, *_: quoted(loss.limit and loss.limit.name),
-    "more": _more,
-    "limit": _limit,
-    "claim": _claim,
-    "rounded": _rounded,
-    "in_multiples": lambda loss, *_: ", in whole multiples," * (loss.minimum % loss.step > 0),
-}
+    def claim(self) -> str:
+        """What the offer's share is reckoned from."""
+        claim, _, cap = self.loss.share or (0, 0, -1)
+        text = f"the {self.figures.words.copies(claim)}"
+        if claim == self.loss.asked:
+            return f"{text} asked for"
+        return f"{text} that {self.limit() if cap >= 0 else 'the terms'} allowed"
 
 
 def _move(loss: Loss, figures: Figures) -> str:

@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from exact_mba.base.arrays import Indices, Integers, Mask, first_of, run_starts
-from exact_mba.base.names import quoted
 from exact_mba.export.accounts import Accounts
 from exact_mba.model.rules import Limit
 from exact_mba.report.causes import Cause
 from exact_mba.report.losses import Loss, Losses
-from exact_mba.report.reasons import briefly, reason, tallied
+from exact_mba.report.reasons import general_phrase, lower_winner, phrase, reason
 from exact_mba.report.ties import working
 from exact_mba.report.wording import Figures
 
@@ -57,14 +56,10 @@ class AgentRow(NamedTuple):
     pays: Fraction
 
 
-class Case(NamedTuple):
-    loss: Loss
-    reason: str
-
-
 class Cases(NamedTuple):
     total: int
-    listed: list[Case]
+    # Each with its reason, unless they are many.
+    listed: list[tuple[Loss, str]]
     # How many there are for each reason.
     tally: list[tuple[str, int]]
 
@@ -83,7 +78,7 @@ class Group(NamedTuple):
 
 def item_rows(losses: Losses) -> list[ItemRow]:
     accounts, ledger = losses.accounts, losses.ledger
-    items = chosen(accounts.items, accounts.highest)
+    items = all_or_largest(accounts.items, accounts.highest)
     rows = losses.by_bid(np.flatnonzero(np.isin(ledger.item, items)))
 
     def highest(among: Mask) -> dict[int, Loss]:
@@ -123,7 +118,7 @@ def _unsold(unsold: int, waiting: Loss | None) -> str:
         return "Unsold: less than one multiple."
     if waiting.cause in (Cause.SHARED, Cause.OUTBID):
         return "Unsold: left by rounding the shares."
-    return f"Unsold. The best offer left: {briefly(waiting)}."
+    return f"Unsold. The best offer left: {phrase(waiting)}."
 
 
 def agent_row(accounts: Accounts, i: int) -> AgentRow:
@@ -140,7 +135,7 @@ def awards_of(accounts: Accounts, i: int) -> list[Award]:
     ]
 
 
-def chosen(listed: Indices, weight: Integers, most: int = ALL, few: int = FEW) -> list[int]:
+def all_or_largest(listed: Indices, weight: Integers, most: int = ALL, few: int = FEW) -> list[int]:
     """All, or the few with the largest weight."""
     if len(listed) > most:
         listed = listed[np.argsort(-weight[listed], kind="stable")[:few]]
@@ -167,19 +162,16 @@ def limits_by_size(accounts: Accounts) -> list[list[Limit]]:
 
 def cases(losses: Losses, among: Mask, figures: Figures) -> Cases:
     rows = np.flatnonzero(among)
-    counts = Counter(dict(enumerate(np.bincount(losses.headline[rows]).tolist())))
+    counts = Counter(losses.headline[rows].tolist())
     each = map(losses.of, losses.by_concern(rows).tolist() if len(rows) <= CASES else [])
     return Cases(
         len(rows),
-        [Case(loss, _against(loss, figures) + reason(loss, figures)) for loss in each],
-        [(tallied(Cause(code)), count) for code, count in (+counts).most_common()],
+        [
+            (loss, ". ".join(filter(None, [lower_winner(loss, figures), reason(loss, figures)])))
+            for loss in each
+        ],
+        [(general_phrase(Cause(code)), count) for code, count in counts.most_common()],
     )
-
-
-def _against(loss: Loss, figures: Figures) -> str:
-    if loss.rival and loss.rival[1] < loss.bid:
-        return f"{quoted(loss.rival[0])} won at {figures.price(loss.rival[1])}. "
-    return ""
 
 
 def groups(losses: Losses) -> list[Group]:
@@ -198,6 +190,6 @@ def groups(losses: Losses) -> list[Group]:
 def _group(losses: Losses, rows: Indices) -> Group:
     top, best = losses.of(rows.item(0)), losses.of(rows.item(np.argmax(losses.change[rows])))
     is_tie = top.cause >= Cause.SHARED
-    why = tallied(top.cause) if top.cause is Cause.QUEUED else briefly(top)
+    why = general_phrase(top.cause) if top.cause is Cause.QUEUED else phrase(top)
     change = best.move.change if best.move else None
     return Group(top.item if is_tie else top.agent, is_tie, len(rows), top.bid, why, change)
