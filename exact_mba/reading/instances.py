@@ -25,7 +25,7 @@ from exact_mba.reading.applying.nested.sections import EMPTY, sections_of
 from exact_mba.reading.context import Context, LeftRow, LeftRows
 from exact_mba.reading.doubting.lookalikes import warn_of_lookalikes
 from exact_mba.reading.options import Options, make_options
-from exact_mba.reading.plan import MIXED_COUNTS, Plan, TablePlan
+from exact_mba.reading.plan import KEYWORD, MIXED_COUNTS, Plan, TablePlan
 from exact_mba.reading.sources.opening import Nested, file_content, open_source
 from exact_mba.reading.sources.text import decode
 from exact_mba.reading.values.amounts import typed_count
@@ -223,10 +223,12 @@ def _from_nested(source: Nested, context: Context) -> "tuple[Ledger | None, Draf
         if getattr(options, option) not in (None, False):
             kind = "matrix" if option == "transpose" else "table"
             context.stop(f"--{option} is for a {kind}, not for nested entries", locate(()))
-    idle = {"max_copies", "hard_budgets", "unit", "plan", "ignore", "strict", "encoding", "decimal"}
-    if options.stated().keys() <= idle | {"repeats", "totals", "matrix", "sheet", "columns"}:
+    budgets, bids, supply, reserves, hard_budgets, rules = map(sections.get, EMPTY)
+    chosen = {k: v for k, v in options.stated().items() if k in ("award", "ties", "payment")}
+    apart = ("scale", "only", "max_per_agent", "queries", "limits", *KEYWORD.values())
+    if not options.stated().keys() & apart and not (chosen and rules is not None):
         try:
-            budgets, bids, supply, reserves, hard_budgets, rules = map(sections.get, EMPTY)
+            rules = chosen or rules
             warn = partial(context.warn, kind="negative bids")
             return build_ledger(budgets, bids, supply, reserves, hard_budgets, warn, rules), None
         except EntryError:

@@ -48,6 +48,9 @@ def _assert_its_plan_reads_the_same(name, files, options, result):
     options = make_options(plan=plan, **sides)
     again = examine(name, options, files)
     assert again.reading, again.doubts
+    assert again.reading.instance == result.instance
+    if not again.doubts:
+        return
     for doubt in again.doubts:
         options = options.amended(**doubt.remedies[-1].keywords)
     settled = parse_plan(plan_text(examine(name, options, files).plan), "plan.toml")

@@ -46,7 +46,8 @@ def test_every_kind_of_warning_is_listed():
         node
         for path in sources
         for node in ast.walk(ast.parse(path.read_bytes()))
-        if isinstance(node, ast.Call) and "warn" in ast.unparse(node)[:30]
+        if isinstance(node, ast.Call)
+        and "warn" in ast.dump(node.func) + "".join(getattr(a, "attr", "") for a in node.args[:1])
     ]
     given = [
         value

@@ -43,6 +43,7 @@ def limits(text, **options):
 def test_one_sale_from_every_source():
     assert read(json.dumps(JSON)) == SALE
     bare = json.dumps({key: value for key, value in JSON.items() if key != "rules"})
+    assert read(bare, **RULES) == Instance(**JSON | {"rules": RULES})
     assert read(bare, multiples={"oak": 10}, limits=[CAP], **RULES) == SALE
     sides = {"m": "item,multiple\noak,10\n", "l": "name,agent,item,copies\ncap,bo,oak,20\n"}
     assert read(BOOK, sides=sides, multiples="m", limits=Path("l"), **RULES, **FREE) == SALE
