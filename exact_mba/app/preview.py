@@ -10,7 +10,7 @@ from exact_mba.app import wording
 from exact_mba.base.arrays import Indices
 from exact_mba.base.names import shortened
 from exact_mba.reading.advice import Doubt
-from exact_mba.reading.applying.header import Head, columns_named, head_of, position_of
+from exact_mba.reading.applying.cutting.header import Head, columns_named, head_of, position_of
 from exact_mba.reading.instances import Examination
 from exact_mba.reading.plan import KEYWORD, NAMES, OWNER, TablePlan
 from exact_mba.reading.sources.table import Table, filled, text_of

@@ -12,8 +12,8 @@ from exact_mba.model.instance import Instance, canonical_of, origin_of
 from exact_mba.model.ledger import Ledger
 from exact_mba.reading.advice import with_keywords
 from exact_mba.reading.applying.awards import Award, added_up, award_misfits, table_awards
-from exact_mba.reading.applying.body import Body
 from exact_mba.reading.applying.by_offer import BesideBids, matched_by_price
+from exact_mba.reading.applying.cutting.body import Body
 from exact_mba.reading.applying.nested.awards import nested_awards
 from exact_mba.reading.applying.properties import totals_found
 from exact_mba.reading.context import Context

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 from exact_mba.base.names import quoted
 from exact_mba.model.ledger import Ledger
 from exact_mba.reading.applying.bid_rows import BidRows
-from exact_mba.reading.applying.body import Body
+from exact_mba.reading.applying.cutting.body import Body
+from exact_mba.reading.applying.cutting.header import columns_named
 from exact_mba.reading.applying.draft import Draft
 from exact_mba.reading.applying.finishing import to_ledger
-from exact_mba.reading.applying.header import columns_named
 from exact_mba.reading.applying.matrix import Matrix
 from exact_mba.reading.applying.nested.objects import object_draft
 from exact_mba.reading.context import Context

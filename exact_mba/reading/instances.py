@@ -31,7 +31,7 @@ from exact_mba.reading.sources.text import decode
 from exact_mba.reading.values.amounts import typed_count
 
 if TYPE_CHECKING:
-    from exact_mba.reading.applying.body import Body
+    from exact_mba.reading.applying.cutting.body import Body
     from exact_mba.reading.applying.draft import Draft
     from exact_mba.reading.sources.table import Row, Table
 

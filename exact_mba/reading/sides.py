@@ -10,7 +10,7 @@ from typing import Any, cast
 
 from exact_mba.base.names import counted, quoted
 from exact_mba.reading.applying.bid_rows import BidRows
-from exact_mba.reading.applying.body import Body
+from exact_mba.reading.applying.cutting.body import Body
 from exact_mba.reading.applying.draft import Draft, Values
 from exact_mba.reading.applying.finishing import money_factor
 from exact_mba.reading.applying.nested.entries import named_values

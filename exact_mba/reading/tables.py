@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, cast
 
 from exact_mba.base.arrays import Mask
 from exact_mba.base.names import quoted
-from exact_mba.reading.applying.body import Body
+from exact_mba.reading.applying.cutting.body import Body
 from exact_mba.reading.applying.draft import Draft
 from exact_mba.reading.context import Context, listed
 from exact_mba.reading.doubting.leftovers import Leftovers

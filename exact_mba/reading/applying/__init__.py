@@ -1,1 +1,1 @@
-"""A table and its plan go in; the cells in their roles, and then a sale, come out."""
+"""Cells in their roles, or nested entries, go in; a sale or an allocation comes out."""

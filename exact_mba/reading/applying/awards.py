@@ -11,7 +11,7 @@ from exact_mba.base.arrays import Indices, Mask
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import FORMULA, counted, quoted
 from exact_mba.model.allocation import Allocation
-from exact_mba.reading.applying.body import Body
+from exact_mba.reading.applying.cutting.body import Body
 from exact_mba.reading.applying.properties import amounts_of, totals_rows
 from exact_mba.reading.plan import NAMES
 from exact_mba.reading.sources.coded import Coded

@@ -10,7 +10,7 @@ from exact_mba.base.arrays import Indices, Integers, Mask, integers
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import quoted, to_name
 from exact_mba.model.ledger import NO_LIMIT
-from exact_mba.reading.applying.body import Body
+from exact_mba.reading.applying.cutting.body import Body
 from exact_mba.reading.applying.draft import WHOLE_SUPPLY, Draft, Offers
 from exact_mba.reading.applying.properties import amounts_of, by_name, stated_rows, totals_rows
 from exact_mba.reading.applying.ranking import numbered_agents, order_ranks
@@ -27,9 +27,7 @@ _NO = {"no", "n", "false", "0", "nein", "non", "nee", "não", "-", "n/a", ""}
 class BidRows:
     def __init__(self, body: Body) -> None:
         self.body, self.context, options = body, body.context, body.context.options
-        body.require(
-            *["agent"] * (not options.anonymous), *["item"] * (options.item is None), "bid"
-        )
+        body.require(*["agent"] * (not options.anonymous), *["item"] * (options.item is None))
         self.names = {kind: self._names(kind) for kind in NAMES}
         self.values, bid = body.values, body.values["bid"]
         self.has = {kind: names.where(names.distinct) for kind, names in self.names.items()}
@@ -52,11 +50,8 @@ class BidRows:
         self._sort_rows()
         origin = np.flatnonzero(self.offered)
         bids = values["bid"].only(self.offered)
-        bids = (
-            bids.recoded(0 if b in (None, Word.NOTHING) else b for b in bids.distinct)
-            if (self.offered & self.is_none).any()
-            else bids
-        )
+        if (is_retraction := self.offered & self.is_none).any():
+            bids = bids.recoded(0 if bid in (None, Word.NOTHING) else bid for bid in bids.distinct)
         if (unit := body.factor("bid")) != 1:
             bids = bids.recoded(times(cast(Amount, bid), unit) for bid in bids.distinct)
         if self.context.options.anonymous:
@@ -65,7 +60,7 @@ class BidRows:
         order = order_ranks(body, origin) if "order" in body.cells else None
         offers = Offers(agent, item, cast(Coded[Amount], bids), None, origin, order=order)
         draft = Draft(table.label, "rows", offers, self._place, partial(body.spot, role="bid"))
-        draft.retractions = np.flatnonzero(self.offered & self.is_none)
+        draft.retractions = np.flatnonzero(is_retraction)
         for role in (role for role in OWNER if role in values):
             owner, column = self.names[OWNER[role]], values[role]
             rows, remedy = self.counts & stated_rows(body, role, column), self._other_readings(role)
@@ -95,10 +90,9 @@ class BidRows:
 
     def add_minimums(self, draft: Draft) -> None:
         """All or nothing needs the quantities, so this comes last."""
-        offers, body = draft.offers, self.body
-        least = (
-            self._copies("minimum", "minimum", offers.origin) if "minimum" in body.cells else None
-        )
+        offers, body, least = draft.offers, self.body, None
+        if "minimum" in body.cells:
+            least = self._copies("minimum", "minimum", offers.origin)
         if (cells := body.cells.get(ALL_OR_NOTHING)) is not None:
             said = cells.recoded(map(yes_or_no, cells.distinct))
             is_odd = said.where(word is None for word in said.distinct)

@@ -12,7 +12,7 @@ from exact_mba.base.names import quoted
 from exact_mba.model.assembly import offer_order
 from exact_mba.model.ledger import NO_LIMIT, Ledger
 from exact_mba.reading.applying.awards import Award
-from exact_mba.reading.applying.body import Body
+from exact_mba.reading.applying.cutting.body import Body
 from exact_mba.reading.applying.draft import Draft
 from exact_mba.reading.applying.ranking import ranks
 from exact_mba.reading.sources.coded import Coded

@@ -7,7 +7,7 @@ import numpy as np
 from exact_mba.base.amounts import Amount
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import quoted
-from exact_mba.reading.applying.body import Body
+from exact_mba.reading.applying.cutting.body import Body
 from exact_mba.reading.applying.draft import Draft, Offers, numbered
 from exact_mba.reading.applying.properties import by_name, stated_rows
 from exact_mba.reading.plan import OWNER, Column

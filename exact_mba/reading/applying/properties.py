@@ -10,7 +10,7 @@ from exact_mba.base.amounts import Amount
 from exact_mba.base.arrays import Indices, Mask
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import counted, quoted
-from exact_mba.reading.applying.body import Body
+from exact_mba.reading.applying.cutting.body import Body
 from exact_mba.reading.applying.draft import Values
 from exact_mba.reading.context import LeftOut
 from exact_mba.reading.plan import COUNTS, MONEY, OWNER

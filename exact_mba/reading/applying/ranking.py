@@ -15,7 +15,7 @@ from exact_mba.base.amounts import Amount, parse_amount
 from exact_mba.base.arrays import Indices, Integers, Mask
 from exact_mba.base.names import quoted
 from exact_mba.model.assembly import NO_ORDER
-from exact_mba.reading.applying.body import Body
+from exact_mba.reading.applying.cutting.body import Body
 from exact_mba.reading.applying.draft import numbered
 from exact_mba.reading.plan import ALL_OR_NOTHING
 from exact_mba.reading.sources.coded import Coded, coded

@@ -7,7 +7,7 @@ from typing import Any, cast
 from exact_mba.base.amounts import Amount, exact_text, parse_amount
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import quoted
-from exact_mba.reading.applying.body import Body
+from exact_mba.reading.applying.cutting.body import Body
 from exact_mba.reading.applying.draft import Draft
 from exact_mba.reading.context import Context
 from exact_mba.reading.plan import NAMES

@@ -10,7 +10,7 @@ import numpy as np
 from exact_mba.base.amounts import Amount, exact_text
 from exact_mba.base.errors import InputError
 from exact_mba.base.names import counted, quoted, shortened, to_name
-from exact_mba.reading.applying.body import Body
+from exact_mba.reading.applying.cutting.body import Body
 from exact_mba.reading.applying.draft import Draft, Values
 from exact_mba.reading.applying.nested.entries import named_values
 from exact_mba.reading.applying.properties import by_name

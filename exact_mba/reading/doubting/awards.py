@@ -6,8 +6,8 @@ from math import inf
 
 from exact_mba.base.names import counted, quoted
 from exact_mba.reading.applying.awards import Award
-from exact_mba.reading.applying.body import Body
-from exact_mba.reading.applying.lines import text_in
+from exact_mba.reading.applying.cutting.body import Body
+from exact_mba.reading.applying.cutting.lines import text_in
 from exact_mba.reading.plan import NAMES
 from exact_mba.reading.proposing.awards import offer_columns
 from exact_mba.reading.values.numbers import loosely

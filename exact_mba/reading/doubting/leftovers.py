@@ -1,6 +1,6 @@
 """What remains of a table once its layout has given roles to some columns."""
 
-from exact_mba.reading.applying.body import Body
+from exact_mba.reading.applying.cutting.body import Body
 from exact_mba.reading.context import Unsettled
 from exact_mba.reading.plan import OWNER
 

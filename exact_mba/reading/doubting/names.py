@@ -6,7 +6,7 @@ from functools import partial
 from exact_mba.base.arrays import Mask
 from exact_mba.base.names import quoted
 from exact_mba.reading.advice import typed
-from exact_mba.reading.applying.body import Body
+from exact_mba.reading.applying.cutting.body import Body
 from exact_mba.reading.doubting.leftovers import Leftovers
 from exact_mba.reading.plan import NAMES, OWNER
 from exact_mba.reading.sources.coded import Coded

@@ -11,9 +11,9 @@ from exact_mba.base.arrays import Indices, Integers, Mask, run_starts
 from exact_mba.base.names import counted, quoted
 from exact_mba.model.assembly import NO_ORDER
 from exact_mba.reading.applying.bid_rows import BidRows
-from exact_mba.reading.applying.body import Body
+from exact_mba.reading.applying.cutting.body import Body
+from exact_mba.reading.applying.cutting.lines import text_in
 from exact_mba.reading.applying.draft import Draft, Offers
-from exact_mba.reading.applying.lines import text_in
 from exact_mba.reading.applying.ranking import rankings
 from exact_mba.reading.doubting.names import check_names
 from exact_mba.reading.plan import NAMES, OWNER

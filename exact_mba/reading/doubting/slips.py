@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from exact_mba.base.names import quoted
-from exact_mba.reading.applying.body import NUMERIC
+from exact_mba.reading.applying.cutting.body import NUMERIC
 from exact_mba.reading.doubting.leftovers import Leftovers
 from exact_mba.reading.plan import NAMES
 from exact_mba.reading.sources.coded import Coded

@@ -4,7 +4,7 @@ import re
 from functools import partial
 
 from exact_mba.base.names import quoted
-from exact_mba.reading.applying.body import Body
+from exact_mba.reading.applying.cutting.body import Body
 from exact_mba.reading.context import Context, Unit
 from exact_mba.reading.plan import MONEY
 from exact_mba.reading.proposing.scales import absolute

@@ -6,8 +6,8 @@ from typing import Any
 
 from exact_mba.base.names import quoted
 from exact_mba.reading.advice import typed
-from exact_mba.reading.applying.header import Head, columns_named, head_of, position_of
-from exact_mba.reading.applying.lines import sorted_lines
+from exact_mba.reading.applying.cutting.header import Head, columns_named, head_of, position_of
+from exact_mba.reading.applying.cutting.lines import sorted_lines
 from exact_mba.reading.context import Context
 from exact_mba.reading.plan import ALL_OR_NOTHING, MIXED_COUNTS, Column, TablePlan
 from exact_mba.reading.proposing.columns import (

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from exact_mba.base.names import quoted
-from exact_mba.reading.applying.body import Body
-from exact_mba.reading.applying.header import Head, columns_named
+from exact_mba.reading.applying.cutting.body import Body
+from exact_mba.reading.applying.cutting.header import Head, columns_named
 from exact_mba.reading.context import Context, listed
 from exact_mba.reading.options import Options
 from exact_mba.reading.plan import AWARD_ROLES, NAMES, Column, TablePlan

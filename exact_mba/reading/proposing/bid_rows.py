@@ -8,8 +8,8 @@ from exact_mba.base.amounts import Amount, exact_text
 from exact_mba.base.arrays import Mask
 from exact_mba.base.names import quoted
 from exact_mba.reading.applying.bid_rows import BidRows
+from exact_mba.reading.applying.cutting.header import Head
 from exact_mba.reading.applying.draft import Draft, Values
-from exact_mba.reading.applying.header import Head
 from exact_mba.reading.context import Context, listed
 from exact_mba.reading.plan import ALL_OR_NOTHING, NAMES, OWNER, ROLES, TablePlan
 from exact_mba.reading.proposing.columns import (

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from exact_mba.base.names import quoted
 from exact_mba.reading.applying.bid_rows import yes_or_no
-from exact_mba.reading.applying.header import Head, columns_named, used_columns
-from exact_mba.reading.applying.lines import sorted_lines
+from exact_mba.reading.applying.cutting.header import Head, columns_named, used_columns
+from exact_mba.reading.applying.cutting.lines import sorted_lines
 from exact_mba.reading.context import Context, listed
 from exact_mba.reading.plan import (
     ALL_OR_NOTHING,

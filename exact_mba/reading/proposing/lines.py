@@ -4,7 +4,7 @@ import re
 
 from exact_mba.base.arrays import Indices
 from exact_mba.base.names import quoted
-from exact_mba.reading.applying.header import Head
+from exact_mba.reading.applying.cutting.header import Head
 from exact_mba.reading.context import Context
 from exact_mba.reading.plan import COUNTS, MONEY, NAMES, TablePlan
 from exact_mba.reading.proposing.scales import scale_option

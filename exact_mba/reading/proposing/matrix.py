@@ -14,8 +14,8 @@ import numpy as np
 
 from exact_mba.base.arrays import Indices
 from exact_mba.base.names import quoted, to_name
-from exact_mba.reading.applying.header import Head
-from exact_mba.reading.applying.lines import check_widths, repeated_headers, sorted_lines
+from exact_mba.reading.applying.cutting.header import Head
+from exact_mba.reading.applying.cutting.lines import check_widths, repeated_headers, sorted_lines
 from exact_mba.reading.applying.matrix import NAME_THE_COLUMNS
 from exact_mba.reading.context import Context, listed
 from exact_mba.reading.plan import NAMES, OWNER, Column, TablePlan

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from exact_mba.base.amounts import Amount, exact_text
 from exact_mba.base.names import quoted
-from exact_mba.reading.applying.body import Body
+from exact_mba.reading.applying.cutting.body import Body
 from exact_mba.reading.context import Context, Unit
 from exact_mba.reading.plan import MONEY
 from exact_mba.reading.values.numbers import Spelling, spelling_of, two_readings

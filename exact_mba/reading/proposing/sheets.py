@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from exact_mba.base.names import quoted
 from exact_mba.reading.advice import typed
+from exact_mba.reading.applying.cutting.header import columns_named
 from exact_mba.reading.applying.draft import Draft
-from exact_mba.reading.applying.header import columns_named
 from exact_mba.reading.context import Context, listed
 from exact_mba.reading.plan import NAMES, OWNER
 from exact_mba.reading.proposing.columns import find_header, has_header, roles_in

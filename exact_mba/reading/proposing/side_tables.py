@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from exact_mba.base.names import quoted
-from exact_mba.reading.applying.header import Head, columns_named, used_columns
+from exact_mba.reading.applying.cutting.header import Head, columns_named, used_columns
 from exact_mba.reading.context import Context
 from exact_mba.reading.plan import NAMES, OWNER, Column, TablePlan
 from exact_mba.reading.proposing.columns import (

@@ -11,7 +11,7 @@ import numpy as np
 from exact_mba.base.amounts import Amount
 from exact_mba.base.arrays import Mask
 from exact_mba.base.names import quoted
-from exact_mba.reading.applying.body import Body
+from exact_mba.reading.applying.cutting.body import Body
 from exact_mba.reading.applying.draft import Draft
 from exact_mba.reading.context import Context
 from exact_mba.reading.plan import NAMES

@@ -255,7 +255,8 @@ def test_the_sums_of_a_workbook_of_bills_are_compared(capsys):
 
 def test_repeated_bids_are_facts():
     result = reading(table("agent,item,bid / a,x,1.5 / a,x,2"), repeats="last", **FREE)[0]
-    assert result.left_rows() == [("bids.csv, line 2", "a", "x", "a later bid replaces it", "1.5")]
+    (row,) = result.left_rows()
+    assert row == ("bids.csv, line 2", "a", "x", "a later bid replaces it", "1.5", True)
 
 
 @pytest.mark.usefixtures("in_a_folder")

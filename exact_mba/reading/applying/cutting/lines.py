@@ -10,7 +10,7 @@ import numpy as np
 
 from exact_mba.base.arrays import Indices, Mask
 from exact_mba.base.names import counted, quoted
-from exact_mba.reading.applying.header import Head
+from exact_mba.reading.applying.cutting.header import Head
 from exact_mba.reading.context import Context, LeftOut, LeftRow, LeftRows
 from exact_mba.reading.plan import JOINT, NAMES, TablePlan
 from exact_mba.reading.sources.coded import Coded, united

@@ -10,15 +10,15 @@ import numpy as np
 from exact_mba.base.amounts import Amount
 from exact_mba.base.arrays import Indices
 from exact_mba.base.names import counted, quoted
-from exact_mba.reading.applying.header import head_of, placed, used_columns
-from exact_mba.reading.applying.lines import (
+from exact_mba.reading.applying.cutting.header import head_of, placed, used_columns
+from exact_mba.reading.applying.cutting.lines import (
     check_widths,
     chosen_rows,
     leave_out,
     repeated_headers,
     sorted_lines,
 )
-from exact_mba.reading.applying.merged import check_merged, fill_merged
+from exact_mba.reading.applying.cutting.merged import check_merged, fill_merged
 from exact_mba.reading.context import Context, LeftOut, listed
 from exact_mba.reading.plan import (
     COUNTS,
