@@ -55,9 +55,12 @@ def _sharing(rows: list[int], sharing: Sharing, losses: Losses, figures: Figures
     for place in sharing.dropped[:_NAMED]:
         loss, claim = losses.of(rows[place]), sharing.claims[place]
         share, rest = divmod(sharing.supply * claim, claimed)
+        size = (
+            "about " * (rest > 0) + figures.copies(share) if share else f"less than {figures.one}"
+        )
         yield (
-            f"The share of {quoted(loss.agent)} would have been {'about ' * (rest > 0)}"
-            f"{figures.words.copies(share)}, {'which rounds to ' * (share >= loss.minimum)}"
+            f"The share of {quoted(loss.agent)} would have been {size}, "
+            f"{'which rounds to ' * (share >= loss.minimum)}"
             f"under its minimum of {figures.copies(loss.minimum)}, so it dropped out."
         )
         if loss.won:

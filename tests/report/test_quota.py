@@ -101,6 +101,8 @@ def test_each_drop_is_worked_out_without_those_before_it():
         ("b", "3"),
     ]
     assert "The rest claimed 15 copies, and each got 80% of its claim. The shares were" in told
+    told = " ".join(explain(solved(sale | {"supply": {"lamb": 4}})._verified, item="lamb").split())
+    assert 'share of "a" would have been less than one copy' in told
 
 
 @pytest.mark.parametrize(("mark", "options"), [(".", {}), (",", {"scale": {"bid": "1/100"}})])
