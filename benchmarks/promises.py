@@ -36,14 +36,12 @@ def many_copies(rng: random.Random) -> dict[str, object]:
 
 
 def limits(folder: Path, args: argparse.Namespace) -> None:
-    """A timed run ends within its limit, plus a tenth, plus the time of no search."""
-    print_heading(
-        "sale", "`--time-limit 0`, s", f"`--optimal --time-limit {args.seconds}`, s", "aim"
-    )
+    """A timed run ends within its limit, plus a tenth, plus the time of `--plain`."""
+    print_heading("sale", "`--plain`, s", f"`--optimal --time-limit {args.seconds}`, s", "aim")
     for name in TIMED:
         command = *EXACT_MBA, "solve", instance_file(folder, name, args.seed), "--certify"
-        # A sale with rules has no `--plain`.
-        least = run(*command, "--time-limit", 0).seconds
+        # A sale with rules has no `--plain`, so a search of no time stands in for it.
+        least = run(*command, *(["--time-limit", 0] if "--rules" in name else ["--plain"])).seconds
         seconds = run(*command, "--optimal", "--time-limit", args.seconds).seconds
         print_row(name, least, seconds, verdict(seconds <= 1.1 * args.seconds + least))
 

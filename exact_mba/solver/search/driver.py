@@ -34,7 +34,7 @@ Report = Callable[[int, int], None]
 Propose = Callable[[Costs, Integers, int, Effort, float], Integers]
 
 # Doubles hold counts up to this exactly, with room for their sums.
-MOST_COPIES = 2**45
+MOST_BRANCHED = 2**45
 
 
 def search(
@@ -160,7 +160,8 @@ class _Search:
         if self._is_over():
             return
         self.tightening.wait_for(self._unproved())
-        self.proofs.share = 4 if self.settings.tightens else 2
+        # Under rules the first bound is already close, and the allocation has further to go.
+        self.proofs.share = 4 if self.settings.tightens else 1 if self.problem.rules else 2
         self.methods.append(_Method("regions", Regions(), 1))
         for method in self.methods:
             method.work, method.served = math.inf, 0
@@ -178,7 +179,7 @@ class _Search:
         problem, components = self.problem, self.components
         largest = max_by(components.of_edge, useful_copies(problem), np.zeros_like(problem.budget))
         is_open = components.values(self.copies) < self.tightening.bounds
-        return np.flatnonzero(is_open & (largest <= MOST_COPIES))
+        return np.flatnonzero(is_open & (largest <= MOST_BRANCHED))
 
     def _is_over(self) -> bool:
         if _suffices(self.value, self.tightening.bound, self.settings):
