@@ -57,7 +57,7 @@ class Doubt(NamedTuple):
             else:
                 found.append(Remedy(text, {name: [value] if is_list else value}))
             end = stop
-        if self.kind:
+        if self.kind and all(remedy.keywords != {"ignore": [self.kind]} for remedy in found):
             found.append(Remedy(f"--ignore {typed(self.kind)}", {"ignore": [self.kind]}))
         return found
 

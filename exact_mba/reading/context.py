@@ -178,6 +178,11 @@ class Context:
         if not self.is_settled(name):
             self.unsettled.append(Unsettled(source, what, name))
 
+    def hint_for(self, role: str) -> str:
+        """What to add to a message that a role is missing, if a part left out may hold it."""
+        parts = (part for part in self.unsettled if f" {role}=" in part.hint)
+        return next((f". Or see {part.what}{part.hint}" for part in parts), "")
+
     def note(self, message: str, is_departure: bool = False) -> None:
         """A departure is a way in which the sale is not just what the file says."""
         self.notes.append(message)

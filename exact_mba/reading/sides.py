@@ -179,7 +179,7 @@ def _drop_totals(
                 draft.place(kind, new[0]),
             )
         for name in {*planned}.intersection(draft.names(kind)) if planned else ():
-            context.left_out.append(LeftOut(draft.label, f"the totals {quoted(name)}"))
+            context.left_out.append(LeftOut(draft.place(kind, name), f"the totals {quoted(name)}"))
             if name not in found.get(kind, ()):
                 problem = f"{quoted(name)} is left out by the plan, but is no sum of the others"
                 context.warn(problem, draft.place(kind, name), "totals")

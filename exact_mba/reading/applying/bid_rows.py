@@ -41,8 +41,12 @@ class BidRows:
     def misfits(self) -> Mask:
         """The rows that lack a name which their numbers need, as a row of totals does."""
         is_idle = self.is_none & (self.has["agent"] | self.has["item"])
-        if "quantity" in self.values and is_idle.any():
-            is_idle &= ~are_amounts(self.values["quantity"])
+        key = "quantity" if "quantity" in self.values else "count"
+        if key in self.values and is_idle.any():
+            counts = self.values[key]
+            is_blank = counts.where(v is None or isinstance(v, Word) for v in counts.distinct)
+            # A count on a row with an item alone may be its supply.
+            is_idle &= is_blank | (self.has["item"] & (key == "count"))
         return ~self.is_whole & ~is_idle
 
     def draft(self) -> Draft:

@@ -177,6 +177,7 @@ def _check_budgets(draft: Draft, context: Context) -> None:
             "--budgets FILE or --budgets AMOUNT"
             + ("" if draft.form == "nested" else f", or {remedy}")
             + ", or --budgets unlimited"
+            + context.hint_for("budget")
         )
     alike = {likeness(name): name for name in budgets} if missing else {}
     for agent in missing:

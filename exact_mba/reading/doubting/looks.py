@@ -4,12 +4,13 @@ from collections.abc import Mapping
 
 from exact_mba.base.names import counted, quoted
 from exact_mba.reading.doubting.leftovers import Leftovers
-from exact_mba.reading.plan import MONEY, NAMES
+from exact_mba.reading.doubting.units import is_measure, measure_of, see_measure
+from exact_mba.reading.plan import COUNTS, MONEY, NAMES
 from exact_mba.reading.sources.table import DISGUISED, Cell, Looks, Stored, text_of
 from exact_mba.reading.values.numbers import is_number
 from exact_mba.reading.vocabulary.meanings import role_of
 from exact_mba.reading.vocabulary.spellings import HINTS, WITHDRAWN
-from exact_mba.reading.vocabulary.units import unit_of, words_of
+from exact_mba.reading.vocabulary.units import unit_of, without_units, words_of
 
 # Without these a person would take some other column for the role.
 _NEEDED = (*NAMES, "bid", "copies")
@@ -23,6 +24,7 @@ def check_looks(rest: Leftovers) -> None:
     if table.title:
         _check_formats(rest, role_at)
         _check_labels(rest)
+        _check_measures(rest)
     if table.looks == Looks():
         return
     for extra in table.looks.extras:
@@ -90,20 +92,34 @@ def _check_formats(rest: Leftovers, role_at: Mapping[int, str]) -> None:
 
 
 def _check_labels(rest: Leftovers) -> None:
-    """A format can make "Oak 1" and "Larch 1" of one number."""
+    """A format can make "Oak 1" and "Larch 1" of one number, or 1.1 and 1.10."""
     for c in (c for c, role in rest.body.role_at.items() if role in NAMES):
         cells, first = rest.body.cells_at[c], dict[str, str]()
         for code, cell in enumerate(cells.distinct):
-            label = cell.beside if isinstance(cell, Stored) else ""
+            label = str(cell)
+            if isinstance(cell, Stored):
+                label = f"{cell.beside} {cell}{'0' * cell.zeros}".strip()
             is_other = first.setdefault(str(cell), label) != label
             if is_other and not rest.context.is_settled("labels in formats"):
                 rest.context.stop(
-                    f"the name {quoted(cell)} is shown with {quoted(label)} here and with "
-                    f"{quoted(first[str(cell)])} above, by their formats; type each name in full, "
-                    "or "
-                    'read them as one with --ignore "labels in formats"',
+                    f"{quoted(label)} here and {quoted(first[str(cell)])} above are one number, "
+                    f"told apart only by their formats; "
+                    'type each name in full, or read them as one with --ignore "labels in formats"',
                     rest.place(c, cells, code),
                 )
+
+
+def _check_measures(rest: Leftovers) -> None:
+    """Counts whose formats show 5 kg and 4 t are not in one measure."""
+    for c in (c for c, role in rest.body.role_at.items() if role in (*COUNTS, "count", "copies")):
+        cells, first = rest.body.cells_at[c], dict[str, int]()
+        for code, cell in enumerate(cells.distinct):
+            if isinstance(cell, Stored) and (words := without_units(cell.beside)):
+                first.setdefault(measure_of(words[0]), code)
+        for measure, code in first.items():
+            if len(first) > 1 or is_measure(measure):
+                shown = f"{cells.distinct[code]} {getattr(cells.distinct[code], 'beside', '')}"
+                see_measure(measure, shown, rest.place(c, cells, code), rest.context)
 
 
 def _check_hidden_columns(rest: Leftovers) -> None:

@@ -1,7 +1,6 @@
 """Cells in a column of names that are no name, such as a failed lookup or a ditto mark."""
 
 import re
-from functools import partial
 
 from exact_mba.base.arrays import Mask
 from exact_mba.base.names import quoted
@@ -17,13 +16,12 @@ from exact_mba.reading.vocabulary.units import unaccented, words_of
 
 _CUT = re.compile(r"[0-9](?:[.,][0-9]+)?[Ee]\+[0-9]{2}")
 # A name that is odd has one of these in it. Among very many names, they are quick to rule out.
-_SIGNS = (*spellings.WITHDRAWN, *spellings.NO_NAME, "budget", "reserve", "supply", "minimum")
+_SIGNS = (*spellings.WITHDRAWN, *spellings.NO_NAME, *spellings.TOTAL, *spellings.STATISTICS)
+_SIGNS += ("budget", "reserve", "supply", "forward", "/f")
 
 
 def check_names(body: Body, kind: str, names: Coded[str], counts: Mask) -> None:
     head, c, context = body.head, body.columns[kind], body.context
-    if body.column(c).settled:
-        return
     lines = unaccented("\n".join(["", *names.distinct, ""])).casefold()
     if not (signs := [s for s in _SIGNS if (f"\n{s}\n" if s in spellings.NO_NAME else s) in lines]):
         return
@@ -33,13 +31,18 @@ def check_names(body: Body, kind: str, names: Coded[str], counts: Mask) -> None:
     for code in odd[:5]:
         if (rows := counts & (names.codes == code)).any():
             name = names.distinct[code]
-            is_withdrawn = kind == "agent" and spellings.WITHDRAWN.intersection(words_of(name))
-            (context.fault if is_withdrawn else partial(context.warn, kind="odd names"))(
-                f"{quoted(name)} does not look like the name of an {kind}; correct it, or leave "
-                f"its rows out with --ignore {typed(f'{head.reference(c)}={name}')}, or confirm it "
-                f"with {head.naming(kind, c, context)}",
+            place, ignore = (
                 body.place(int(rows.argmax()), kind),
+                typed(f"{head.reference(c)}={name}"),
             )
+            problem = f"{quoted(name)} does not look like the name of an {kind}; correct it"
+            problem += f", or leave its rows out with --ignore {ignore}"
+            problem += ', or confirm it with --ignore "odd names"'
+            is_withdrawn = kind == "agent" and spellings.WITHDRAWN.intersection(words_of(name))
+            if is_withdrawn and not body.column(c).settled and not context.is_settled("odd names"):
+                context.fault(problem, place)
+            else:
+                context.warn(problem, place, "odd names")
     context.stop_at_faults()
 
 
@@ -63,7 +66,16 @@ def check_cut_names(rest: Leftovers) -> None:
 def _is_odd(name: str, kind: str) -> bool:
     if unaccented(name).casefold() in spellings.NO_NAME:
         return True
-    meaning = meaning_of(name)
+    meaning, said = meaning_of(name), words_of(name)
+    # A row that sums up others. One that is called just Total is judged by its numbers.
+    is_sum = (
+        len(said) > 1 and said[-1] in spellings.TOTAL and said[0] not in ("grand", "overall", "sub")
+    )
+    figures = {*said} - spellings.FILLERS - spellings.HINTS["bid"]
+    if kind == "agent" and (is_sum or (figures and figures <= spellings.STATISTICS)):
+        return True
+    if re.fullmatch(spellings.CARRIED, " ".join(said)):
+        return True
     is_term = meaning.is_outright and OWNER.get(meaning.role, kind) != kind
     # "Cancelled stamps" is an item, but "Lot 4 (cancelled)" and "Withdrawn bids" are not.
     words = set(words_of(re.split(r"[(\[]| [-–] ", name)[-1])) - {"bid", "bids", "offers", "lots"}

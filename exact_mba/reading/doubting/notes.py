@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 from exact_mba.base.amounts import Amount
 from exact_mba.base.names import quoted
 from exact_mba.reading.advice import typed
+from exact_mba.reading.applying.cutting.header import Head
 from exact_mba.reading.context import Context, Unsettled
 from exact_mba.reading.doubting.leftovers import Leftovers
 from exact_mba.reading.plan import MONEY, NAMES
 from exact_mba.reading.proposing.scales import scale_option
-from exact_mba.reading.sources.table import filled, row_text, text_of
+from exact_mba.reading.sources.table import Table, filled, row_text, text_of
 from exact_mba.reading.values.numbers import is_number
 from exact_mba.reading.vocabulary import spellings
 from exact_mba.reading.vocabulary.meanings import plain_role
@@ -37,7 +38,9 @@ def _check_note(rest: Leftovers, r: int) -> None:
     problem, is_wide = _change(rest, text, r), len(cells) >= min(3, len(filled(head.titles)))
     is_data = r <= head.row and is_wide and any(map(is_number, cells))
     if context.is_ignored(line):
-        context.settled |= dict.fromkeys([name, text] if problem or is_data else [name])
+        context.settled |= dict.fromkeys(
+            [name, text] if problem or is_data or _is_news(rest, text, r in below) else [name]
+        )
     if context.is_settled(text):
         return
     if problem:
@@ -50,8 +53,19 @@ def _check_note(rest: Leftovers, r: int) -> None:
         context.warn(
             f"this row looks like data, but is skipped because it is {above}", table.place(r), text
         )
-    if not context.is_settled(name) and not (context.options.scale and scale_in_note(text) != 1):
+    is_same = context.is_ignored(line) or not _is_news(rest, text, r in below)
+    if not (context.is_settled(name) and is_same) and not (
+        context.options.scale and scale_in_note(text) != 1
+    ):
         rest.doubt(rest.body.note_text(r), line)
+
+
+def _is_news(rest: Leftovers, text: str, is_footnote: bool) -> bool:
+    """Whether a note may say something else than that which a plan has settled in its place."""
+    words = {word for word in words_of(text) if not word.isdigit()}
+    known = {*words_of(" ".join(rest.body.plan.footnotes))}
+    is_reworded = is_footnote and rest.body.plan.footnotes and 2 * len(words & known) < len(words)
+    return bool(is_reworded or words & (spellings.WITHDRAWN | spellings.REVISED_ALONE))
 
 
 def _check_sheet_name(rest: Leftovers) -> None:
@@ -132,7 +146,8 @@ def check_sheets(book: "Workbook", taken: Collection[str], context: Context) -> 
                 problem = f"the sheet {quoted(title)} is hidden, and is read; unhide it"
                 context.warn(problem, book.label, "hidden sheets")
         elif not context.is_settled(title) and book.holds_anything(title):
-            context.unsettled.append(Unsettled(book.label, what, title))
+            hint = "" if hidden else _side_hint(book.table(title), context)
+            context.unsettled.append(Unsettled(book.label, what, title, "", hint, 2 * bool(hint)))
             telling = spellings.WITHDRAWN | spellings.REVISED_ALONE | {"withdrawals", "corrections"}
             is_chosen = context.options.sheet is not None or context.saved is not None
             if not (hidden or is_chosen) and telling.intersection(words_of(title)):
@@ -141,3 +156,25 @@ def check_sheets(book: "Workbook", taken: Collection[str], context: Context) -> 
                     f"leave the sheet out with --ignore {typed(title)}",
                     book.label,
                 )
+
+
+def _side_hint(table: Table, context: Context) -> str:
+    """The options that would read a sheet which has the bids' names beside numbers."""
+    bids = context.bodies[0] if context.bodies and "bids" in context.bodies[0].holds else None
+    top = next((r for r in table.top_rows() if len(filled(table.rows[r])) > 1), None)
+    if bids is None or top is None:
+        return ""
+    head = Head(top, table.rows[top])
+    samples = {c: table.sample(c, top) for c, title in enumerate(head.texts[:20]) if title}
+    for kind in (kind for kind in ("item", "agent") if kind in bids.cells):
+        names = {*map(text_of, bids.cells[kind].distinct)}
+        keys = [c for c, cells in samples.items() if names.intersection(map(text_of, cells))]
+        options = []
+        for c in (c for c in samples if keys and c != keys[0] and any(map(is_number, samples[c]))):
+            words = {*words_of(head.title(c))}
+            is_price = words & (spellings.HINTS["reserve"] | spellings.HINTS["bid"])
+            role = "budget" if kind == "agent" else "reserve" if is_price else "supply"
+            options.append(head.naming(role, c, context))
+        if options:
+            return f"; it has numbers for the {kind}s, which {' or '.join(options[:3])} would read"
+    return ""

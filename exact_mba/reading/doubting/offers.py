@@ -124,9 +124,13 @@ def check_totals(body: Body, is_total: Mask) -> None:
     wrong = ((k, role) for k, last in runs for role in body.values if not adds_up(role, k, last))
     if first := next(wrong, None):
         k, role = first
+        cell = body.cells[role][k]
+        problem = (
+            getattr(cell, "fault", "")
+            or "is not the sum of the rows above it; see that none is missing"
+        )
         body.context.warn(
-            f"this row is skipped as a total, but {quoted(body.cells[role][k])} is not the sum of "
-            "the rows above it; see that none is missing",
+            f"this row is skipped as a total, but {quoted(cell)} {problem}",
             body.place(k, role),
             "totals",
         )

@@ -99,8 +99,8 @@ def _tally(rest: Leftovers, c: int, cells: Coded[Cell]) -> str:
         f"{quoted(text) if text else 'blank'} ({n:,})" for text, n in texts.most_common()
     )
     only = typed(f"{rest.head.reference(c)}={texts.most_common(1)[0][0]}")
-    remedy = f"to count only some, name each, as in --only {only}"
-    return f", so all rows count, though it says {shown}; {remedy}"
+    remedy = f"if only some of those count, name each, as in --only {only}"
+    return f", so all rows count, as far as this column goes: it says {shown}; {remedy}"
 
 
 def _check_status(rest: Leftovers, c: int, cells: Coded[Cell], header: set[str]) -> None:

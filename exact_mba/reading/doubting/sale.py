@@ -22,7 +22,8 @@ def check_quantities(draft: Draft, context: Context) -> None:
         if missing := [item for item in wanted if item not in supply]:
             context.warn(
                 f"{draft.label}: no supply is given for {listed(missing)}, so there is one copy, "
-                "though bids ask for more; add a supply column or --supply",
+                "though bids ask for more; add a supply column or --supply"
+                + context.hint_for("supply"),
                 kind="single copies",
             )
 

@@ -63,10 +63,10 @@ def _check_brackets(role: str, title: str, place: str, is_named: bool, context: 
     is_per = role in MONEY and re.search(
         rf"(?i)(?:/|\bper|\bpro|\bje) ?{re.escape(words[0])}", title
     )
-    measure = _MEASURE_OF.get(words[0], words[0])
-    is_measure = is_per or measure in _MEASURE_OF or measure in context.measures
-    if role != "budget" and len(words) == 1 and is_measure:
-        _see_measure(measure, title, place, context)
+    measure = measure_of(words[0])
+    is_known = is_per or is_measure(measure) or measure in context.measures
+    if role != "budget" and len(words) == 1 and is_known:
+        see_measure(measure, title, place, context)
     elif role not in dict(context.options.scale) and not is_named:
         context.warn(
             f"{quoted(title)} is read as the plain {role}, whatever its brackets say; --scale "
@@ -76,7 +76,16 @@ def _check_brackets(role: str, title: str, place: str, is_named: bool, context: 
         )
 
 
-def _see_measure(measure: str, title: str, place: str, context: Context) -> None:
+def measure_of(word: str) -> str:
+    singular = word.removesuffix("s") if len(word) > 2 else word
+    return _MEASURE_OF.get(singular, singular)
+
+
+def is_measure(word: str) -> bool:
+    return word in _MEASURE_OF
+
+
+def see_measure(measure: str, title: str, place: str, context: Context) -> None:
     others = (other for other in context.measures if other != measure)
     if (other := next(others, None)) is not None and not context.options.scale:
         is_physical = {measure, other} <= _MEASURE_OF.keys() - {"click", "impression"}

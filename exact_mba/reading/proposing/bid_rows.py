@@ -90,7 +90,7 @@ def count_role(rows: BidRows, draft: Draft) -> str:
         context.stop(
             f"{title} is each bid's own quantity, since {reason}, but no supply is given for "
             f"{listed(missing)}; add a supply column or --supply, or leave the column out with "
-            f"{head.ignoring(c)}",
+            f"{head.ignoring(c)}" + context.hint_for("supply"),
             place,
         )
     return "quantity or supply" if is_mixed or (stated & ~own).any() else "quantity"

@@ -31,6 +31,8 @@ class Stored(NamedTuple):
     beside: str = ""
     fault: str = ""
     is_percent: bool = False
+    # The zeros that its format adds after its decimals, which tell lot 1.10 from lot 1.1.
+    zeros: int = 0
 
     def __str__(self) -> str:
         return self.text

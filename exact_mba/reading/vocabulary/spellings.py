@@ -199,8 +199,9 @@ ITEM_TERM_FILLERS = FILLERS | _set("price prices bid bids lot item a prix")
 # In the place of a name.
 NO_NAME = _set(
     "#n/a #nv #ref! #bezug! #value! #wert! #name? #div/0! #null! #num! #spill! n/a (blank) "
-    "- -- – — ? \" '' 〃 ditto dito idem"
-)
+    "- -- – — ? \" '' 〃 ditto dito idem -do- do. same"
+) | {"same as above", "as above", "see above"}
+CARRIED = r"(?:balance |total )?(?:(?:carried|brought) forward|[bc] f)"
 
 TOTAL = _set(
     "total totals subtotal subtotals sub-total sub-totals sum summe gesamt gesamtsumme "

@@ -109,3 +109,37 @@ def test_a_status_that_is_nearly_the_one_named():
     text = table("agent,item,bid,Status / a,x,9,Valid. / b,x,3,valid")
     assert '"Valid." is not taken for "valid"' in read_warned(text, only="Status=Valid", **FREE)[1]
     assert "no row counts" in read_warned(text, only="Status=ok", **FREE)[1]
+
+
+def test_a_sheet_that_may_hold_the_supply():
+    bids = [["agent", "item", "bid", "quantity"], ["a", "x", 2, 3], ["b", "x", 2, 4]]
+    book = workbook(
+        bids=[*bids, ["Total", None, None, "=SUM(D2:D3)"]],
+        Lots=[["Lot", "Tonnes to sell"], ["x", 5]],
+    )
+    assert '--columns supply="Tonnes to sell"' in refusal(book, **FREE)
+    instance, warning = read_warned(book, columns="supply=Tonnes to sell", **FREE)
+    assert instance.supply == {"x": 5} and "formula with no stored value" in warning
+
+
+@pytest.mark.parametrize(
+    "name", ["Lot A total", "Carried forward", "Highest bid", "-do-", "Same as above"]
+)
+def test_a_row_that_is_no_bidders(name):
+    text = table(f"Firm,item,bid / a,x,2 / Total Wine,x,3 / {name},x,5")
+    assert f'line 4: "{name}" does not look' in read_warned(text, columns="agent=Firm", **FREE)[1]
+
+
+def test_formats_that_tell_cells_apart():
+    def book(column, *styles):
+        def dress(book):
+            for row, style in enumerate(styles, 2):
+                book["s"][f"{column}{row}"].number_format = style
+
+        return workbook(
+            dress, s=[["agent", "item", "bid", "max copies"], ["a", 1.1, 2, 5], ["b", 1.1, 2, 4]]
+        )
+
+    assert "by their formats" in refusal(book("B", "0.0", "0.00"), supply=9, **FREE)
+    assert "different measures" in refusal(book("D", '0 "kg"', '0 "t"'), supply=9, **FREE)
+    assert read(book("D", '0 "tonne"', '0 "tonnes"'), supply=9, **FREE).supply == {"1.1": 9}

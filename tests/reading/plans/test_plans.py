@@ -195,3 +195,10 @@ def test_a_released_plan_reads_as_it_did(name):
     sides = {keyword: FOLDER / side for keyword, side in sides.items()}
     instance = read_instance(FOLDER / source, plan=path, strict=True, **sides)
     assert canonical_of(instance).fingerprint.startswith(fingerprint)
+
+
+def test_another_footnote_in_the_place_of_a_settled_one():
+    plan = plan_of(MARCH, ignore=["line 1", "line 6"], **OPTIONS)
+    text = MARCH.replace("Printed on 1 April", "Acme has left the sale")
+    assert "Acme has left" in refusal(text, plan=plan, strict=True)
+    assert read(text, plan=plan, ignore="line 6") == read(MARCH, plan=plan)

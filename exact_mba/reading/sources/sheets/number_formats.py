@@ -60,7 +60,9 @@ def number_cell(number: int | float, style: str, is_1904: bool) -> tuple[Cell, s
     # The format 000 shows 7 as 007, which is then the name that the user sees.
     if text.isdigit() and not style.strip("0"):
         text = text.zfill(len(style))
-    return Stored(text, sections[0].literals, is_percent="%" in sections[0].codes), shown
+    codes, decimals = sections[0].codes, text.partition(".")[2]
+    zeros = max(codes.partition(".")[2].count("0") - len(decimals), 0) if decimals else 0
+    return Stored(text, sections[0].literals, "", "%" in codes, zeros), shown
 
 
 @lru_cache(maxsize=256)

@@ -115,7 +115,8 @@ def _content(cell: Any, room: Room) -> tuple[Cell, str | None]:
         shown = _shown(stored, text) if len(cell) else None
         if power:
             shown = shown or text if power > 0 and power % 3 == 0 else DISGUISED
-        return Stored(stored, beside, is_percent=kind == "percentage"), shown
+        zeros = len(text) - len(text.rstrip("0")) if "." in stored else 0
+        return Stored(stored, beside, "", kind == "percentage", zeros), shown
     if kind == "date":
         return plain_text(datetime.datetime.fromisoformat(cell.get("date-value"))), None
     if kind == "boolean":
