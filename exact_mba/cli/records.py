@@ -123,13 +123,14 @@ def _read_bids(source: str, options: Options, lender: "Reread | None") -> Bids:
     if names.count("-") > 1:
         raise InputError("standard input can stand for only one file")
     files = {name: read_raw(name) for name in dict.fromkeys(names)}
-    if lender:
+    known = lender.reading if lender and lender.is_made_from(files[source], options) else None
+    if lender and not known:
         options, files = lender.lent_to(source, options, files)
-    reading = load(source, options, files)
+    reading = known or load(source, options, files)
     _, text, fingerprint = canonical_of(reading.instance)
     hashes = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
     lines = reading_lines(source, reading)
-    if options.plan is not None:
+    if known or options.plan is not None:
         # The seller may have written the plan.
         lines += [f"  {line}" for line in reading.departures() if f"  {line}" not in lines]
     remedies = [*(lender.remedies() if lender else []), *reading.remedies]

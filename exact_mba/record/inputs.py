@@ -30,6 +30,8 @@ Files = dict[str, bytes]
 FOLDER, PLAN = "inputs/", "plan.toml"
 # How the maker of a plan could have ended a doubt, which the auditor cannot.
 _REMEDY = re.compile("; (if that is right,|else) --ignore [^;]* ends this warning$")
+# The options that say how a file is written or which rows count, and nothing of the sale's terms.
+_OF_THE_FILE = {"only", "ignore", "strict", "totals", "repeats", "sheet", "decimal", "encoding"}
 _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)")
 
 
@@ -64,24 +66,27 @@ class Reread(NamedTuple):
     files: Files
     doubts: list[str]
 
+    def is_made_from(self, data: bytes, options: Options) -> bool:
+        """Whether the auditor's file is the record's own, with no wish to read it otherwise."""
+        return options.stated().keys() <= {"strict"} and data == self.files[self.names["bids"]]
+
     def lent_to(self, source: str, options: Options, own: Files) -> tuple[Options, Files]:
         """The options and files with which to read the auditor's `own` file of the bids.
 
-        An auditor who does not say how to read it may borrow the record's plan and side files. The
-        plan's choice of rows holds only where it goes by a column such as a status, and leaves out
-        of the auditor's file just what it leaves out of the record's.
+        An auditor who states no terms may borrow the record's plan and side files. The plan's
+        choice of rows holds only where it leaves out of the auditor's file just what it leaves out
+        of the record's, for the verdict lists those rows.
         """
-        stated = options.stated().keys() - options.files().keys()
-        if not stated <= {"only", "ignore", "strict"}:
+        if not options.stated().keys() - options.files().keys() <= _OF_THE_FILE:
             return options, own
-        by_status, lent = (
-            make_options(plan=self._plan(keeps), **_sides(self.names)).followed_by(options)
-            for keeps in (True, False)
+        whole, lent = (
+            make_options(plan=plan, **_sides(self.names)).followed_by(options)
+            for plan in (self.reading.plan, self._plan_for_all_rows())
         )
         borrowed = {str(path): path.as_posix() for path in lent.paths() if str(path) not in own}
         files = own | {path: self.files[name] for path, name in borrowed.items()}
-        if by_status != lent and self._is_read_alike(examine(source, by_status, files).reading):
-            return by_status, files
+        if whole != lent and self._leaves_out_alike(examine(source, whole, files).reading):
+            return whole, files
         by_plan = (found := examine(source, lent, files)).reading
         if by_plan and by_plan.instance == self.reading.instance:
             return lent, files
@@ -96,21 +101,17 @@ class Reread(NamedTuple):
 
     def remedies(self) -> list[str]:
         """The options with which an auditor can choose rows as the record's plan does."""
-        columns = [c for t in self.reading.plan.tables if "bids" in t.holds for c in t.columns]
         options = [
             f"{option} {typed(f'{column.header}={text}')}"
-            for column in columns
+            for column in _columns_of_bids(self.reading.plan)
             for option, texts in (("--only", column.only), ("--ignore", column.skip))
             for text in texts
         ]
         return [f"{' '.join(options)} chooses its rows as the record's plan does"] * bool(options)
 
-    def _plan(self, keeps_statuses: bool) -> Plan:
-        """Without any choice of rows by their agent, item or figures."""
-
+    def _plan_for_all_rows(self) -> Plan:
         def lent(column: Column) -> Column:
-            is_kept = keeps_statuses and not column.role
-            return column if is_kept else replace(column, only=(), skip=())
+            return replace(column, only=(), skip=())
 
         plan = self.reading.plan
         tables = (
@@ -119,11 +120,15 @@ class Reread(NamedTuple):
         )
         return replace(plan, tables=(*tables,))
 
-    def _is_read_alike(self, other: Reading | None) -> bool:
-        if other is None or other.instance != self.reading.instance:
+    def _leaves_out_alike(self, other: Reading | None) -> bool:
+        if other is None:
             return False
         ours, theirs = (sorted(row[1:] for row in r.left_rows()) for r in (self.reading, other))
         return ours == theirs
+
+
+def _columns_of_bids(plan: Plan) -> list[Column]:
+    return [column for table in plan.tables if "bids" in table.holds for column in table.columns]
 
 
 def stored(sources: Sources) -> dict[str, bytes]:
@@ -230,4 +235,10 @@ def _read(
     inputs = {**inputs, **{str(Path(name)): data for name, data in inputs.items()}}
     found = examine(names["bids"], make_options(plan=plan, **sides), inputs)
     reading = found.reading or apply(names["bids"], plan, inputs, **sides)
-    return reading, [_REMEDY.sub("", doubt.message) for doubt in found.doubts]
+    picked = [
+        f"the plan leaves out rows by their {column.role} (the column {quoted(column.header)}), "
+        "and not by a status; see that the sale's conditions allow that"
+        for column in _columns_of_bids(plan)
+        if column.role and (column.only or column.skip)
+    ]
+    return reading, picked + [_REMEDY.sub("", doubt.message) for doubt in found.doubts]

@@ -87,8 +87,11 @@ def test_the_commands_take_a_record(cli):
 
 def test_against_borrows_a_choice_of_rows_only_if_it_leaves_out_the_same(cli):
     cli(f"solve {QUOTA} --ignore bidder=Carnex --record unfair.zip")
-    status, _, err = cli("check unfair.zip --against quota.csv")
-    assert status == 1 and 'agent "Carnex"' in err
+    status, out, err = cli("check unfair.zip --against quota.csv")
+    assert status == 0 and 'agent "Carnex"' in out and "leaves out rows by their agent" in err
+    assert cli("check unfair.zip --against quota.csv --strict").status == 2
+    Path("more.csv").write_text(Path("quota.csv").read_text() + "Carnex,beef,9,1,,100000,valid\n")
+    assert cli("check unfair.zip --against more.csv").status > 0
     cli(f"solve {QUOTA} --record sale.zip")
     status, out, _ = cli("check sale.zip --against quota.csv --strict")
     assert status == 0 and 'agent "Fleischhof" on item "beef" at "8.60"' in out
@@ -101,6 +104,23 @@ def test_against_borrows_a_choice_of_rows_only_if_it_leaves_out_the_same(cli):
     assert cli("check sale.zip --against own.json").status == 0
     Path("quota.csv").write_text(Path("quota.csv").read_text().replace("7.45", "7.46"))
     assert "7.46" in cli("check sale.zip --against quota.csv --only status=valid").err
+
+
+def test_against_a_register_whose_total_has_no_status(cli):
+    rows = "Firm,Parcel,Rate,Status\nann,oak,5,Valid\nbo,oak,9,Late\ncy,oak,4,Valid\nTOTAL,,18,\n"
+    Path("bids.csv").write_text(rows)
+    how = "--columns agent=Firm,item=Parcel,bid=Rate --only Status=Valid --budgets unlimited"
+    assert cli(f"solve bids.csv {how} --record sale.zip").status == 0
+    for text, options, status in [
+        (rows, "", 0),
+        (rows, "--totals skip", 0),
+        (rows.replace("\n", "\r\n"), "", 0),
+        (rows.replace("oak,4", "oak,6"), "", 1),
+        (rows.replace("9,Late", "9,Valid"), "--totals skip", 1),
+        (rows, how.replace("unlimited", "3"), 1),
+    ]:
+        Path("own.csv").write_bytes(text.encode())
+        assert cli(f"check sale.zip --against own.csv {options}").status == status, text
 
 
 def test_python_stores_files_where_they_are_the_whole_sale(cli):
