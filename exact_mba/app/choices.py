@@ -35,11 +35,9 @@ class Choices:
             self.values[keyword] = text
         elif keyword in _BY_ROLE:
             for role, value in role_pairs(text, f"--{keyword}", _BY_ROLE[keyword], "ROLE=VALUE"):
-                self.corrections = [
-                    (k, old)
-                    for k, old in self.corrections
-                    if k != keyword or old.partition("=")[0] != role
-                ]
+                for old in self.listed(keyword):
+                    if old.partition("=")[0] == role:
+                        self.undo(keyword, old)
                 self.corrections.append((keyword, f"{role}={value}"))
         elif text and (keyword, text) not in self.corrections:
             self.corrections.append((keyword, text))
@@ -55,9 +53,7 @@ class Choices:
         return [pair for pair in self.values.items() if pair[1]] + self.corrections
 
     def arguments(self) -> list[str]:
-        each = (
-            option(key, None if _DEFAULTS[key] is False else text) for key, text in self.pairs()
-        )
+        each = (option(k, None if _DEFAULTS[k] is False else text) for k, text in self.pairs())
         return [argument for some in each for argument in some]
 
     def columns(self) -> dict[str, str]:

@@ -7,10 +7,11 @@ import tempfile
 import threading
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from exact_mba.app.choices import Choices, option
 from exact_mba.app.jobs import Job, Runner
+from exact_mba.app.preview import TableView, table_views
 from exact_mba.app.uploads import Uploads
 from exact_mba.app.wording import CHECK_FILES, SALE_FILES, WORDS
 from exact_mba.base.errors import InputError
@@ -18,8 +19,9 @@ from exact_mba.base.names import quoted
 from exact_mba.reading.advice import Doubt
 from exact_mba.reading.instances import Examination, examine, start
 from exact_mba.reading.options import Options
-from exact_mba.reading.plan import AWARD_ROLES, Plan
+from exact_mba.reading.plan import AWARD_ROLES, KEYWORD, Plan
 from exact_mba.reading.plan_text import plan_text
+from exact_mba.reading.sources.opening import open_source
 
 
 class Task:
@@ -37,7 +39,7 @@ class Task:
         self._result: list[str] = []
         self._state_of_job: object = None
 
-    def state(self) -> object:
+    def _state(self) -> object:
         return self._reading_state(), {key: text for key, text in self.fields.items() if text}
 
     def _reading_state(self) -> object:
@@ -45,7 +47,7 @@ class Task:
 
     @property
     def is_outdated(self) -> bool:
-        return self.state() != self._state_of_job
+        return self._state() != self._state_of_job
 
     def follow(self, command: str, *arguments: str) -> Job:
         if not (self.job and self.job.ending and self.job.ending.status == 0):
@@ -57,10 +59,6 @@ class Task:
             earlier.cancel()
         self.sequels[command] = Job(self._runner, self.job.folder, argv)
         return self.sequels[command]
-
-    def report(self) -> Job:
-        # No upload has such a name.
-        return self.follow("report", "-o", ".report.html")
 
     def discard_job(self) -> None:
         if self.job:
@@ -76,7 +74,7 @@ class Task:
         self.uploads.put_in(folder, names)
         for name, text in texts.items():
             (folder / name).write_bytes(text.encode())
-        self.job, self._state_of_job = Job(self._runner, folder, argv), self.state()
+        self.job, self._state_of_job = Job(self._runner, folder, argv), self._state()
 
     def _require_files(self, role: str, what: str) -> dict[str, str]:
         if unassigned := self.uploads.unassigned():
@@ -85,10 +83,8 @@ class Task:
             raise InputError(f"add {what} first")
         return named
 
-    def _typed(self, *keywords: str) -> list[str]:
-        return [
-            a for key in keywords if self.fields.get(key) for a in option(key, self.fields[key])
-        ]
+    def _typed(self, *keys: str) -> list[str]:
+        return [a for key in keys if self.fields.get(key) for a in option(key, self.fields[key])]
 
 
 class Check(Task):
@@ -106,15 +102,8 @@ class Check(Task):
         self._result = result
 
 
-class Examined(NamedTuple):
-    found: Examination
-    # Last time's plan, and the value that each option has with it.
-    plan: Plan | None
-    values: dict[str, Any]
-
-    @property
-    def faults(self) -> list[Doubt]:
-        return [doubt for doubt in self.found.doubts if doubt.is_fault]
+# A reading, last time's plan, and the value that each option has with that.
+Examined = tuple[Examination, Plan | None, dict[str, Any]]
 
 
 class Sale(Task):
@@ -123,6 +112,10 @@ class Sale(Task):
         # The names of the job's files to download, by what they are.
         self.outputs: dict[str, str] = {}
         self._examined: tuple[object, Examined] | None = None
+        # A version of the uploads and its workbook of bids, for the sheets that are not read.
+        self._book: tuple[int, Any] = -1, None
+        # The role that a column has lost, and the column that has taken it.
+        self.displaced: dict[str, tuple[str, str]] = {}
 
     def examined(self) -> Examined:
         named, state = self._require_files("bids", "the file of bids"), self._reading_state()
@@ -141,10 +134,28 @@ class Sale(Task):
         else:
             found = examine(named["bids"], options, files)
             found.doubts[:0] = (Doubt(fault, True) for fault in faults)
-        return Examined(found, plan, self.choices.shown(plan))
+        return found, plan, self.choices.shown(plan)
+
+    def views(self, paged: tuple[int, int] = (-1, -1)) -> list[TableView]:
+        found, name = self.examined()[0], self.uploads.named()["bids"]
+        if found.sheets[1:] and self._book[0] != self.uploads.version:
+            context = start(Options(), self.uploads.contents())
+            self._book = self.uploads.version, open_source(name, ("bids",), name, len, context)
+        return table_views(found, self.choices.columns(), self._book[1], paged)
+
+    def read_from(self, sheet: str, role: str, column: str) -> None:
+        """Take a term from a sheet beside the bids, in place of one figure for all."""
+        if role in KEYWORD:
+            self.choices.undo("ignore", sheet)
+            self.choices.choose(KEYWORD[role], "")
+            self.choices.give_role(column, role)
 
     def give_role(self, column: str, role: str) -> None:
         """Beside a role of --columns, `item=A` joins the column to A, and "awards" audits it."""
+        is_given_back = self.displaced.pop(column, ("", ""))[0] == role
+        for other in (other for view in self.views() for other in view.columns):
+            if role and other.role == role and other.reference != column and not is_given_back:
+                self.displaced[other.reference] = role, column
         if role == "awards" or self.fields.get("awards_column") == column:
             self.fields["awards_column"] = column * (role == "awards")
         kind, is_joined, first = role.partition("=")
@@ -153,25 +164,23 @@ class Sale(Task):
             self.choices.choose("columns", f"{kind}={first}+{column}")
 
     def words(self) -> dict[str, str]:
-        plan = self.examined().plan
-        words = {key: default for key, (_, default) in WORDS.items()} | dict(
-            plan.words if plan else {}
-        )
+        _, plan, _ = self.examined()
+        words = {key: word for key, (_, word) in WORDS.items()} | dict(plan.words if plan else {})
         return {key: self.fields.get(f"word_{key}", word) for key, word in words.items()}
 
     def plan_text(self) -> str:
-        examined = self.examined()
-        if examined.faults:
+        found, _, _ = self.examined()
+        if any(doubt.is_fault for doubt in found.doubts):
             raise InputError("settle what is marked in red first")
         words = {key: word for key, word in self.words().items() if word}
-        return plan_text(replace(examined.found.plan, words=words), examined.found.doubts)
+        return plan_text(replace(found.plan, words=words), found.doubts)
 
     @property
     def has_awards(self) -> bool:
         return "allocation" in self.uploads.named() or bool(self.fields.get("awards_column"))
 
     def run(self, is_audit: bool) -> None:
-        plan, values, named = self.plan_text(), self.examined().values, self.uploads.named()
+        plan, (_, _, values), named = self.plan_text(), self.examined(), self.uploads.named()
         inputs, sides = [named["bids"]], _sides(named)
         if is_audit:
             inputs.append(named.get("allocation", named["bids"]))
@@ -209,9 +218,8 @@ def _sides(named: dict[str, str]) -> dict[str, str]:
 
 class Desk:
     def __init__(self, folder: Path, runner: Runner) -> None:
-        self._folder, self._runner = folder, runner
-        self.sale, self.check = Sale(folder, runner), Check(folder, runner)
-        # Held by each request, except while it waits for a command.
+        self._means = folder, runner
+        self.sale, self.check = Sale(*self._means), Check(*self._means)
         self.lock = threading.Lock()
         self.closing = threading.Event()
 
@@ -219,9 +227,9 @@ class Desk:
         task.discard_job()
         task.uploads.clear()
         if task is self.sale:
-            self.sale = Sale(self._folder, self._runner)
+            self.sale = Sale(*self._means)
         else:
-            self.check = Check(self._folder, self._runner)
+            self.check = Check(*self._means)
 
     def close(self) -> None:
         self.sale.discard_job()

@@ -2,26 +2,31 @@
 
 import re
 from collections import defaultdict
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from exact_mba.app import wording
 from exact_mba.base.arrays import Indices
-from exact_mba.base.names import shortened
+from exact_mba.base.errors import InputError
+from exact_mba.base.names import quoted, shortened
 from exact_mba.reading.advice import Doubt
 from exact_mba.reading.applying.cutting.header import Head, columns_named, head_of, position_of
 from exact_mba.reading.instances import Examination
 from exact_mba.reading.plan import KEYWORD, NAMES, OWNER, TablePlan
+from exact_mba.reading.sources.sheets.workbook import Workbook
 from exact_mba.reading.sources.table import Table, filled, text_of
 from exact_mba.reading.values.numbers import is_number
 from exact_mba.reading.vocabulary.meanings import role_of
 
 # A longer table shows its first and last rows and some that are left out, or else one page.
 WHOLE, FIRST, LAST, LEFT_OUT, PAGE = 25, 10, 3, 8, 200
-COLUMNS = 40
+COLUMNS, SHEETS = 40, 30
 # A column with at most so many distinct texts, such as a status, can choose the rows that count.
 FEW = 12
+# A table, its plan if it has one, and its title if it is a sheet that is not read.
+_Shown = tuple[Table, TablePlan | None, str]
 
 
 class ColumnView(NamedTuple):
@@ -55,33 +60,40 @@ class TableView(NamedTuple):
     rows: list[RowView]
     # Texts for --only.
     filters: list[str]
+    unread: str
 
 
 def table_views(
-    found: Examination, named: dict[str, str], paged: tuple[int, int]
+    found: Examination, named: dict[str, str], book: Workbook, paged: tuple[int, int]
 ) -> list[TableView]:
     """`named` is what --columns says. `paged` is the number of a table, and a first row of it."""
+    tables = [(table, plan, "") for table, plan in found.tables]
+    for title in found.sheets[:SHEETS] if found.sheets[1:] else ():
+        if not any(table.label == f"{book.label}, sheet {quoted(title)}" for table, *_ in tables):
+            with suppress(InputError):
+                tables += [(book.table(title), None, title)] * book.holds_anything(title)
     return [
-        _view(found, k, named, paged[1] if paged[0] == k else None)
-        for k in range(len(found.tables))
+        _view(found, table, named if k == 0 else {}, paged[1] if paged[0] == k else -1)
+        for k, table in enumerate(tables)
     ]
 
 
-def _view(found: Examination, k: int, named: dict[str, str], first: int | None) -> TableView:
-    table, plan = found.tables[k]
+def _view(found: Examination, shown_as: _Shown, named: dict[str, str], first: int) -> TableView:
+    table, plan, unread = shown_as
+    is_bids = not unread and table is found.tables[0][0]
     head = head_of(table, plan) if plan else _likely_head(table)
     doubts = defaultdict[int, list[Doubt]](list)
     for doubt in (_placed(doubt, table) for doubt in found.doubts):
         if doubt.table == table.label and doubt.row is not None and doubt.row < len(table.rows):
             doubts[doubt.row].append(doubt)
-    roles = _roles(head, plan, named if k == 0 and not found.reading else {})
+    roles = {} if unread else _roles(head, plan, {} if found.reading else named)
     width = int(table.rows.widths.max(initial=0))
     marked = (doubt.column or 0 for some in doubts.values() for doubt in some)
     special = [c for c, role in roles.items() if role != "bids"][: 2 * COLUMNS]
     shown = sorted(c for c in {*range(min(width, COLUMNS)), *special, *marked} if c < width)
 
     content, out = table.rows.filled, _rows_left_out(table, head, found)
-    if first is not None:
+    if first >= 0:
         chosen = [*content[content >= first][:PAGE].tolist(), *content[-1:].tolist()]
     elif len(content) <= WHOLE:
         chosen = content.tolist()
@@ -91,11 +103,11 @@ def _view(found: Examination, k: int, named: dict[str, str], first: int | None) 
     chosen = sorted({*chosen, *doubts, *[head.row] * bool(head.titles)})
     gaps = np.diff(np.searchsorted(content, chosen), prepend=-1) - 1
     is_out = np.isin(chosen, out)
-    left_rows = (row for some in found.left_by_reason if k == 0 for row in some.rows())
+    left_rows = (row for some in found.left_by_reason if is_bids for row in some.rows())
     reasons = {row.place: f"left out: {row.reason}" for row in left_rows}
     rows, after = [], 0
     for r, gap, left in zip(chosen, gaps.tolist(), is_out.tolist(), strict=True):
-        row, plain = table.rows[r], "not a bid" if k == 0 else "left out"
+        row, plain = table.rows[r], "not a bid" if is_bids else "left out"
         cells = [shortened(text_of(row[c]), 80) if c < len(row) else "" for c in shown]
         places = [f"{table.label}, {table.line(r)}", *(table.place(r, c) for c in special)]
         reason = next((reasons[place] for place in places if place in reasons), plain * left)
@@ -105,11 +117,11 @@ def _view(found: Examination, k: int, named: dict[str, str], first: int | None) 
         rows.append(RowView(label, cells, is_header, reason, doubts[r], max(gap, 0), after))
         after = r + 1
 
-    columns = [_column(head, c, roles, plan, k == 0) for c in shown]
-    holds = " and ".join(plan.holds) if plan else "bids" * (k == 0)
-    idle = [column for column in columns if k == 0 and not column.role]
+    columns = [_column(head, c, roles, plan, is_bids) for c in shown]
+    holds = " and ".join(plan.holds) if plan else "not read" if unread else "bids" * is_bids
+    idle = [column for column in columns if is_bids and not column.role]
     filters = [text for column in idle for text in _filters(table, head, column)]
-    return TableView(table.label, holds, columns, width - len(shown), rows, filters)
+    return TableView(table.label, holds, columns, width - len(shown), rows, filters, unread)
 
 
 def _placed(doubt: Doubt, table: Table) -> Doubt:
@@ -159,10 +171,9 @@ def _column(
         offered = {r: offered[r] for r in (*(OWNER[term] for term in own), *own)}
     for found in filter(None, (role, "bids" * bool(plan and plan.is_matrix))):
         offered.setdefault(found, (wording.ROLES | wording.FOUND_ROLES).get(found, found.title()))
+    offered[""] = "Leave out" if plan else "Choose…"
     title = shortened(head.title(c)) or f"column {c + 1}"
-    return ColumnView(
-        c, head.reference(c), title, role, offered | {"": "Leave out" if plan else "Choose…"}
-    )
+    return ColumnView(c, head.reference(c), title, role, offered)
 
 
 def _rows_left_out(table: Table, head: Head, found: Examination) -> Indices:

@@ -1,21 +1,21 @@
 """The page's addresses. A GET shows the desk, and a POST changes it and redirects."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import partial
 from importlib.resources import files
-from typing import Any
+from typing import Any, cast
 
-import jinja2
 from flask import Blueprint, Flask, abort, current_app, redirect, render_template, request, url_for
 from flask import send_file as send
 from flask.typing import ResponseReturnValue as Reply
+from jinja2 import StrictUndefined
 from werkzeug.exceptions import HTTPException
 from werkzeug.wrappers import Response
 
 from exact_mba.app import wording
 from exact_mba.app.choices import OPTIONS, option
 from exact_mba.app.desk import Desk, Task
-from exact_mba.app.preview import PAGE, table_views
+from exact_mba.app.preview import PAGE
 from exact_mba.base.errors import InputError, fault_of
 from exact_mba.base.limits import MAX_FILE_BYTES
 from exact_mba.base.names import counted, printable
@@ -37,19 +37,17 @@ def create_app(desk: Desk) -> Flask:
     app = Flask("exact_mba.app")
     app.extensions["desk"] = desk
     app.register_blueprint(pages)
-    app.jinja_options = {
-        "undefined": jinja2.StrictUndefined,
-        "trim_blocks": True,
-        "lstrip_blocks": True,
-    }
+    # One request at a time has the desk. The report waits for a command, and Quit for nothing.
+    for name in app.view_functions.keys() - {"static", "pages.report", "pages.close"}:
+        app.view_functions[name] = partial(_locked, app.view_functions[name])
+    app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.filters.update(counted=counted, printable=printable)
     app.jinja_env.globals.update(wording=wording, Doubt=Doubt, PAGE=PAGE, MOST=MAX_FILE_BYTES)
     return app
 
 
 def _desk() -> Desk:
-    desk: Desk = current_app.extensions["desk"]
-    return desk
+    return cast(Desk, current_app.extensions["desk"])
 
 
 def _task(name: str) -> Task:
@@ -64,13 +62,9 @@ def _shown(template: str, task: str, **values: Any) -> str:
     return render_template(f"{template}.html", page=template, name=task, task=_task(task), **values)
 
 
-def locked(view: Callable[..., Reply]) -> Callable[..., Reply]:
-    @wraps(view)
-    def alone(**values: str) -> Reply:
-        with _desk().lock:
-            return view(**values)
-
-    return alone
+def _locked(view: Callable[..., Any], **values: str) -> Any:
+    with _desk().lock:
+        return view(**values)
 
 
 @pages.app_errorhandler(Exception)
@@ -84,7 +78,7 @@ def refused(error: Exception) -> Reply:
         message, status = fault_of(error), 500
     if request.method == "POST":
         return message, status, {"Content-Type": "text/plain; charset=utf-8"}
-    return _shown("refusal", "sale", message=message), status
+    return _shown("message", "sale", heading="That did not work", message=message), status
 
 
 @pages.get("/look.css")
@@ -93,50 +87,35 @@ def look() -> Reply:
     return text, {"Content-Type": "text/css; charset=utf-8"}
 
 
-@pages.get("/")
-def home() -> Reply:
-    return _shown("home", "sale")
+pages.add_url_rule("/", "home", lambda: _shown("home", "sale"))
 
 
-@pages.get("/sale/files")
-@locked
-def sale_files() -> Reply:
-    return _shown("files", "sale")
+@pages.get(f"{_TASK}/files")
+def dropped(task: str) -> Reply:
+    return _shown("files" if task == "sale" else "check", task)
 
 
 @pages.get("/sale/<any(tables, rules):step>")
-@locked
 def sale_step(step: str) -> Reply:
     sale = _desk().sale
     if "bids" not in sale.uploads.named() or sale.uploads.unassigned():
-        return _to("sale_files")
+        return _to("dropped", task="sale")
     found, _, values = sale.examined()
-    shown: dict[str, Any] = {"found": found, "values": values}
-    if step == "rules":
-        return _shown(step, "sale", **shown)
     table, row = (request.args.get(key, -1, type=int) for key in ("table", "row"))
-    views = table_views(found, sale.choices.columns(), (table, row))
+    views = sale.views((table, row)) if step == "tables" else []
     totals = figures.rows(ledger_of(found.reading.instance)) if found.reading else []
-    return _shown(step, "sale", views=views, totals=totals, **shown)
-
-
-@pages.get("/check/files")
-@locked
-def check_files() -> Reply:
-    return _shown("check", "check")
+    return _shown(step, "sale", views=views, totals=totals, found=found, values=values)
 
 
 @pages.get(f"{_TASK}/result")
-@locked
 def result(task: str) -> Reply:
     if (job := _task(task).job) is None:
-        return _to(f"{task}_files")
+        return _to("dropped", task=task)
     # Read once, since the job may end while the page is being made.
     return _shown("result", task, job=job, ending=job.ending)
 
 
 @pages.post(f"{_TASK}/upload")
-@locked
 def upload(task: str) -> Reply:
     for file in request.files.getlist("file"):
         _task(task).uploads.add(file.filename or "", file.stream)
@@ -144,7 +123,6 @@ def upload(task: str) -> Reply:
 
 
 @pages.post("/sale/example")
-@locked
 def example() -> Reply:
     _desk().start_again(_desk().sale)
     with (files("exact_mba.app") / _EXAMPLE).open("rb") as stream:
@@ -154,7 +132,6 @@ def example() -> Reply:
 
 
 @pages.post(f"{_TASK}/change")
-@locked
 def change(task: str) -> Reply:
     """Each control has a name such as `option:budgets` or `file:bids.xlsx`."""
     owner = _task(task)
@@ -172,23 +149,22 @@ def change(task: str) -> Reply:
             owner.choices.undo(key, text)
         elif kind == "column":
             _desk().sale.give_role(key, text)
+        elif kind == "sheet":
+            _desk().sale.read_from(key, *text.partition("=")[::2])
+        elif kind == "recheck":
+            _desk().check.run()
         else:
             abort(400, "this page is out of date; reload it")
     return ""
 
 
 @pages.post(f"{_TASK}/run")
-@locked
 def run(task: str) -> Reply:
-    if task == "sale":
-        _desk().sale.run(is_audit="audit" in request.form)
-    else:
-        _desk().check.run()
+    _desk().sale.run("audit" in request.form) if task == "sale" else _desk().check.run()
     return _to("result", task=task)
 
 
 @pages.post(f"{_TASK}/<any(stop, cancel):how>")
-@locked
 def interrupt(task: str, how: str) -> Reply:
     if job := _task(task).job:
         job.stop() if how == "stop" else job.cancel()
@@ -196,14 +172,12 @@ def interrupt(task: str, how: str) -> Reply:
 
 
 @pages.post(f"{_TASK}/new")
-@locked
 def start_again(task: str) -> Reply:
     _desk().start_again(_task(task))
-    return _to(f"{task}_files")
+    return _to("dropped", task=task)
 
 
 @pages.post(f"{_TASK}/explain")
-@locked
 def explain(task: str) -> Reply:
     kind = "item" if request.form["kind"] == "item" else "agent"
     _task(task).follow("explain", *option(kind, request.form["name"]))
@@ -214,7 +188,8 @@ def explain(task: str) -> Reply:
 def report(task: str) -> Reply:
     """Made anew from the verified certificate. A page inside a record could say anything."""
     with _desk().lock:
-        job = _task(task).report()
+        # No upload has such a name.
+        job = _task(task).follow("report", "-o", ".report.html")
     if not (ending := job.wait()) or ending.status:
         message = "\n".join(ending.errors if ending else ()) or "the report was cancelled"
         headers = {"Content-Security-Policy": _REPORT_POLICY, "Content-Type": "text/plain"}
@@ -225,14 +200,12 @@ def report(task: str) -> Reply:
 
 
 @pages.get("/sale/plan.toml")
-@locked
 def plan() -> Reply:
     headers = {"Content-Type": "application/toml", "Content-Disposition": "attachment"}
     return _desk().sale.plan_text(), headers
 
 
 @pages.get("/sale/download/<kind>")
-@locked
 def download(kind: str) -> Reply:
     sale = _desk().sale
     if not (sale.job and sale.job.ending and kind in sale.outputs) or sale.job.ending.status:
@@ -242,6 +215,6 @@ def download(kind: str) -> Reply:
 
 @pages.post("/quit")
 def close() -> Reply:
-    response = current_app.make_response(_shown("closed", "sale"))
+    response = current_app.make_response(_shown("message", "sale", heading="exact_mba has quit"))
     response.call_on_close(_desk().closing.set)
     return response

@@ -46,8 +46,7 @@ class Uploads:
             self.version += 1
 
     def clear(self) -> None:
-        for name in list(self.role_of):
-            self.remove(name)
+        shutil.rmtree(self._folder, ignore_errors=True)
 
     def named(self) -> dict[str, str]:
         """The file name of each keyword."""
@@ -55,9 +54,6 @@ class Uploads:
 
     def unassigned(self) -> list[str]:
         return [name for name, role in self.role_of.items() if not role]
-
-    def size(self, name: str) -> int:
-        return (self._folder / name).stat().st_size
 
     def contents(self) -> dict[str, bytes]:
         return _Contents((name, read_raw(self._folder / name)) for name in self.named().values())

@@ -1,7 +1,6 @@
 """The page's plain words for files, roles and options."""
 
 import re
-from collections.abc import Iterable
 
 from exact_mba.reading.advice import Doubt, Remedy
 from exact_mba.reading.plan import ALL_OR_NOTHING
@@ -43,7 +42,6 @@ FOUND_ROLES = {
     "supply if missing": "Supply",
     "quantity or supply": "Quantity asked",
     "count": "Supply or quantity",
-    "bids": "Bids",
     "name": "Name of the limit",
     "copies": "Most units",
     "amount": "Most money",
@@ -70,12 +68,7 @@ DOWNLOADS = {
 _HEADINGS = {
     "solve": ("Working out the awards", "The awards are ready", "", "No awards were made"),
     "audit": ("Auditing", "The awards keep the rules", "The awards break the rules", "Not audited"),
-    "check": (
-        "Checking",
-        "The check has passed",
-        "The check has failed",
-        "It could not be checked",
-    ),
+    "check": ("Checking", "The check has passed", "The check failed", "It could not be checked"),
 }
 STAGES = {
     "starting": "Starting",
@@ -94,7 +87,6 @@ FIELDS = {
     "sheet": ("tables", "Sheet with the bids"),
     "encoding": ("tables", "Encoding"),
     "scale": ("tables", "Multiply a column"),
-    "columns": ("tables", "Column on another sheet"),
     "ignore": ("tables", "Leave out a sheet or a note"),
     "limits": ("rules", "Sheet with limits"),
     "max_per_agent": ("rules", "Cap on each bidder, in all"),
@@ -114,6 +106,8 @@ _CHECK_OPTIONS = {
     "--tolerance is": "the one that you allow is",
     "--no-work-limit": "“Allow any time and memory”",
 }
+# An option with any blank that stands for its value. Quoted text is the user's, and is passed over.
+_OPTION = r'"(?:[^"\\]|\\.)*"|(?<![\w-])--([a-z-]+)(?: (FILE\b)| (\w+)=[A-Z]+\b[\w=,]*| [A-Z]+\b)?'
 _CHOICES = {
     "budgets unlimited": "Bidders have no budgets",
     "decimal point": "Numbers are written 1,234.5",
@@ -129,15 +123,12 @@ _CHOICES = {
 
 
 def heading(command: str, status: int | None) -> str:
-    if status not in (None, 0, 1, 2):
-        return "Cancelled"
-    return _HEADINGS[command][0 if status is None else status + 1]
+    return dict(zip((None, 0, 1, 2), _HEADINGS[command], strict=True)).get(status, "Cancelled")
 
 
-def progress_text(stage: str, detail: str) -> str:
-    if stage == "searching" and (found := re.fullmatch("value (.*), bound (.*)", detail)):
-        return f"The best awards so far earn {found[1]}, and none can earn more than {found[2]}."
-    return ""
+def progress_text(detail: str) -> str:
+    found = re.fullmatch("value (.*), bound (.*)", detail)
+    return found.expand(r"The best awards so far earn \1, and none more than \2.") if found else ""
 
 
 def verdict_parts(output: str) -> list[tuple[str, list[str]]]:
@@ -154,27 +145,41 @@ def verdict_parts(output: str) -> list[tuple[str, list[str]]]:
     return parts
 
 
+def outcome(output: str) -> tuple[str, list[tuple[str, str, str]], str]:
+    """From what `solve` prints: all that is paid, each winner with its bill and lots, and how many
+    more winners there are."""
+    sums = dict(re.findall(r"(?m)^(Value|Proceeds)  +(.*)", output))
+    won = output.partition("\nWho won what\n")[2].partition("\n\n")[0]
+    more = "".join(re.findall(r"(?m)^  and (\S+) more agents?; -o.*\Z", won.rstrip()))
+    winners = re.findall(r"(?m)^  (.*?)  +pays (.*?): (.*)", won)
+    return sums.get("Proceeds", sums.get("Value", "")), winners, more
+
+
 def is_mismatch(errors: list[str]) -> bool:
     """Whether `check` has found the claims true, but about something else than the user gave."""
     return any(re.search(r"\[rule records\.\w+\]$", error) for error in errors)
 
 
-def on_the_page(message: str) -> str:
-    """What `check` says of its options, said of the page's files and fields."""
-    for typed, words in _CHECK_OPTIONS.items():
-        message = message.replace(typed, words)
-    return message
+def on_the_page(message: str, doubt: Doubt | None = None) -> str:
+    """What a command says of its options, said of the page's buttons, files and fields."""
 
+    def control(found: re.Match[str]) -> str:
+        keyword = (found[1] or "").replace("-", "_")
+        if found[2] or keyword == "columns":
+            return "a file in step 1" if found[2] else "the list above a column"
+        return f"“{FIELDS[keyword][1]}”" if keyword in FIELDS else found[0]
 
-def listing(blank: str, texts: Iterable[str]) -> dict[str, str]:
-    """The entries of a list of sheets, or of rows to count."""
-    return {"": blank} | {text: text.replace("=", " is ", 1) for text in texts}
+    doubt = doubt or Doubt(message, False)
+    buttons = {remedy.text: f"“{remedy_text(remedy, doubt)}”" for remedy in doubt.remedies}
+    for typed in [*sorted(buttons, key=len, reverse=True), *_CHECK_OPTIONS]:
+        message = message.replace(typed, (buttons | _CHECK_OPTIONS)[typed])
+    return re.sub(_OPTION, control, message)
 
 
 def choice_text(keyword: str, value: object) -> str:
     """An option with its value, in words."""
     left, equals, right = str(value).partition("=")
-    role = ROLES.get(left, left).lower()
+    role, text = ROLES.get(left, left).lower(), f"“{right}”" if right else "blank"
     if keyword in ("columns", "scale") and (more := re.split(r",(?=\w+=)", str(value)))[1:]:
         return "; ".join(choice_text(keyword, part) for part in more)
     if keyword == "columns":
@@ -182,31 +187,36 @@ def choice_text(keyword: str, value: object) -> str:
     if keyword == "scale":
         return f"Take each {role} as it is" if right == "1" else f"Multiply each {role} by {right}"
     if keyword == "only":
-        return f"Count only rows where {left} is “{right}”"
+        return f"Count only rows where {left} is {text}"
     if keyword == "ignore":
-        return f"Leave out rows where {left} is “{right}”" if equals else f"Ignore “{value}”"
+        return f"Leave out rows where {left} is {text}" if equals else f"Ignore “{value}”"
     label = FIELDS[keyword][1] if keyword in FIELDS else keyword.replace("_", " ").capitalize()
     return _CHOICES.get(f"{keyword} {value}", f"{label}: {value}")
 
 
-def _pairs_of(remedy: Remedy) -> list[tuple[str, str]]:
+def pairs_of(remedy: Remedy, prefix: str = "") -> list[tuple[str, str]]:
     each = ((k, v if isinstance(v, list) else [v]) for k, v in remedy.keywords.items())
-    return [(keyword, str(value)) for keyword, values in each for value in values]
+    return [(prefix + keyword, str(value)) for keyword, values in each for value in values]
 
 
-def controls_of(remedy: Remedy) -> list[tuple[str, str]]:
-    """What a remedy's button sends."""
-    return [(f"option:{keyword}", value) for keyword, value in _pairs_of(remedy)]
+def ranked(doubt: Doubt) -> list[Remedy]:
+    """What is only doubted may well be right, so the answer that drops no row comes first."""
+    return sorted(doubt.remedies, key=lambda r: doubt.is_fault or not _idle_column(r, doubt))
+
+
+def _idle_column(remedy: Remedy, doubt: Doubt) -> str:
+    """The column that the remedy ignores, if another remedy would choose rows by it."""
+    pairs = [pair for each in doubt.remedies for pair in pairs_of(each)]
+    choosing = (v.partition("=")[0] for k, v in pairs if k in ("only", "ignore") and "=" in v)
+    return next((column for column in choosing if pairs_of(remedy) == [("ignore", column)]), "")
 
 
 def remedy_text(remedy: Remedy, doubt: Doubt) -> str:
-    pairs = _pairs_of(remedy)
+    pairs = pairs_of(remedy)
     if pairs == [("ignore", doubt.kind)] or f"if that is right, {remedy.text}" in doubt.message:
         return "That is right as it stands"
-    if f"count them with {remedy.text}" in doubt.message or (
-        "so all rows count" in doubt.message and pairs[0][0] == "ignore"
-    ):
-        return "Count all rows"
+    if column := _idle_column(remedy, doubt):
+        return f"{column} does not decide which rows count"
     if len(pairs) > 1 and all(key == "ignore" and "=" not in value for key, value in pairs):
         return f"Ignore these {len(pairs)}"
     return "; ".join(choice_text(*pair) for pair in pairs)
@@ -214,9 +224,8 @@ def remedy_text(remedy: Remedy, doubt: Doubt) -> str:
 
 def parted(message: str) -> tuple[str, str]:
     """What a message has found, and from where on it advises options, which buttons stand for."""
-    # Quoted text is the user's, and may look like anything.
-    bare = re.sub(r'"(?:[^"\\]|\\.)*"', lambda text: "x" * len(text[0]), message)
-    cut = bare.rfind("; ", 0, flag.start()) if (flag := re.search(r"--[a-z]", bare)) else -1
+    flags = (found.start() for found in re.finditer(_OPTION, message) if found[1])
+    cut = message.rfind("; ", 0, next(flags, 0))
     return (message, "") if cut < 0 or "\n" in message else (message[:cut], message[cut + 2 :])
 
 
@@ -227,9 +236,11 @@ def links_of(doubt: Doubt) -> list[tuple[str, str, str]]:
     for remedy in doubt.remedies:
         rest = rest.replace(remedy.text, "")
     links = []
-    for flag, role in re.findall(r"(?<![\w-])--([a-z-]+)(?: (\w+)=HEADER)?", rest):
-        if role in ROLES:
+    for flag, _, role in re.findall(_OPTION, rest):
+        if flag == "columns" and role in ROLES:
             links.append(("tables", "table-0", f"Set a column to “{ROLES[role]}”"))
-        elif (keyword := flag.replace("-", "_")) in FIELDS.keys() - {"columns"}:
+        elif flag == "sheet":
+            links.append(("tables", "unread", "Choose among the sheets below"))
+        elif (keyword := flag.replace("-", "_")) in FIELDS:
             links.append((FIELDS[keyword][0], keyword, f"Fill in “{FIELDS[keyword][1]}”"))
     return list(dict.fromkeys(links))

@@ -54,6 +54,25 @@ def untidy_workbook():
     return stream.getvalue()
 
 
+def register(*more):
+    """Bids with a status and remarks, and the lots on a sheet whose headers no list knows."""
+    book = openpyxl.Workbook()
+    for row in [
+        ["Firm", "Parcel", "Rate", "Wanted", "Status", "Remarks"],
+        ["ann", "oak", 12, 50, "Valid"],
+        ["bo", "oak", 20, 60, "Late"],
+        ["cy", "oak", 11, 80, "Valid", "by hand"],
+        ["di", "oak", 9, 80, "Valid"],
+        *more,
+    ]:
+        book.active.append(row)
+    lots = book.create_sheet("Parcels")
+    for row in ["Parcel", "Tonnes in store"], ["oak", 100], ["elm", 40]:
+        lots.append(row)
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
 def parts_of(record):
     """The files of a record, by their paths inside its bag's `data`."""
     with zipfile.ZipFile(record) as archive:

@@ -11,7 +11,7 @@ from exact_mba.app.desk import Desk
 from exact_mba.app.routes import create_app
 from exact_mba.app.uploads import safe_name
 from exact_mba.cli.commands.app import run_watched
-from tests.app.support import ROOT, untidy_workbook
+from tests.app.support import ROOT, register
 
 BIDS = "bidder,lot,price,quantity,won\nann,oak,12,50,50\nbo,oak,11,80,{}\ncy,oak,11,40,{}\n"
 PRO_RATA = {"budgets": "unlimited", "supply": "110", "award": "priority", "ties": "pro-rata"}
@@ -22,7 +22,10 @@ class User:
         self.desk, self.client = desk, create_app(desk).test_client()
 
     def drop(self, name, text, task="sale"):
-        self.post(f"{task}/upload", {"file": (io.BytesIO(text.encode()), name)})
+        self.post(
+            f"{task}/upload",
+            {"file": (io.BytesIO(text.encode() if type(text) is str else text), name)},
+        )
 
     def post(self, path, data=None):
         reply = self.client.post(path, data=data)
@@ -35,6 +38,13 @@ class User:
         reply = self.client.get(path)
         assert reply.status_code == 200, reply.text
         return " ".join(html.unescape(re.sub("<[^>]*>", " ", reply.text)).split())
+
+    def press(self, path, label):
+        """Send the form of the page's first button with this label."""
+        forms = html.unescape(self.client.get(path).text).split("<form")
+        form = next(form for form in forms if f">{label}</button>" in form).split("</form>")[0]
+        sent = re.findall(r'type="hidden" name="(.*?)" value="(.*?)"', form)
+        self.post(re.search('action="(.*?)"', form)[1], dict(sent))
 
     def run(self, task="sale", **sent):
         self.post(f"{task}/run", sent)
@@ -85,7 +95,7 @@ def test_bad_input_loses_no_choice(user):
 def test_a_field_cannot_name_a_file(user):
     user.drop("bids.csv", BIDS.format(40, 20))
     user.change("option", **PRO_RATA | {"reserves": str(ROOT / "README.md")})
-    assert "--reserves takes a number" in user.read("sale/tables")
+    assert "“Reserve price of every lot” takes a number" in user.read("sale/tables")
     user.change("option", reserves="", limits=str(ROOT / "README.md"))
     assert "the bids have no such sheet" in user.read("sale/tables")
     for keyword in "plan", "queries":
@@ -129,11 +139,41 @@ def test_roles_move_join_and_are_undone(user):
     assert "2 left out: a higher bid replaces it" in user.read("sale/tables")
 
 
-def test_the_sheet_of_the_bids_can_be_chosen(user):
-    user.post("sale/upload", {"file": (io.BytesIO(untidy_workbook()), "bids.xlsx")})
-    assert "Sheet with the bids Find it Round 1 Contacts" in user.read("sale/tables")
-    user.change("option", sheet="Contacts")
-    assert "Ask at the front desk" in user.read("sale/tables")
+def test_a_column_says_whose_role_it_has_taken(user):
+    user.drop("bids.csv", "bidder,lot,price,other\nann,oak,2,5\n")
+    user.change("column", other="bid")
+    assert "“other” has taken the role “Price bid” from “price”" in user.read("sale/tables")
+    user.press("sale/tables", "Give it back")
+    user.change("option", budgets="9")
+    page = user.read("sale/tables")
+    assert "has taken the role" not in page and "Sum of prices 2" in page
+
+
+def test_sheets_that_are_not_read_are_shown_and_can_be_given_a_part(user):
+    user.drop("bids.xlsx", register())
+    assert user.read("sale/tables").count("Not read: bids.xlsx") == 2
+    user.press("sale/tables", "This sheet has the bids")
+    page = user.read("sale/tables")
+    assert "Say which columns hold" in page and "Must be settled" not in page
+    user.change("column", Firm="agent", Parcel="item", Rate="bid", Wanted="quantity")
+    user.change("option", budgets="unlimited", only="Status=Valid", ignore="Parcels")
+    page = user.read("sale/tables")
+    assert "Take it from another sheet" in page and not re.search("--[a-z]", page)
+    harmless = page.index("Remarks does not decide which rows count")
+    assert harmless < page.index("Count only rows where Remarks")
+    user.change("option", supply="7")
+    user.change("sheet", Parcels="supply=Tonnes in store")
+    assert "Not read" not in user.read("sale/tables")
+    page = user.run()
+    assert "The winners pay 1,150 in all. Winner Pays For ann 600 oak x50 cy 550 oak x50" in page
+
+    user.drop("record.zip", user.client.get("sale/download/record").data, "check")
+    assert "you gave no copy of the bids" in user.run("check")
+    user.drop("mine.xlsx", register(["dee", "oak", 30, 5, "Late"]), "check")
+    assert "your own copy of the bids matches" not in user.run("check")
+    user.press("check/result", "Count only rows where Status is “Valid”")
+    user.desk.check.job.wait()
+    assert "your own copy of the bids matches" in user.read("check/result")
 
 
 def test_a_long_table_shows_its_ends_and_what_is_marked(user):

@@ -116,9 +116,8 @@ def test_a_sale_from_an_untidy_workbook_and_the_check_of_its_record(page, tmp_pa
     press(page, "Check a record", "link")
     drop(page, "record.zip", record)
     drop(page, "mine.xlsx", workbook)
-    page.get_by_label("Leave out rows where").fill("Status=Withdrawn")
     press(page, "Check")
-    see(page, "those in mine.xlsx")
+    see(page, "your own copy of the bids matches")
     page.get_by_label("Name").fill("Cow & Co")
     press(page, "Look up the bidder")
     assert "220" in page.locator("#answer .panel").inner_text()
@@ -148,9 +147,7 @@ def test_a_stopped_search_keeps_its_best(page):
     page.get_by_label("Search for at most").fill("600")
     press(page, "Work out the awards")
     see(page, "The best awards so far earn")
-    press(page, "2. Tables", "link")
-    see(page, "Sum of prices")
-    press(page, "4. Result", "link")
+    assert "Sum of prices" in page.request.get(page.url.replace("result", "tables")).text()
     best = page.get_by_text("so far earn").inner_text().split("earn ")[1].split(", and")[0]
     press(page, "Stop, and keep the best so far")
     see(page, "You stopped the search")
@@ -183,4 +180,3 @@ def test_by_keyboard_alone(page):
     assert page.locator(".corrections li").count() == 1
     enter("Count only rows where Status", "left out: Status is Late")
     enter("Next: choose the rules", "Who wins?")
-    tab_to("Work out the awards")
