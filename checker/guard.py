@@ -10,7 +10,6 @@ import io
 import os
 import pickle
 import signal
-import subprocess
 import sys
 from collections.abc import Callable
 from fractions import Fraction
@@ -46,6 +45,8 @@ def check(path: str | os.PathLike[str], work_limit: bool = True) -> Claims:
 
 
 def in_child(data: bytes) -> Claims:
+    import subprocess
+
     allowance, folder = allowance_for(data), os.path.dirname(os.path.dirname(__file__))
     command = [sys.executable or "", "-I", "-S", "-B", "-c", CHILD, folder]
     try:
@@ -89,7 +90,10 @@ def serve() -> None:
 
 
 def guarded(
-    send: Callable[[Any], None], data: bytes, allowance: Allowance, rational: Rational = Fraction
+    send: Callable[[Any], None],
+    data: bytes,
+    allowance: Allowance,
+    certificate_of: Callable[[Any], Certificate] = Certificate,
 ) -> None:
     """Sends the claims or the error. The calling process is given over to this for good."""
     has_trees = False
@@ -106,7 +110,7 @@ def guarded(
     stop_after(allowance.seconds)
     try:
         # The certificate is held until the answer is out, since freeing it takes time.
-        certificate = Certificate(parse(data), rational)
+        certificate = certificate_of(parse(data))
         send(certificate.verify(trees_begin))
     except MemoryError:
         return

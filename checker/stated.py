@@ -92,9 +92,10 @@ class Stated:
         """Reads an agent's bids, and returns their canonical JSON."""
         place, bids, lone, changed = ("instance", "bids", agent), self.stated[agent], self.lone, {}
         for item, text in typed(row, dict, place).items():
-            if type(text) is str and text in lone:
-                bid = lone[text]
-            elif type(text) is list and self.version > 1:
+            if type(text) is str and (bid := lone.get(text)):
+                bids[item] = bid
+                continue
+            if type(text) is list and self.version > 1:
                 bid, canonical = self.read_list(text, (*place, item))
                 self.has_lists |= type(canonical) is list
                 if canonical is not text:

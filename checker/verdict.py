@@ -88,7 +88,7 @@ def on_priority(claims: Claims, rule: Priority) -> list[str]:
     ]
     if not claims.optimal:
         cost = money(claims.bound - claims.value, ROUND_CEILING)
-        lines.append(f"Any other choice of winners would add at most {cost} to the bids won.")
+        lines.append(f"Without the rule, the bids won could be at most {cost} higher.")
     if rule.tolerance:
         distance = written(decimal(rule.distance, ROUND_CEILING, 4))
         lines.append(

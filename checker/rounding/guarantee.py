@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from checker.claims.allocation import Allocation, allocation_supply, value_of
+from checker.claims.allocation import Allocation, value_of
 from checker.claims.lp import LpSolution
 from checker.errors import Rejected
 from checker.rounding.steps import replayed
@@ -49,7 +49,6 @@ def rounded_value(lp: LpSolution, steps: Iterable[Any], guarantee: Amount) -> Am
 
 
 def kept_value(sale: Sale, allocation: Allocation) -> Amount:
-    allocation_supply(sale, allocation)
     won = {agent: sale.bids_won(agent, bundle) for agent, bundle in allocation.items()}
     for agent, bundle in allocation.items() if sale.hard else ():
         if won[agent] > sale.budgets[agent]:

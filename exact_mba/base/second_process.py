@@ -4,13 +4,13 @@ import contextlib
 import os
 import pickle
 import signal
-import subprocess
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from typing import IO, Any, NoReturn
 
 Job = Callable[..., None]
+_KILLED: list[int] = []
 
 
 class Channel:
@@ -92,13 +92,23 @@ def _forked(job: Job, args: tuple[object, ...]) -> Iterator[Channel]:
             theirs.close()
             yield ours
         finally:
-            with contextlib.suppress(ProcessLookupError, ChildProcessError):
+            with contextlib.suppress(ProcessLookupError):
                 os.kill(child, signal.SIGKILL)
-                os.waitpid(child, 0)
+            _reap(child)
+
+
+def _reap(child: int) -> None:
+    """Freeing a large process takes a while, so each is waited for only when the next ends."""
+    while _KILLED:
+        with contextlib.suppress(ChildProcessError):
+            os.waitpid(_KILLED.pop(), 0)
+    _KILLED.append(child)
 
 
 @contextlib.contextmanager
 def _spawned(job: Job, args: tuple[object, ...]) -> Iterator[Channel]:
+    import subprocess
+
     if not sys.executable or getattr(sys, "frozen", False):
         raise OSError("there is no interpreter to start")
     process = subprocess.Popen(

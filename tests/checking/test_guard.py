@@ -19,7 +19,7 @@ from benchmarks import hostile
 from checker import Malformed, Rejected, check, guard
 from checker.claims import leaves
 from exact_mba.certifying.checking import verified_claims
-from tests.checking.support import audit, example, replaced, verified, with_tree
+from tests.checking.support import FORGERIES, audit, example, refusal, replaced, verified, with_tree
 
 TRUE = json.dumps(example(proof=True)).encode()
 ONLY_LINUX = pytest.mark.skipif(sys.platform != "linux", reason="needs a cap on memory")
@@ -49,6 +49,16 @@ def test_the_verdict_is_that_of_the_rules(guarded):
     assert guarded(TRUE) == verified(TRUE)
     with pytest.raises(Rejected, match=r"earns 3 \[rule allocation\.value"):
         guarded(replaced(example(), ("claims", "value"), "4"))
+
+
+def test_a_second_core_changes_no_verdict(monkeypatch):
+    monkeypatch.setattr("exact_mba.certifying.checking.TWO_CORES_BYTES", 0)
+    assert verified_claims(TRUE) == verified(TRUE)
+    for name in "steps.phi", "conclusion.floor", "forest.edge", "allocation.offers-reserve":
+        data = (FORGERIES / f"{name}.json").read_bytes()
+        with pytest.raises(Rejected) as caught:
+            verified_claims(data)
+        assert str(caught.value) == str(refusal(data))
 
 
 def test_the_allowance_grows_with_the_file():

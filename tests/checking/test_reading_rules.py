@@ -86,7 +86,8 @@ def test_offers_stand_in_one_order(offers):
     assert verified(unsold([offers[0], *offers], rules)).optimal
     for k in range(len(offers) - 1):
         swapped = [*offers[:k], offers[k + 1], offers[k], *offers[k + 2 :]]
-        assert malformed(unsold(swapped, rules)) == "instance.canonical"
+        error = refusal(unsold(swapped, rules))
+        assert str(error).endswith('["a"]["j"] is not in canonical form [rule instance.canonical]')
 
 
 @pytest.mark.parametrize(

@@ -110,7 +110,7 @@ def priority_lines(ties, drawn, tolerance=None):
 def test_what_the_maker_chose_is_stated():
     pay, cost, tolerance, draw = priority_lines("pro-rata", 1, 2)
     assert "Winners pay their bids, so the proceeds are 5." in pay
-    assert "would add at most 2 to" in cost
+    assert "could be at most 2 higher" in cost
     assert (
         "a tolerance of 2. The largest distance of an award from its share is at most 1.334"
         in tolerance

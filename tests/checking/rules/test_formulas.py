@@ -7,6 +7,7 @@ from itertools import product
 
 import networkx
 import pytest
+from flint import fmpq
 
 from checker import Rejected
 from checker.claims.allocation import feasible_value
@@ -18,6 +19,7 @@ from checker.claims.lp import LpSolution
 from checker.rounding.forest import check_forest, forest_cycle, forest_slack
 from checker.rounding.guarantee import beta, kept_value
 from checker.sale import Sale
+from checker.values import Amounts, quotient
 from tests import instances, oracles
 from tests.checking.support import instance_of
 
@@ -226,6 +228,8 @@ def test_cents_become_whole_numbers():
     sale = Sale(section, 1, Fraction)
     amounts = [sale.budgets["a"], *(bid[0].price for bid in sale.bids["a"].values())]
     assert (amounts, set(map(type, amounts))) == ([1998, 25, 400], {int})
+    many = {"budgets": dict.fromkeys(map(str, range(150)), "1/2"), "supply": {}}
+    assert Sale(many | {"bids": {a: {} for a in many["budgets"]}}, 1, Fraction).money.scale == 2
     section["bids"]["a"] = {str(k): f"1/{10**12 + k}" for k in range(40)}
     assert Sale(section, 1, Fraction).money.scale <= 10**18
 
@@ -247,3 +251,11 @@ def test_components_and_their_units():
         "m": (["d"], 4),
         "n": (["rich"], 3),
     }
+
+
+def test_division_is_exact_on_every_mix_of_types():
+    for rational in Fraction, fmpq:
+        for x, y in product([7, rational(7, 2)], [2, rational(2, 3)]):
+            true = Fraction(str(x)) / Fraction(str(y))
+            assert str(Amounts(rational).divide(x, y)) == str(true)
+            assert (type(quotient(x, y)), quotient(x, y)) == (int, true // 1)
