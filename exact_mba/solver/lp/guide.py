@@ -25,6 +25,8 @@ from exact_mba.solver.problem import Problem, in_units
 PERTURBATION = 1e-7
 # A graph has few cycles if it has at most this many edges for each agent, beside one for each item.
 NEARLY_A_FOREST = 1.05
+# With fewer agents no path is long, and the choice among equally good vertices is left alone.
+LONG_PATHS = 2_000
 TIE = 1 + 1e-13
 FEASIBILITY = 1e-12
 # Amounts are clipped to this range, in units of the largest bid, so that nothing overflows.
@@ -66,7 +68,7 @@ def propose_basis(exact: Problem, floor_share: float, progress: Progress) -> Bas
 def _in_doubles(exact: Problem) -> Problem:
     unit = int(exact.bid.max())
     later_bids = len(exact.bid) - np.count_nonzero(np.bincount(exact.item))
-    if later_bids <= NEARLY_A_FOREST * exact.agents:
+    if exact.agents >= LONG_PATHS and later_bids <= NEARLY_A_FOREST * exact.agents:
         # Along a path, the nudges of single bids add up to a drift in the weights, and long trees
         # are then moved again and again. The nudge of a whole agent cancels from edge to edge.
         chance = scattered(exact.agents)[exact.agent]

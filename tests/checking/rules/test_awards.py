@@ -134,6 +134,12 @@ def test_a_share_that_just_meets_its_minimum_is_kept():
     assert verified(tie(8, (8, 4), (8, 4), awards=[4, 4])).priority.drawn == 0
 
 
+def test_two_offers_of_a_tie_share_their_agents_budget():
+    stated = {"budgets": {"a": 3}, "bids": {"a": {"j": [{"bid": 1, "copies": 2}] * 2}}}
+    claims = verified(certified(stated | {"supply": {"j": 9}, "rules": {"award": "priority"}}))
+    assert (claims.value, claims.priority.drawn) == (3, 1)
+
+
 def test_the_supply_does_not_cut_a_claim():
     assert verified(tie(4, (300, 0), (100, 0), awards=[3, 1])).optimal
 
