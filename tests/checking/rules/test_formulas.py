@@ -197,8 +197,8 @@ def test_the_knapsack_under_a_hard_budget():
 
 
 def test_rates_that_are_close_keep_their_order():
-    small, large = (1, [(9, 1)]), [(500, [(1000, 1000)]), (499, [(1000, 1000)])]
-    assert relaxed(10**6 + 9, [small, *large]) == (8 + 501_000, True)
+    small, large = (1, [(9, 1)]), [(501, [(1000, 1000)]), (500, [(1000, 1000)])]
+    assert relaxed(10**6 + 9, [small, *large]) == (8 + 500_000, True)
 
 
 def test_cycles_and_slack_against_networkx():
