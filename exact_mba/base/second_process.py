@@ -13,6 +13,11 @@ Job = Callable[..., None]
 _KILLED: list[int] = []
 
 
+def cores() -> int:
+    """How many this process may run on."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 class Channel:
     """One end of the line between the two processes."""
 

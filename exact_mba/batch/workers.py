@@ -33,10 +33,6 @@ class Workers(Protocol):
         """Abandon the calls that are under way."""
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 class LocalWorkers:
     """Each process is a pool of its own, since one death breaks a whole pool."""
 

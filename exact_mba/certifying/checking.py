@@ -1,7 +1,6 @@
 """The checker, run on a certificate that may be anybody's, under the checker's own guard."""
 
 import contextlib
-import os
 import sys
 from collections.abc import Callable
 from fractions import Fraction
@@ -12,7 +11,7 @@ from checker import CheckError, Claims, guard
 from checker.certificate import Certificate, format_header
 from checker.reading import parse, read_file
 from checker.values import Amount, Rational
-from exact_mba.base.second_process import Channel, second_process
+from exact_mba.base.second_process import Channel, cores, second_process
 
 __all__ = ["flint_rationals", "parse", "read_file", "verified_claims", "verified_document"]
 
@@ -67,7 +66,7 @@ def verified_document(
 
 def _guarded(channel: Channel, data: bytes, allowance: guard.Allowance) -> None:
     def certificate_of(document: Any) -> Certificate:
-        if len(data) < TWO_CORES_BYTES or sys.platform != "linux" or os.cpu_count() == 1:
+        if len(data) < TWO_CORES_BYTES or sys.platform != "linux" or cores() == 1:
             return Certificate(document, rational)
         return _OnTwoCores(document, rational, allowance)
 

@@ -7,7 +7,6 @@ to be written, the whole check is made here.
 import contextlib
 import gc
 import hashlib
-import os
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -16,7 +15,7 @@ from flint import fmpq
 from checker.certificate import Certificate
 from checker.reading import parse, unzipped
 from checker.rounding.guarantee import rounded_value
-from exact_mba.base.second_process import Channel, second_process
+from exact_mba.base.second_process import Channel, cores, second_process
 from exact_mba.certifying import self_check, writer
 from exact_mba.certifying.checking import flint_rationals
 from exact_mba.certifying.outcome import Outcome, SolvedLp
@@ -92,7 +91,7 @@ class HeadStart:
 
 @contextlib.contextmanager
 def head_start(input_bytes: int) -> Iterator[HeadStart]:
-    if input_bytes < HEAD_START_BYTES or (os.cpu_count() or 1) == 1:
+    if input_bytes < HEAD_START_BYTES or cores() == 1:
         yield HeadStart(None)
         return
     with second_process(_check_as_it_comes) as channel:

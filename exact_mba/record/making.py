@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 
 from exact_mba.base.errors import SelfCheckError
-from exact_mba.base.second_process import Channel, second_process
+from exact_mba.base.second_process import Channel, cores, second_process
 from exact_mba.base.version import VERSION
 from exact_mba.certifying.claims import Rejected, checker_folder, verdict
 from exact_mba.certifying.self_check import self_check
@@ -54,7 +54,7 @@ def record_bytes(path: Path, certificate: Sections, sources: Sources | None) -> 
 @contextmanager
 def _notices(verified: Verified, background: Background) -> Iterator[Callable[[], Pages]]:
     """They take most of the time, so in a large sale the second core starts on three in four."""
-    if len(verified.ledger.bid) < SECOND_CORE_OFFERS or (os.cpu_count() or 1) == 1:
+    if len(verified.ledger.bid) < SECOND_CORE_OFFERS or cores() == 1:
         yield lambda: list(notices(verified, background))
         return
     with second_process(_send_notices, verified, background) as channel:

@@ -35,7 +35,7 @@ def earlier(cli):
 def either_check(request, monkeypatch):
     if request.param:
         monkeypatch.setattr(head_start, "HEAD_START_BYTES", 1)
-        monkeypatch.setattr(os, "cpu_count", lambda: 2)
+        monkeypatch.setattr(head_start, "cores", lambda: 2)
 
 
 def test_a_failed_self_check(cli, earlier, either_check, monkeypatch):
@@ -63,7 +63,7 @@ def test_a_failed_self_check(cli, earlier, either_check, monkeypatch):
 def test_a_head_start_answers_only_for_true_bytes_that_it_saw(cli, monkeypatch, function, old, new):
     """One function of this process writes something false."""
     monkeypatch.setattr(head_start, "HEAD_START_BYTES", 1)
-    monkeypatch.setattr(os, "cpu_count", lambda: 2)
+    monkeypatch.setattr(head_start, "cores", lambda: 2)
     monkeypatch.setattr("exact_mba.solver.rounding.steps.STEPS_AT_A_TIME", 2)
     checked_here, checked, pid = [], self_check.checked, os.getpid()
     monkeypatch.setattr(self_check, "checked", lambda data: checked_here.append(1) or checked(data))

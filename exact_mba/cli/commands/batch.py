@@ -89,8 +89,9 @@ def _prepare(folder: Path, names: list[str], inputs: list[Path]) -> None:
 
 
 def _workers(args: argparse.Namespace, inputs: int) -> "Workers":
+    from exact_mba.base.second_process import cores
     from exact_mba.batch.cluster import ClusterWorkers
-    from exact_mba.batch.workers import LocalWorkers, cores
+    from exact_mba.batch.workers import LocalWorkers
 
     if args.scheduler is not None:
         cluster = ClusterWorkers(args.scheduler)

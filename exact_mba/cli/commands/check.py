@@ -11,6 +11,7 @@ from checker import CheckError, Claims, Malformed, Rejected
 from checker.verdict import INSIDE, verdict
 from exact_mba.base.files import expanded
 from exact_mba.base.names import printable, quoted
+from exact_mba.base.second_process import cores
 from exact_mba.certifying.checking import is_record, parse, read_file, verified_claims
 from exact_mba.certifying.claims import claims_json
 from exact_mba.cli.allocations import add_allocation_columns_option
@@ -147,7 +148,7 @@ def _results(
     if not in_files or sum(map(os.path.getsize, filter(os.path.isfile, paths))) < PARALLEL_BYTES:
         yield from (examine(path, held, demands) for path in paths)
         return
-    from exact_mba.batch.workers import LocalWorkers, WorkerLost, cores, mapped
+    from exact_mba.batch.workers import LocalWorkers, WorkerLost, mapped
 
     records, workers = held(), LocalWorkers(min(cores(), len(paths)))
 

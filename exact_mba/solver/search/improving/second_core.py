@@ -12,7 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from exact_mba.base.arrays import Integers
-from exact_mba.base.second_process import Channel, second_process
+from exact_mba.base.second_process import Channel, cores, second_process
 from exact_mba.solver.search.costs import Costs
 from exact_mba.solver.search.effort import Effort
 from exact_mba.solver.search.improving.program import Program, cheapest
@@ -25,8 +25,7 @@ def on_second_core(
     costs: Costs, copies: Integers, seconds: float, found: list[Integers]
 ) -> Iterator[None]:
     """Afterwards `found` holds its best proposal, if it has one."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    seconds = seconds if (cores or 1) > 1 else seconds * SecondCore.time_on_one_core
+    seconds = seconds if cores() > 1 else seconds * SecondCore.time_on_one_core
     with second_process(_serve, costs, copies, seconds, fresh=True) as channel:
         if channel:
             listener = threading.Thread(target=_listen, args=(channel, found), daemon=True)
