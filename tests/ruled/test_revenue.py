@@ -12,11 +12,13 @@ import pytest
 from checker import Rejected
 from checker.guard import unguarded
 from exact_mba.solver.search import driver
+from exact_mba.solver.search.bounding.linear_branching import LinearProver
 from exact_mba.solver.search.effort import Effort
 from exact_mba.solver.search.improving.chains import by_chains
 from exact_mba.solver.search.improving.passing import by_messages
 from exact_mba.solver.search.improving.program import Program
 from exact_mba.solver.search.linear import start
+from exact_mba.solver.search.parameters import FirstOrder
 from tests.ruled.oracle import Sale, random_sale
 from tests.solver.support import NO_LOCAL_SEARCH, NO_SEARCH, certified
 
@@ -94,6 +96,26 @@ def test_the_rough_lp_gives_a_true_bound_that_counts_the_limits(sales, monkeypat
     assert sum(c.bound for c in rough) < Fraction(9, 10) * sum(c.lp_bound for c in rough)
 
 
+def test_a_start_from_both_solutions_keeps_the_simplex_bound(sales, monkeypatch):
+    simplex = [certified(stated, without=NO_SEARCH)[1] for _, stated, _ in sales]
+    monkeypatch.setattr(FirstOrder, "least_offers", 0)
+    for alone, (seed, stated, optimum) in zip(simplex, sales, strict=True):
+        _, claims = certified(stated, without=NO_SEARCH)
+        assert claims.value <= optimum <= claims.bound == alone.bound, seed
+
+
+def test_copies_that_cannot_fit_are_cut_off_without_a_choice_of_branch(monkeypatch):
+    monkeypatch.delattr(LinearProver, "_choose")
+    bids = {f"a{i}": {"oak": [{"bid": 60 + i, "copies": 2}]} for i in range(4)}
+    limits = [{"name": agent, "agents": [agent], "amount": 100} for agent in bids]
+    sale = {"budgets": dict.fromkeys(bids), "bids": bids, "supply": {"oak": 7}}
+    document, claims = certified(sale | {"rules": {"limits": limits}})
+    [entry] = document["proof"]["components"]
+    assert claims.value == claims.bound == 60 + 61 + 62 + 63
+    kinds = [next(k for k in ("at", "prices", "exceeded") if k in node) for node in entry["tree"]]
+    assert kinds == ["at"] * 4 + ["prices"] + ["exceeded"] * 4
+
+
 @pytest.fixture
 def started(monkeypatch):
     """For a sale, the search's costs and an empty allocation, or None if no search was needed."""
@@ -138,6 +160,18 @@ def test_a_local_search_gains_within_the_limits(started, method, size):
         if keeps_the_rules(costs.problem, proposal):
             copies = max(copies, proposal, key=costs.problem.value)
     assert costs.problem.value(copies) > 0.75 * costs.lp_bound
+
+
+@pytest.mark.parametrize(("budget", "value"), [(2_000, 997), (480, 990)])
+def test_a_chain_moves_a_copy_within_a_team_if_that_earns_more(started, budget, value):
+    bids = {"ann": {"oak": 500, "ash": 490, "elm": 900}, "bo": {"ash": 497}}
+    limits = [{"name": "both", "agents": ["ann", "bo"], "amount": 1_005}]
+    sale = {"budgets": {"ann": 2_000, "bo": budget}, "bids": bids, "rules": {"limits": limits}}
+    costs, _ = started(sale)
+    copies = np.isin(costs.problem.bid, [500, 490]).astype(int)
+    proposal = by_chains(costs, copies, 0, Effort(), 1e6)
+    assert keeps_the_rules(costs.problem, proposal)
+    assert costs.problem.value(proposal) == value
 
 
 @pytest.mark.parametrize("many", [10**12, 10**40])

@@ -61,9 +61,9 @@ def search_under_rules(
     copies, bound = tidied(problem, start), int(components.lattice_bound.sum())
     if _suffices(problem.value(copies), bound, settings):
         return copies, Proof(bound, [])
-    copies, prices = start_under_rules(problem, copies, effort)
+    copies, prices, leading = start_under_rules(problem, copies, effort)
     roots = Roots(components, prices)
-    costs = costs_under_rules(problem, prices, roots.total)
+    costs = costs_under_rules(problem, leading, roots.total)
     return _Search(components, roots, costs, copies, settings, effort, report).run()
 
 

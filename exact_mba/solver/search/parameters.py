@@ -31,6 +31,8 @@ class Schedule:
     # Under rules, on the LP and on the dive from it. Both come first, at every effort.
     simplex: Final = Work(2 * SECOND, 0)
     first_dive: Final = Work(SECOND, 0)
+    # The simplex gets only this where its solution is unlikely to be the better start.
+    brief_simplex: Final = Work(0.2 * SECOND, 0)
     # The default gives a method up after this many turns without a gain.
     patience: Final = 8
     # The default bounds a component if its offers times its agents and items are at most this.
@@ -43,6 +45,22 @@ class Schedule:
     heavy_check: Final = Work(20 * SECOND, 0)
     # A turn of the proofs is long enough to finish most small components, and free their LPs.
     turn: Final = Work(40_000, 0.5)
+
+
+class FirstOrder:
+    """The rough solution of the LP under rules."""
+
+    restarts: Final = 30
+    steps: Final = 40
+    work: Final = Work(0.3 * SECOND, 12)
+    # It ends once its bound is within this share of a value that copies in fractions can earn.
+    tolerance: Final = 5e-4
+    # Until the next restart, an offer without copies rests if its price is this far above its bid.
+    near: Final = 0.05
+    # A smaller sale has the simplex alone.
+    least_offers: Final = 1_000
+    # How much the prices at the first restart count in those that lead the local searches.
+    first_prices: Final = 0.1
 
 
 class Style(NamedTuple):
@@ -90,8 +108,9 @@ class Improving:
         Style(width=12, sweeps=60, depth=1, inertia=0.03, jitter=1e-4, feedback=0.15),
         Style(width=9, sweeps=300, depth=2, inertia=0.01, jitter=1e-3, feedback=0.15),
     )
-    # How many agents who share a limit choose together.
-    teams: Final = (5, 2, 5, 3, 1)
+    # How many agents who share a limit choose together, in messages and in chains.
+    teams: Final = (5, 2, 3, 2, 1, 2, 3)
+    chained_teams: Final = (6, 1, 6, 2, 6)
     # The most entries of all agents' subset tables together, as far as the least width allows.
     table_entries: Final = 2**20
     least_width: Final = 5
@@ -146,6 +165,8 @@ class Branching:
     trials: Final = 2
     # Dives in the plain LP take at most this share of the work on its nodes.
     diving: Final = 0.15
+    # That share is halved after so many dives without a gain.
+    vain_dives: Final = 200
     # Each step of a dive fixes this share of the offers, or of the agents, that are undecided.
     dive_step: Final = 0.1
 

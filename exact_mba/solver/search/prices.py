@@ -27,6 +27,8 @@ class Pricing(NamedTuple):
     bound: int
     # What the leaf costs the checker.
     work: int
+    # The edges whose ranges it takes to end where `Divider.implied` has them end.
+    trimmed: tuple[int, ...] = ()
 
 
 def leaf_work(problem: Problem) -> int:
@@ -89,7 +91,13 @@ class CheapLeaves:
         margin = self._bid - self.grid.charges(prices)
         return prices * self.grid.rows.size, margin * np.where(margin > 0, ranges.high, ranges.low)
 
-    def evaluate(self, prices: Floats, unit: int, ranges: Ranges) -> Pricing:
-        whole, scale = self.grid.rounded(prices, unit), self.grid.scale
-        total = sum(int(part.sum()) for part in self.terms(whole, ranges))
-        return Pricing(whole[: self._shared], scale, total // scale, self.work)
+    def evaluate(self, prices: Floats, unit: int, ranges: Ranges, implied: Ranges) -> Pricing:
+        """The bound in the `implied` ranges, which lie within `ranges`."""
+        grid = self.grid
+        margin = self._bid - grid.charges(whole := grid.rounded(prices, unit))
+        earns = margin > 0
+        total = int(whole @ grid.rows.size) + int(
+            margin @ np.where(earns, implied.high, implied.low)
+        )
+        trimmed = tuple((earns & (implied.high < ranges.high)).nonzero()[0].tolist())
+        return Pricing(whole[: self._shared], grid.scale, total // grid.scale, self.work, trimmed)

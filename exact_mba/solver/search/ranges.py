@@ -6,6 +6,7 @@ import numpy as np
 
 from exact_mba.base.arrays import Integers, sum_before
 from exact_mba.solver.problem import Problem
+from exact_mba.solver.rows import Rows
 from exact_mba.solver.search.proofs import Branch, Empty, OverLimit, Overspent
 
 Obstacle = Empty | OverLimit | Overspent
@@ -40,6 +41,10 @@ class Divider:
         self._end: list[int] = np.append(first[1:], len(starts))[bid].tolist()
         self._above, self._minimum = sum_before(problem.limit, starts), problem.minimum.tolist()
         self.whole = whole_ranges(problem)
+        # Where each copy takes 1 of a row and there is no minimum, the LP sees all that is implied.
+        rows = problem.binding_rows
+        lumpy = (rows.largest[rows.row] > 1) | (problem.minimum[rows.edge] > 1)
+        self._lumpy = Rows(rows.size, rows.row[lumpy], rows.edge[lumpy], rows.weight[lumpy])
 
     def narrow(self, ranges: Ranges, side: Side) -> None:
         """`at` lies in the edge's range, and is not its upper end."""
@@ -61,13 +66,24 @@ class Divider:
         """As a certificate states it: on the copies of the whole bid."""
         return Branch(self._first[side.edge], int(self._above[side.edge]) + side.at)
 
+    def implied(self, ranges: Ranges) -> Ranges | Obstacle:
+        """Without the copies that do not fit beside the least ones, unless those break a row."""
+        (low, high), slack = ranges, self.problem.binding_rows.slack(ranges.low)
+        if slack.min() < 0:
+            return self._obstacle(int((slack < 0).argmax()))
+        if not len(self._lumpy.row):
+            return ranges
+        high = low + self._lumpy.room(slack, high - low)
+        return Ranges(low, high * (high >= self.problem.minimum))
+
     def obstacle(self, ranges: Ranges) -> Obstacle | None:
         """What the least copies break, if anything."""
+        broken = np.flatnonzero(self.problem.binding_rows.slack(ranges.low) < 0)
+        return self._obstacle(int(broken[0])) if len(broken) else None
+
+    def _obstacle(self, row: int) -> Obstacle:
         problem = self.problem
-        broken = np.flatnonzero(problem.binding_rows.slack(ranges.low) < 0)
-        if not len(broken):
-            return None
-        if (row := int(broken[0])) < problem.items:
+        if row < problem.items:
             return Empty(row)
         shared = len(problem.shared_rows)
         return OverLimit(row - problem.items) if row < shared else Overspent(row - shared)

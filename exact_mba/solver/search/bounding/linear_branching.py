@@ -26,7 +26,7 @@ class _Tried(NamedTuple):
     """One side of a branch. It has no point if something is in its way, or if HiGHS failed."""
 
     ranges: Ranges
-    obstacle: Obstacle | None
+    implied: Ranges | Obstacle
     point: Point | None
 
 
@@ -82,26 +82,29 @@ class LinearProver:
         """Every node is proved as soon as it is solved, so nothing is left to do."""
 
     def _bound(self, node: Node, tried: _Tried) -> None:
-        ranges, obstacle, point = tried
-        if obstacle:
-            self.tree.prove(node, obstacle)
+        ranges, implied, point = tried
+        if not isinstance(implied, Ranges):
+            self.tree.prove(node, implied)
+            return
         if point is None:
             return
-        self.tree.prove(node, self._leaves.evaluate(point.prices, self._relaxation.top, ranges))
+        top = self._relaxation.top
+        self.tree.prove(node, self._leaves.evaluate(point.prices, top, ranges, implied))
         self.effort.count(70 + len(ranges.low) / 20)
         if node.bound > self.best.value:
-            doubts = doubts_of(self.problem, point, ranges)
+            doubts = doubts_of(self.problem, point, implied)
             if len(doubts.edge):
                 waiting = _Open(-node.bound, -next(self._numbers), node, point.gain, doubts)
                 heappush(self._open, waiting)
             else:
                 # Unless doubles are too coarse for the amounts, this closes the node.
-                self.best.merge(rounded(self.problem, point, ranges))
+                self.best.merge(rounded(self.problem, point, implied))
 
     def _tried(self, ranges: Ranges, most: float = SECOND) -> _Tried:
-        obstacle = self.tree.divider.obstacle(ranges)
+        implied = self.tree.divider.implied(ranges)
         self.effort.count(40)
-        return _Tried(ranges, obstacle, None if obstacle else self._relaxation.solve(ranges, most))
+        point = self._relaxation.solve(implied, most) if isinstance(implied, Ranges) else None
+        return _Tried(ranges, implied, point)
 
     def _choose(self, ranges: Ranges, gain: float, doubts: Doubts) -> tuple[int, list[_Tried]]:
         """The doubt whose two sides lower the bound most, by the product of their falls."""
@@ -112,8 +115,9 @@ class LinearProver:
         def solve(k: int) -> None:
             sides = (doubts.side(k, is_more) for is_more in (False, True))
             tried[k] = [self._tried(self.tree.divider.narrowed(ranges, side)) for side in sides]
-            for way, (_, obstacle, point) in enumerate(tried[k]):
-                falls[way, k] = max(gain - point.gain, 0) if point else np.inf if obstacle else 0
+            for way, (_, implied, point) in enumerate(tried[k]):
+                unknown = 0 if isinstance(implied, Ranges) else np.inf
+                falls[way, k] = max(gain - point.gain, 0) if point else unknown
                 self._falls[way, edges[k]] += min(falls[way, k], 3 * distance) / moves[way, k]
                 self._trials[way, edges[k]] += 1
 
@@ -135,7 +139,7 @@ class LinearProver:
 
     def _may_dive(self) -> bool:
         """Dives grow rarer as long as they find nothing."""
-        share = Branching.diving / (1 + self._dives / 20)
+        share = Branching.diving / (1 + self._dives / Branching.vain_dives)
         return (
             self._dive_work <= share * self._node_work and "linear dives" not in self.effort.without
         )

@@ -67,7 +67,8 @@ class Race:
         is_small = offers * (problem.agents + problem.items) <= Schedule.small
         if "plain LP" not in without and (is_small or (problem.rules and offers <= MOST_OFFERS)):
             enter(lambda tree: LinearProver(tree, best), 0)
-        if "knapsacks" not in without:
+        # Without a budget there is no knapsack, and they would only find the plain LP's bound.
+        if "knapsacks" not in without and not (self._entrants and problem.unlimited.all()):
             enter(lambda tree: KnapsackProver(tree, best, prices), Branching.head_start)
 
     def winner(self) -> ProofTree | None:

@@ -87,8 +87,10 @@ class ProofTree:
 
     def prove(self, node: Node, proof: Pricing | Obstacle) -> None:
         """Keep the proof if it is the node's best, and the checker can afford it."""
-        bound, work = _bound(proof), proof.work if isinstance(proof, Pricing) else NODE_WORK
-        node.bound, work = min(node.bound, bound), work + node.depth // 4
+        bound, work, end = _bound(proof), NODE_WORK, node.depth // 4
+        if isinstance(proof, Pricing):
+            work = proof.work + len(proof.trimmed) * (2 * NODE_WORK + end)
+        node.bound, work = min(node.bound, bound), work + end
         self.is_growing &= work <= self.affordable(node)
         if not self.is_growing or (node.proof is not None and _bound(node.proof) <= bound):
             return
@@ -115,13 +117,24 @@ class ProofTree:
         while stack:
             node = stack.pop()
             if node.proof is not None and _bound(node.proof) <= bound:
-                preorder.append(node.proof)
+                preorder += self._end(node, node.proof)
             else:
                 assert node.sides
                 assert node.sides[0].side
                 preorder.append(self.divider.branch(node.sides[0].side))
                 stack += reversed(node.sides)
         return preorder
+
+    def _end(self, node: Node, proof: Pricing | Obstacle) -> list[Step]:
+        """Each range that a leaf trims takes a branch, whose second side breaks a row."""
+        if not isinstance(proof, Pricing) or not proof.trimmed:
+            return [proof]
+        divider, ranges = self.divider, self.ranges(node)
+        implied = divider.implied(ranges)
+        assert isinstance(implied, Ranges)
+        sides = [Side(edge, int(implied.high[edge]), is_more=True) for edge in proof.trimmed]
+        obstacles = [divider.obstacle(divider.narrowed(ranges, side)) for side in reversed(sides)]
+        return [*map(divider.branch, sides), proof, *filter(None, obstacles)]
 
     def _pay(self, work: int) -> None:
         self.work += work

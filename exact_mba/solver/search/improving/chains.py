@@ -3,6 +3,9 @@
 Neighbours in a chain have a link: some moves of copies between them, or to and from the unsold
 ones. An agent's earnings depend on its two links alone. So dynamic programming finds the best
 subsets of all links together, and solves a subset sum at each agent by meeting in the middle.
+
+Agents who share a limit stand in the chain as one *team*, and may move copies among themselves too.
+Any other agent is a team of one.
 """
 
 from collections import defaultdict
@@ -11,15 +14,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact_mba.base.arrays import Floats, Indices, Integers, Mask, max_by, scattered
+from exact_mba.base.arrays import Floats, Indices, Integers, max_by, scattered, sum_by
 from exact_mba.solver.search.costs import Costs, few
 from exact_mba.solver.search.effort import Effort
 from exact_mba.solver.search.improving.messages import FITS
-from exact_mba.solver.search.improving.shares import Shares, dealt
+from exact_mba.solver.search.improving.shares import Shares, dealt, teams
 from exact_mba.solver.search.parameters import Improving, Shape
 from exact_mba.solver.search.tidy import movable, spare_copies
 
-# In the place of an agent or an edge.
+# In the place of a team or an edge.
 UNSOLD = -1
 
 
@@ -38,44 +41,59 @@ class Move(NamedTuple):
 Piece = tuple[Move, int]
 
 
+class Allowance(NamedTuple):
+    """What is left of a team's share of a limit or, if the number is negative, of a budget."""
+
+    number: int
+    team: int
+    room: float
+
+
 class Subsets(NamedTuple):
     """What each subset of a link's pieces adds to the bids won on its left and on its right."""
 
     left: Floats
     right: Floats
+    # How much of that passes the budgets of single agents in teams, and so earns nothing.
+    waste: Floats
     members: Indices
 
 
 def by_chains(costs: Costs, copies: Integers, turn: int, effort: Effort, work: float) -> Integers:
     """Chains start at the agents that lose the most, until the round's work is done."""
-    exchange = _Exchange(costs, copies, Improving.shapes[turn % len(Improving.shapes)], 8 * turn)
+    problem, shape = costs.problem, Improving.shapes[turn % len(Improving.shapes)]
+    size = Improving.chained_teams[turn % len(Improving.chained_teams)]
+    team_of = teams(problem, copies, size, 8 * turn + 7)
+    exchange = _Exchange(costs, copies, team_of, shape, 8 * turn)
     effort.count(500 + 0.15 * len(copies) + 0.7 * sum(map(len, exchange.moves.values())))
-    until, agents = (
-        effort.done + min(work, Improving.chains_round.of(len(copies))),
-        costs.problem.agents,
-    )
-    need = (costs.agent_losses(copies) + costs.noise) * scattered(agents, 8 * turn + 5)
-    for agent in np.argsort(-need, kind="stable").tolist():
-        if agent in exchange.moves and agent not in exchange.chained:
-            effort.count(exchange.trade(exchange.chain_from(agent)))
+    until = effort.done + min(work, Improving.chains_round.of(len(copies)))
+    need = (costs.agent_losses(copies) + costs.noise) * scattered(problem.agents, 8 * turn + 5)
+    for team in team_of[np.argsort(-need, kind="stable")].tolist():
+        if team in exchange.moves and team not in exchange.chained:
+            effort.count(exchange.trade(exchange.chain_from(team)))
             if effort.done > until:
                 break
     return exchange.proposal
 
 
 class _Exchange:
-    def __init__(self, costs: Costs, copies: Integers, shape: Shape, seed: int) -> None:
-        problem = costs.problem
+    def __init__(
+        self, costs: Costs, copies: Integers, team_of: Indices, shape: Shape, seed: int
+    ) -> None:
+        problem, sizes = costs.problem, np.bincount(team_of)
         self.costs, self.shape, self.proposal = costs, shape, copies.copy()
-        self.room = costs.room(copies)
-        self.is_hard = np.full(problem.agents, problem.hard)
-        self.shares = dealt(problem, copies, np.arange(problem.agents), seed + 6)
+        # The team of each edge, and last that of UNSOLD.
+        self.team = np.append(team_of[problem.agent], UNSOLD)
+        self.own_room, self.is_member = costs.room(copies), sizes[team_of] > 1
+        self.room = np.where(sizes > 1, np.inf, sum_by(team_of, self.own_room, len(sizes)))
+        self.is_hard = (sizes > 1) | problem.hard
+        self.shares = dealt(problem, copies, team_of, seed + 6)
         if self.shares:
             self._lower_budgets(self.shares)
         self.chained = {UNSOLD}
         # Too little to outweigh a gain. It decides among equal choices, so that rounds differ.
-        self.tilt = scattered(problem.agents, seed) * max(costs.grain / costs.unit / 50, 1e-10)
-        self.luck = scattered(problem.agents, seed + 1)
+        self.tilt = scattered(len(sizes), seed) * max(costs.grain / costs.unit / 50, 1e-10)
+        self.luck = scattered(len(sizes), seed + 1)
 
         # A bid between two of its offers may grow or shrink, but not both.
         self.can_take, self.can_drop = map(few, movable(problem, copies))
@@ -85,17 +103,17 @@ class _Exchange:
         self.spare = few(spare_copies(problem, copies))
         self.moves: dict[int, list[Move]] = defaultdict(list)
         for move in map(Move._make, zip(*self._cheap_moves(seed), strict=True)):
-            self.moves[move.giver].append(move)
-            self.moves[move.taker].append(move)
+            for team in {move.giver, move.taker}:
+                self.moves[team].append(move)
 
     def _lower_budgets(self, shares: Shares) -> None:
-        """A share of a limit on all that an agent spends acts as a hard budget, if it is near."""
-        costs, (limits, of_entry, agent, room) = self.costs, shares
+        """A share of a limit on all that a team spends acts as a hard budget, if it is near."""
+        costs, (limits, of_entry, team, room) = self.costs, shares
         rate = costs.bid[limits.edge] / np.maximum(limits.share, 1e-30)
         highest, lowest = (s * max_by(of_entry, s * rate, -np.inf + 0 * room) for s in (1, -1))
-        covers_all = np.bincount(of_entry) == np.bincount(costs.problem.agent)[agent]
+        covers_all = np.bincount(of_entry) == np.bincount(self.team[:-1])[team]
         on_money = covers_all & (highest <= lowest * (1 + 1e-12))
-        most = -max_by(agent[on_money], -(room * lowest)[on_money], -np.inf + 0 * self.room)
+        most = -max_by(team[on_money], -(room * lowest)[on_money], np.full_like(self.room, -np.inf))
         is_near = most < self.room + 1
         self.room = np.where(is_near, np.minimum(np.maximum(self.room, 0), most), self.room)
         self.is_hard |= is_near
@@ -117,12 +135,12 @@ class _Exchange:
         drop = np.concatenate([losers, np.full(len(buyers), UNSOLD), holders])
         take = np.concatenate([contenders, buyers, np.full(len(holders), UNSOLD)])
         item = problem.item[np.maximum(drop, take)]
-        giver, taker = (np.where(e == UNSOLD, UNSOLD, problem.agent[e]) for e in (drop, take))
+        giver, taker = self.team[drop], self.team[take]
         cost = np.where(take == UNSOLD, costs.price[item], costs.rank[take])
         cost = np.maximum(cost - np.where(drop == UNSOLD, 0, costs.rank[drop]), 0)
         cost[take == UNSOLD] *= self.shape.thrift
         score = (cost + costs.noise / 8) * (0.1 + scattered(len(cost), seed + 4))
-        best = np.flatnonzero(giver != taker)
+        best = np.flatnonzero((giver != taker) | (problem.agent[drop] != problem.agent[take]))
         if len(best) > (
             most := min(Improving.moves_per_agent * problem.agents, Improving.most_moves)
         ):
@@ -130,10 +148,10 @@ class _Exchange:
         best = best[np.argsort(score[best], kind="stable")]
         return [column[best].tolist() for column in (score, giver, taker, drop, take, item)]
 
-    def chain_from(self, agent: int) -> list[int]:
+    def chain_from(self, team: int) -> list[int]:
         """Grow at both ends in turn, towards the neighbours with many cheap moves."""
-        chain, stuck = [agent], 0
-        self.chained.add(agent)
+        chain, stuck = [team], 0
+        self.chained.add(team)
         while len(chain) < self.shape.agents and stuck < 2:
             pull: dict[int, float] = defaultdict(float)
             for score, giver, taker, *_ in self.moves[end := chain[-1]]:
@@ -150,9 +168,9 @@ class _Exchange:
         """Make the best exchange along the chain. Returns the work that it took."""
         links = self._links(chain)
         tables = list(map(self._subsets, links, [UNSOLD, *chain], [*chain, UNSOLD]))
-        gains = [np.zeros(len(tables[0].left))]
-        for agent, before, after in zip(chain, tables, tables[1:], strict=False):
-            gains.append(self._best_gains(agent, gains[-1], before.right, after.left))
+        gains = [-tables[0].waste]
+        for team, before, after in zip(chain, tables, tables[1:], strict=False):
+            gains.append(self._best_gains(team, gains[-1], before.right, after.left) - after.waste)
         chosen = int(gains[-1].argmax())
         for k in reversed(range(len(links))):
             for bit, (move, count) in enumerate(links[k]):
@@ -166,16 +184,16 @@ class _Exchange:
             len(link) * (5 + len(t.left) / 300) + len(t.left) / 16
             for link, t in zip(links, tables, strict=True)
         )
-        return sum(steps) + sum(50 + len(self.moves[agent]) / 3 for agent in chain)
+        return sum(steps) + sum(50 + len(self.moves[team]) / 3 for team in chain)
 
     def _links(self, chain: list[int]) -> list[list[Piece]]:
-        """Link `k` lies before agent `k`. No copy is in two pieces, so all subsets can be made."""
-        place = {agent: k for k, agent in enumerate(chain)}
+        """Link `k` lies before team `k`. No copy is in two pieces, so all subsets can be made."""
+        place = {team: k for k, team in enumerate(chain)}
         wanted = []
-        for k, agent in enumerate(chain):
-            for move in self.moves[agent]:
-                other = move.giver + move.taker - agent
-                if other == UNSOLD:
+        for k, team in enumerate(chain):
+            for move in self.moves[team]:
+                other = move.giver + move.taker - team
+                if other in (UNSOLD, team):
                     at_end = k in (0, len(chain) - 1) and len(chain) > 1
                     wanted.append((move.score, move, k + (k > 0 if at_end else move.item % 2)))
                 elif place.get(other) == k - 1:
@@ -203,48 +221,66 @@ class _Exchange:
         """The subsets with the least scores. The empty one is among them."""
         table, most, bid = np.zeros((4, 1)), self.shape.subsets, self.costs.bid
         for bit, (move, count) in enumerate(link):
-            change = {move.giver: -bid[move.drop], move.taker: bid[move.take], UNSOLD: 0}
-            piece = change.get(left, 0) * count, change.get(right, 0) * count
+            change = {left: 0.0, right: 0.0, move.giver: 0.0, move.taker: 0.0}
+            change[move.giver] -= bid[move.drop]
+            change[move.taker] += bid[move.take]
+            change[UNSOLD] = 0
+            piece = change[left] * count, change[right] * count
             column = np.array([*piece, 2**bit, move.score * count**0.5])
             table = np.concatenate([table, table + column[:, None]], axis=1)
             if table.shape[1] > most:
                 cheap = np.flatnonzero(table[3] <= np.partition(table[3], most - 1)[most - 1])
                 table = table.take(cheap[:most], axis=1)
-        if self.shares and link:
-            table = table[:, self._keeps(self.shares, link, left, table[2].astype(np.intp))]
-        return Subsets(table[0], table[1], table[2].astype(np.intp))
+        members = table[2].astype(np.intp)
+        if not (self.shares and link):
+            return Subsets(table[0], table[1], 0 * table[0], members)
+        waste = self._waste(self.shares, link, left, members)
+        kept = waste < np.inf
+        return Subsets(table[0, kept], table[1, kept], waste[kept], members[kept])
 
-    def _keeps(self, shares: Shares, link: list[Piece], left: int, members: Indices) -> Mask:
-        """The subsets within the agents' shares. Only one of an agent's links may use these."""
-        pieces: dict[int, Floats] = defaultdict(lambda: np.zeros(len(link)))
+    def _waste(self, shares: Shares, link: list[Piece], left: int, members: Indices) -> Floats:
+        """Infinite for a subset that breaks a share, or the hard budget of an agent in a team."""
+        waste = np.zeros(len(members))
+        bits = (members[:, None] >> np.arange(len(link)) & 1).astype(float)
+        for (number, team, room), added in self._uses(shares, link).items():
+            # Only one of a team's two links may count on what is left.
+            is_here = (team == left) == ((self.luck[team] + number / 2) % 1 < 0.5)
+            if added[added > 0].sum() > (free := room if is_here else 0):
+                over = np.maximum((bits * added).sum(axis=1) - free, 0) - max(-free, 0)
+                is_soft = number < 0 and not self.costs.problem.hard
+                waste += over if is_soft else np.where(over > FITS, np.inf, 0)
+        return waste
+
+    def _uses(self, shares: Shares, link: list[Piece]) -> dict[Allowance, Floats]:
+        """What each piece takes of the shares, and of the budgets within teams."""
+        problem, bid = self.costs.problem, self.costs.bid
+        uses: dict[Allowance, Floats] = defaultdict(lambda: np.zeros(len(link)))
         for bit, (move, count) in enumerate(link):
             for edge, change in (move.drop, -count), (move.take, count):
-                if edge != UNSOLD:
-                    for entry in range(*self._first_entry[edge : edge + 2]):
-                        pieces[shares.of_entry[entry]][bit] += change * shares.limits.share[entry]
-        keeps, bits = np.ones(len(members), dtype=bool), None
-        for share, added in pieces.items():
-            agent, room = shares.team[share], shares.room[share]
-            if room < np.inf and (agent == left) == (self.luck[agent] < 0.5):
-                room = 0
-            if added[added > 0].sum() > room:
-                bits = members[:, None] >> np.arange(len(link)) & 1 if bits is None else bits
-                keeps &= (bits * added).sum(axis=1) <= room + FITS
-        return keeps
+                if edge == UNSOLD:
+                    continue
+                agent, team = problem.agent[edge], self.team[edge]
+                if self.is_member[agent] and not problem.unlimited[agent]:
+                    uses[Allowance(~agent, team, self.own_room[agent])][bit] += change * bid[edge]
+                for entry in range(*self._first_entry[edge : edge + 2]):
+                    share, weight = shares.of_entry[entry], shares.limits.share[entry]
+                    if (room := shares.room[share]) < np.inf:
+                        uses[Allowance(share, team, room)][bit] += change * weight
+        return uses
 
-    def _earned(self, agent: int, won: Floats) -> Floats:
-        room = self.room[agent]
-        capped = -np.inf if self.is_hard[agent] else room
-        return np.asarray(np.where(won <= room + FITS, won, capped) + self.tilt[agent] * won)
+    def _earned(self, team: int, won: Floats) -> Floats:
+        room = self.room[team]
+        capped = -np.inf if self.is_hard[team] else room
+        return np.asarray(np.where(won <= room + FITS, won, capped) + self.tilt[team] * won)
 
-    def _best_gains(self, agent: int, gain: Floats, before: Floats, after: Floats) -> Floats:
-        """For each subset of the link after the agent, the most that all up to it can gain."""
+    def _best_gains(self, team: int, gain: Floats, before: Floats, after: Floats) -> Floats:
+        """For each subset of the link after the team, the most that all up to it can gain."""
         order = np.argsort(before)
-        gain, before, tilt = gain[order], before[order], self.tilt[agent]
-        fitting = np.searchsorted(before, self.room[agent] + FITS - after, side="right")
+        gain, before, tilt = gain[order], before[order], self.tilt[team]
+        fitting = np.searchsorted(before, self.room[team] + FITS - after, side="right")
         within = np.maximum.accumulate(np.concatenate([[-np.inf], gain + (1 + tilt) * before]))
         best = within[fitting] + (1 + tilt) * after
-        if not self.is_hard[agent]:
+        if not self.is_hard[team]:
             beyond = np.maximum.accumulate(np.append(gain + tilt * before, -np.inf)[::-1])[::-1]
-            best = np.maximum(best, beyond[fitting] + self.room[agent] + tilt * after)
+            best = np.maximum(best, beyond[fitting] + self.room[team] + tilt * after)
         return np.asarray(best)

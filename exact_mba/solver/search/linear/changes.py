@@ -34,6 +34,7 @@ class Changes:
         self.top = int(bid.max())
         # The gain of one copy at the highest bid.
         self.scale = min(self.top // int(np.gcd.reduce(bid)), LARGEST)
+        self._is_vast = problem.limit.max() > WIDEST
         self._bounds = self._as_changes(ranges)
         highs.add_columns(quotient(bid, self.top) * self.scale, self._bounds)
 
@@ -68,9 +69,9 @@ class Changes:
 
     def _as_changes(self, ranges: Ranges) -> tuple[Floats, Floats]:
         low, high = ((side - self.origin)[self.edges] for side in ranges)
-        return np.clip(low, -WIDEST, WIDEST).astype(float), np.clip(high, -WIDEST, WIDEST).astype(
-            float
-        )
+        if self._is_vast:
+            low, high = np.clip(low, -WIDEST, WIDEST), np.clip(high, -WIDEST, WIDEST)
+        return low.astype(float), high.astype(float)
 
 
 class Point(NamedTuple):

@@ -65,6 +65,8 @@ def dive(
                 fits = lean[k] > 0 and divider.obstacle(more) is None
                 ranges = more if fits else divider.narrowed(ranges, doubts.side(k, is_more=False))
         effort.count(60 + step * (20 + len(problem.bid) / 100))
+        if isinstance(implied := divider.implied(ranges), Ranges):
+            ranges = implied
         if (deeper := relaxation.solve(ranges, SECOND)) is None:
             return
         yield (point := deeper)

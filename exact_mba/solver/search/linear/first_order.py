@@ -7,57 +7,84 @@ anchor moves up at each restart. Any prices give a bound, so it can stop at any 
 
 import numpy as np
 
-from exact_mba.base.arrays import Floats, Integers, max_by
+from exact_mba.base.arrays import Floats, Integers, Mask, max_by
 from exact_mba.solver.problem import Problem
 from exact_mba.solver.rows import quotient
 from exact_mba.solver.search.effort import Effort
 from exact_mba.solver.search.linear.changes import WIDEST, Point
+from exact_mba.solver.search.parameters import FirstOrder
 from exact_mba.solver.search.ranges import whole_ranges
 
-RESTARTS, STEPS = 20, 40
-# It ends once its bound is within this share of a value that copies in fractions can earn.
-TOLERANCE = 5e-4
 
+def rough_optimum(problem: Problem, origin: Integers, effort: Effort) -> tuple[Point, Floats]:
+    """Its copies may break rows by a little. Its prices are those of the least bound it met.
 
-def rough_optimum(problem: Problem, origin: Integers, effort: Effort) -> Point:
-    """Its copies may break rows by a little. Its prices are those of the least bound it met."""
-    rows, top, edges = problem.all_rows, int(problem.bid.max()), len(origin)
-    bid, size = quotient(problem.bid, top), quotient(rows.size, rows.largest)
-    most = whole_ranges(problem).high
-    high, useful = quotient(most, 1), quotient(rows.room(rows.size + rows.largest - 1, most), 1)
-    ceiling = max_by(rows.row, bid[rows.edge] / np.maximum(rows.share, 1e-30), 0 * size)
-    ceiling[rows.taken(high) <= size] = 0
-    # Pock and Chambolle's steps, with copies in units of `useful` and prices of `ceiling`.
-    x_step = useful / np.maximum(rows.on_edges(ceiling, edges), bid + 1e-60)
-    y_step = ceiling / np.maximum(rows.taken(useful), 1e-60)
-
-    x, y, balance = quotient(origin, 1), 0 * size, 1.0
-    best, least = y, np.inf
-    for _ in range(RESTARTS):
-        x_anchor, y_anchor = x_next, y_next = x, y
-        x_rate, y_rate = x_step * balance, y_step / balance
-        for k in range(STEPS):
-            x_next = np.clip(x + x_rate * (bid - rows.on_edges(y, edges)), 0, high)
-            x = 2 * x_next - x
-            y_next = np.clip(y + y_rate * (rows.taken(x) - size), 0, ceiling)
-            x += (x_anchor - x) / (k + 2)
-            y = 2 * y_next - y
-            y += (y_anchor - y) / (k + 2)
-        x, y = x_next, y_next
-        effort.count(STEPS * (30 + len(rows.row) / 80))
-        bound = (y * size).sum() + (np.maximum(bid - rows.on_edges(y, edges), 0) * high).sum()
+    It also gives the prices at the first restart.
+    """
+    program, until = _Program(problem, effort), effort.done + FirstOrder.work.of(len(origin))
+    x, y, balance = quotient(origin, 1), 0 * program.size, 1.0
+    first, best, least, live = y, y, np.inf, np.ones(len(x), dtype=bool)
+    for restart in range(FirstOrder.restarts):
+        x_anchor, y_anchor = x, y
+        x, y = program.stepped(x, y, live, balance)
+        first = first if restart else y
+        margin = program.bid - program.rows.on_edges(y, len(x))
+        bound = (y * program.size).sum() + (np.maximum(margin, 0) * program.high).sum()
         if bound < least:
             best, least = y, bound
-        earned = (bid * x).sum() - (ceiling * np.maximum(rows.taken(x) - size, 0)).sum()
-        if earned >= (1 - TOLERANCE) * least or effort.is_late():
+        is_close = program.earned(x) >= (1 - FirstOrder.tolerance) * least
+        if is_close or effort.done > until or effort.is_late():
             break
+        live = (x > 0) | (margin > -FirstOrder.near * program.bid)
         # The balance follows how far the copies have moved, beside the prices.
-        moved = _length(x - x_anchor, x_step), _length(y - y_anchor, y_step)
+        moved = _length(x - x_anchor, program.x_step), _length(y - y_anchor, program.y_step)
         if min(moved) > 0:
             balance = (balance * moved[0] / moved[1]) ** 0.5
     floor = np.floor(np.minimum(x, WIDEST))
-    counts = np.minimum(floor.astype(np.int64), most)
-    return Point(counts, np.minimum(x - floor, 1), best, np.nan)
+    counts = np.minimum(floor.astype(np.int64), program.most)
+    return Point(counts, np.minimum(x - floor, 1), best, np.nan), first
+
+
+class _Program:
+    def __init__(self, problem: Problem, effort: Effort) -> None:
+        self.effort, self.most = effort, whole_ranges(problem).high
+        self.rows = rows = problem.all_rows
+        self.bid = bid = quotient(problem.bid, int(problem.bid.max()))
+        self.size, self.high = quotient(rows.size, rows.largest), quotient(self.most, 1)
+        # The highest price that a row can need.
+        ceiling = max_by(rows.row, bid[rows.edge] / np.maximum(rows.share, 1e-30), 0 * self.size)
+        self.ceiling = ceiling = ceiling * (rows.taken(self.high) > self.size)
+        # Pock and Chambolle's steps, with copies in units of `useful` and prices of `ceiling`.
+        useful = quotient(rows.room(rows.size + rows.largest - 1, self.most), 1)
+        self.x_step = useful / np.maximum(rows.on_edges(ceiling, len(bid)), bid + 1e-60)
+        self.y_step = ceiling / np.maximum(rows.taken(useful), 1e-60)
+
+    def earned(self, x: Floats) -> float:
+        """Less the highest price for all that breaks a row, so that it is at most the optimum."""
+        excess = np.maximum(self.rows.taken(x) - self.size, 0)
+        return float((self.bid * x).sum() - (self.ceiling * excess).sum())
+
+    def stepped(self, x: Floats, y: Floats, live: Mask, balance: float) -> tuple[Floats, Floats]:
+        """The copies and prices after the steps from this anchor. Only live edges have copies."""
+        rows, entries = self.rows, np.flatnonzero(live[self.rows.edge])
+        row, share = rows.row[entries], rows.share[entries]
+        edge = (np.cumsum(live) - 1)[rows.edge[entries]]
+        bid, high, x_rate = self.bid[live], self.high[live], self.x_step[live] * balance
+        y_rate, whole = self.y_step / balance, np.zeros(len(x))
+        x_next = x_anchor = x = x[live]
+        y_next = y_anchor = y
+        for k in range(FirstOrder.steps):
+            margin = bid - np.bincount(edge, y[row] * share, len(x))
+            x_next = np.clip(x + x_rate * margin, 0, high)
+            x = 2 * x_next - x
+            excess = np.bincount(row, x[edge] * share, len(y)) - self.size
+            y_next = np.clip(y + y_rate * excess, 0, self.ceiling)
+            x += (x_anchor - x) / (k + 2)
+            y = 2 * y_next - y
+            y += (y_anchor - y) / (k + 2)
+        self.effort.count(FirstOrder.steps * (30 + len(row) / 80) + len(rows.row) / 25)
+        whole[live] = x_next
+        return whole, y_next
 
 
 def _length(change: Floats, step: Floats) -> float:
