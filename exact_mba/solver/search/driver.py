@@ -23,7 +23,7 @@ from exact_mba.solver.search.improving.second_core import on_second_core
 from exact_mba.solver.search.improving.transfers import without_gaining_transfers
 from exact_mba.solver.search.knapsacks.demand import useful_copies
 from exact_mba.solver.search.linear.start import start_under_rules
-from exact_mba.solver.search.parameters import Schedule
+from exact_mba.solver.search.parameters import Schedule, SecondCore
 from exact_mba.solver.search.proofs import Proof
 from exact_mba.solver.search.tidy import merged, tidied
 from exact_mba.solver.settings import Settings
@@ -100,9 +100,14 @@ class _Search:
         self.problem, self.components, self.costs = costs.problem, components, costs
         self.settings, self.effort, self.report = settings, effort, report
         self.copies, self.value = copies, self.problem.value(copies)
-        self.found: list[Integers] = []
 
         offers = len(copies)
+        # The second core's process, its best proposal, and the work after which it is to start.
+        self.processes = contextlib.ExitStack()
+        self.found: list[Integers] = []
+        has_two = effort.is_timed and "second core" not in effort.without
+        self.second_core_at = SecondCore.start.of(offers) if has_two else math.inf
+        effort.closing = Schedule.closing.of(offers)
         check = Schedule.heavy_check if settings.tightens else Schedule.light_check
         allowance = min(check.of(offers), Schedule.heavy_check.of(offers))
         self.tightening = Tightening(components, roots, costs, allowance, effort)
@@ -119,9 +124,10 @@ class _Search:
             self._do_fixed_work()
         else:
             stops = (OutOfTime, KeyboardInterrupt) if self.settings.keeps_best else (OutOfTime,)
-            with contextlib.suppress(*stops):
+            with contextlib.suppress(*stops), self.processes:
                 self._do_fixed_work()
                 self._use_the_time()
+                self.processes.close()
                 self.found.clear()
             for proposal in self.found:
                 self._take(proposal)
@@ -165,12 +171,14 @@ class _Search:
         self.methods.append(_Method("regions", Regions(), 1))
         for method in self.methods:
             method.work, method.served = math.inf, 0
-        with contextlib.ExitStack() as stack:
-            if "second core" not in self.effort.without:
-                seconds = self.effort.seconds_left()
-                stack.enter_context(on_second_core(self.costs, self.copies, seconds, self.found))
-            while not self._is_over():
-                self._take_turn(self._ready())
+        if self.second_core_at < math.inf:
+            self._start_second_core()
+        while not self._is_over():
+            self._take_turn(self._ready())
+
+    def _start_second_core(self) -> None:
+        self.second_core_at, seconds = math.inf, self.effort.seconds_left()
+        self.processes.enter_context(on_second_core(self.costs, self.copies, seconds, self.found))
 
     def _take(self, proposal: Integers) -> None:
         self.copies = merged(self.problem, self.copies, tidied(self.problem, proposal))
@@ -193,6 +201,8 @@ class _Search:
 
     def _take_turn(self, ready: list[_Method]) -> None:
         """A method's share shrinks while it gains nothing."""
+        if self.effort.done >= self.second_core_at:
+            self._start_second_core()
         method, started = min(ready, key=lambda m: m.served), self.effort.done
         if method.propose:
             turn = self.costs, self.copies, method.turns, self.effort, method.work

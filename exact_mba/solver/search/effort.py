@@ -15,11 +15,12 @@ class Effort:
         """`without` names the methods that are switched off."""
         self._deadline = math.inf if seconds is None else monotonic() + seconds
         self.is_timed, self.without, self.done = seconds is not None, without, 0
-        # What the proofs so far will cost the checker. The search leaves time for that.
-        self.checking = 0
+        # What the proofs' nodes so far will cost the checker, and what else is to be done after the
+        # search. It leaves time for both.
+        self.checking = self.closing = 0
 
     def seconds_left(self) -> float:
-        return max(self._deadline - self.checking / SECOND - monotonic(), 0.0)
+        return max(self._deadline - (self.checking + self.closing) / SECOND - monotonic(), 0.0)
 
     def is_late(self) -> bool:
         return not self.seconds_left()

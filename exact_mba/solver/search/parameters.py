@@ -43,6 +43,9 @@ class Schedule:
     # The work that the proofs may cost the checker, and the same if a tight bound is asked for.
     light_check: Final = Work(1.2 * SECOND, 10)
     heavy_check: Final = Work(20 * SECOND, 0)
+    # The last pass over the allocation and its check, and the checker's start on a component.
+    closing: Final = Work(0, 3)
+    new_tree: Final = Work(100, 10)
     # A turn of the proofs is long enough to finish most small components, and free their LPs.
     turn: Final = Work(40_000, 0.5)
 
@@ -143,6 +146,8 @@ class Improving:
 class SecondCore:
     """HiGHS on the offers of least reduced cost."""
 
+    # It starts after this much work, so that an easy sale is done without it.
+    start: Final = Work(0.4 * SECOND, 10)
     # A few at first, and more while it closes each program within a share of its time.
     first_offers: Final = 200
     growth: Final = 3

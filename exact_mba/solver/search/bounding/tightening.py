@@ -107,6 +107,8 @@ class Tightening:
         if tree is None or tree.root.proved is None:
             return
         if (fall := int(self.bounds[component]) - tree.root.proved * part.unit) > 0:
+            if component not in self._trees:
+                self._effort.closing += Schedule.new_tree.of(len(part.edges))
             self._trees[component] = part, tree
             self.bounds[component] -= fall
             self.bound -= fall
