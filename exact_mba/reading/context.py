@@ -44,6 +44,13 @@ class Unsettled(NamedTuple):
     weight: int = 0
 
 
+class IgnoredNote(NamedTuple):
+    text: str
+    # How it may change the sale, if it may.
+    problem: str
+    place: str
+
+
 class LeftRow(NamedTuple):
     """A row of the bids that does not count, for a reason such as `Status is Late`."""
 
@@ -113,6 +120,8 @@ class Context:
         self.left_out: list[LeftOut] = []
         self.left_rows: list[LeftRows] = []
         self.unsettled: list[Unsettled] = []
+        # For each line that --ignore names, the notes on it in all tables, by their texts.
+        self.ignored_notes: dict[str, dict[str, IgnoredNote]] = {}
 
         # The decimal mark that an earlier table showed, and where.
         self.decimal: tuple[str, str] | None = None

@@ -78,6 +78,8 @@ class TablePlan:
     # The text of a row of units under the header, and of each note under the table.
     units_row: str = ""
     footnotes: tuple[str, ...] = ()
+    # The notes that stated a scale when the plan was made. The sheet's name may be one.
+    scale_notes: tuple[str, ...] = ()
     # A row that lacks an agent or an item is a total if it has one of these words.
     total_words: tuple[str, ...] = ()
     # The roles of which a person has said that no column has them.

@@ -42,6 +42,7 @@ _COMMENTS = {
     "totals": "The names that are totals of the others, and are left out.",
     "other_sheets": "These are left out. Any other sheet stops the reading.",
     "footnotes": "These rows under the table are left out.",
+    "scale_notes": "The reading stops if the table's notes state another scale than these.",
     "total_words": "A row with one of these words that lacks an agent or an item is left out.",
     "columns": "Any other column stops the reading. `settled = true` confirms a role, or that a "
     'column is left out. `only = ["Valid"]` or `skip = ["Late"]` chooses the rows that count.',

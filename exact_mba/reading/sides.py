@@ -24,6 +24,8 @@ from exact_mba.reading.applying.side_tables import (
     table_sides,
 )
 from exact_mba.reading.context import Context, LeftOut
+from exact_mba.reading.doubting.leftovers import Leftovers
+from exact_mba.reading.doubting.notes import check_notes
 from exact_mba.reading.doubting.sale import check_matches, check_series
 from exact_mba.reading.doubting.units import see_currency
 from exact_mba.reading.options import flag_of
@@ -36,7 +38,14 @@ from exact_mba.reading.sources.files import is_workbook
 from exact_mba.reading.sources.opening import Nested, file_content, is_file, open_source
 from exact_mba.reading.sources.table import Table
 from exact_mba.reading.sources.text import decode
-from exact_mba.reading.tables import Propose, read_alone, read_table, settle_numbers, settle_scale
+from exact_mba.reading.tables import (
+    Propose,
+    has_count,
+    read_alone,
+    read_table,
+    settle_numbers,
+    settle_scale,
+)
 from exact_mba.reading.values.currencies import currency_in
 from exact_mba.reading.vocabulary.meanings import count_headers
 
@@ -82,7 +91,7 @@ def complete(
         known.setdefault("item", set(items))
         sides["supply"] = log = _queries(options.queries, items, context)
         replace_values(draft, "supply", dict.fromkeys(items, 0) | log.values, "--queries", context)
-    if rows and "count" in rows.body.columns:
+    if rows and has_count(rows.body):
         _add_count(rows, draft)
     if is_whole:
         supply = draft.values["supply"]
@@ -193,6 +202,8 @@ def _add_count(rows: BidRows, draft: Draft) -> None:
         body.change(c, role=(role := count_role(rows, draft)))
     if body.context.has_doubts:
         settle_scale(body, c, MIXED_COUNTS.get(role, role))
+        check_notes(Leftovers(body))
+        body.context.stop_at_faults()
     rows.add_count(draft, MIXED_COUNTS.get(role, role))
 
 

@@ -51,10 +51,19 @@ def read_table(
     context.note(_described(body))
     if context.has_doubts:
         rest = Leftovers(body)
-        for check in check_slips, check_looks, check_columns, check_notes, check_cut_names:
+        for check in check_slips, check_looks, check_columns:
             check(rest)
+        if not has_count(body):
+            check_notes(rest)
+        check_cut_names(rest)
     context.stop_at_faults()
     return body
+
+
+def has_count(body: Body) -> bool:
+    """Whether bids have a column that may be the supply or their quantity. A note on counts can be
+    judged only once that is settled."""
+    return "count" in body.columns and "bids" in body.holds and not body.plan.is_matrix
 
 
 def read_alone(

@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from exact_mba.base.amounts import Amount
 from exact_mba.base.names import quoted
 from exact_mba.reading.advice import typed
 from exact_mba.reading.applying.cutting.header import Head
-from exact_mba.reading.context import Context, Unsettled
+from exact_mba.reading.context import Context, IgnoredNote, Unsettled, listed
 from exact_mba.reading.doubting.leftovers import Leftovers
-from exact_mba.reading.plan import MONEY, NAMES
+from exact_mba.reading.plan import MIXED_COUNTS, MONEY, NAMES
 from exact_mba.reading.proposing.scales import scale_option
 from exact_mba.reading.sources.table import Table, filled, row_text, text_of
 from exact_mba.reading.values.numbers import is_number
@@ -26,6 +27,8 @@ def check_notes(rest: Leftovers) -> None:
     for r in rest.body.notes:
         _check_note(rest, r)
     _check_sheet_name(rest)
+    if rest.kind != "allocation":
+        _check_scale_notes(rest)
 
 
 def _check_note(rest: Leftovers, r: int) -> None:
@@ -38,6 +41,7 @@ def _check_note(rest: Leftovers, r: int) -> None:
     problem, is_wide = _change(rest, text, r), len(cells) >= min(3, len(filled(head.titles)))
     is_data = r <= head.row and is_wide and any(map(is_number, cells))
     if context.is_ignored(line):
+        _check_one_is_meant(line, IgnoredNote(text, problem, table.place(r)), context)
         context.settled |= dict.fromkeys(
             [name, text] if problem or is_data or _is_news(rest, text, r in below) else [name]
         )
@@ -58,6 +62,42 @@ def _check_note(rest: Leftovers, r: int) -> None:
         context.options.scale and scale_in_note(text) != 1
     ):
         rest.doubt(rest.body.note_text(r), line)
+
+
+def _check_one_is_meant(line: str, note: IgnoredNote, context: Context) -> None:
+    """A line's name holds for every table, so it may have been given for another note."""
+    notes = context.ignored_notes.setdefault(line, {})
+    notes.setdefault(note.text, note)
+    for text, problem, place in notes.values() if len(notes) > 1 else ():
+        if problem and not context.is_ignored(text):
+            context.stop(
+                f"the note {quoted(text)} {problem}, or leave it out with --ignore {typed(text)}; "
+                f"{quoted(line)} alone may mean the note of another table",
+                place,
+            )
+
+
+def _check_scale_notes(rest: Leftovers) -> None:
+    """A plan's scales were chosen for the notes of its day, and hold only while those agree."""
+    body, context = rest.body, rest.context
+    notes = [rest.table.title, *(row_text(rest.table.rows[r]) for r in body.notes)]
+    now = tuple(text for text in notes if _scales_in(rest, text) and not context.is_settled(text))
+    before, body.plan = body.plan.scale_notes, replace(body.plan, scale_notes=now)
+    # Without a scale in the plan, a new note is judged as in any other file.
+    if body.is_proposed or not (before or context.options.scale):
+        return
+    stated, planned = ({s for t in texts for s in _scales_in(rest, t)} for texts in (now, before))
+    changed = {role or rest.main_role for role, _ in stated ^ planned}
+    if roles := sorted(changed - dict(context.asked.scale).keys()):
+        context.fault(
+            f"the plan was made for {_notes_text(before)}, but the table has {_notes_text(now)}; "
+            f"give the factors that hold now, with --scale {','.join(f'{r}=N' for r in roles)}",
+            rest.table.label,
+        )
+
+
+def _notes_text(texts: Collection[str]) -> str:
+    return f"the scale in {listed(texts)}" if texts else "no note of a scale"
 
 
 def _is_news(rest: Leftovers, text: str, is_footnote: bool) -> bool:
@@ -112,13 +152,7 @@ def _names_someone(rest: Leftovers, words: list[str]) -> bool:
 
 def _open_scales(rest: Leftovers, text: str) -> dict[str, Amount]:
     """The roles that a note scales, but for those that their headers or --scale settle."""
-    factors: dict[str, Amount] = {}
-    # A note may have a clause for each role, or name several roles in one.
-    clauses = [clause for clause in re.split("[;,] ", text) if scale_in_note(clause) != 1]
-    for clause in clauses if len(clauses) > 1 else [text] * len(clauses):
-        factors |= dict.fromkeys(sorted(_scaled_roles(rest, clause)), scale_in_note(clause))
-    if not factors:
-        return {}
+    factors = {role: factor for role, factor in _scales_in(rest, text) if role}
     # With all money in one unit, the sale stays in that unit.
     if len({factors.get("bid", 1), factors.get("budget", 1)}) == 1:
         factors = {role: factor for role, factor in factors.items() if role not in MONEY}
@@ -127,13 +161,28 @@ def _open_scales(rest: Leftovers, text: str) -> dict[str, Amount]:
     return {role: factor for role, factor in factors.items() if role not in settled}
 
 
+def _scales_in(rest: Leftovers, text: str) -> list[tuple[str, Amount]]:
+    """Each role that a note scales, with the factor. The role is "" if all money is meant."""
+    # A note may have a clause for each role, or name several roles in one.
+    clauses = [clause for clause in re.split("[;,] ", text) if scale_in_note(clause) != 1]
+    return [
+        (role, scale_in_note(clause))
+        for clause in (clauses if len(clauses) > 1 else [text] * len(clauses))
+        for role in sorted(_scaled_roles(rest, clause)) or [""]
+    ]
+
+
 def _scaled_roles(rest: Leftovers, text: str) -> set[str]:
     words = set(words_of(text)) - spellings.ALL_MONEY
     roles = {*map(plain_role, words)} - {"", *NAMES}
     if unit_of(text, "").per > 1:
         return {"bid"} if "budget" not in roles or "bid" in roles else set()
     if words & spellings.COUNT_WORDS:
-        roles |= {"quantity" if "quantity" in rest.taken and "supply" not in words else "supply"}
+        own = {MIXED_COUNTS.get(column.role, column.role) for column in rest.body.plan.columns}
+        is_asked = "quantity" in own or (
+            rest.kind == "rows" and "supply" not in own and words & {"quantity", "quantities"}
+        )
+        roles |= {"quantity" if is_asked and "supply" not in words else "supply"}
     return roles or ({rest.main_role} if rest.kind == "side" else set())
 
 

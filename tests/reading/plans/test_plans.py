@@ -202,3 +202,52 @@ def test_another_footnote_in_the_place_of_a_settled_one():
     text = MARCH.replace("Printed on 1 April", "Acme has left the sale")
     assert "Acme has left" in refusal(text, plan=plan, strict=True)
     assert read(text, plan=plan, ignore="line 6") == read(MARCH, plan=plan)
+
+
+def credit_limits(note, title="Bids of May"):
+    bids = [[title], ["agent", "item", "bid"], ["ann", "oak", 2]]
+    return workbook(bids=bids, budgets=[[note], ["agent", "budget"], ["ann", 3]])
+
+
+@pytest.mark.parametrize("note", ["Amounts in euros", "Amounts in millions", None])
+def test_a_plans_scale_ends_with_the_note_that_stated_it(note):
+    plan = plan_of(credit_limits("May, in thousands"), scale="budget=1000", ignore="row 1")
+    assert read(credit_limits("June, in thousands"), plan=plan).budgets == {"ann": 3000}
+    for scale in None, "bid=1":
+        assert "with --scale budget=N" in refusal(credit_limits(note), plan=plan, scale=scale)
+    assert read(credit_limits(note), plan=plan, scale="budget=1").budgets == {"ann": 3}
+
+
+def test_a_plans_scale_does_not_answer_a_new_note():
+    plan = plan_of(credit_limits("Credit limits"), scale="budget=1000", ignore="row 1")
+    message = refusal(credit_limits("Amounts in millions"), plan=plan)
+    assert 'made for no note of a scale, but the table has the scale in "Amounts in m' in message
+
+
+@pytest.mark.parametrize(
+    ("note", "title", "meant"),
+    [("In thousands", "Bids of May", "In thousands"), ("Limits", "Bids per 1000", "Bids per 1000")],
+)
+def test_a_line_of_two_tables_does_not_silence_a_scale(note, title, meant):
+    book = credit_limits(note, title)
+    assert f'leave it out with --ignore "{meant}"' in refusal(book, ignore="row 1")
+    instance = read(book, ignore=["row 1", meant], strict=True)
+    assert instance == Instance({"ann": 3}, {"ann": {"oak": 2}})
+
+
+@pytest.mark.parametrize("header", ["max quantity", "volume", "wanted"])
+def test_a_note_on_the_bids_quantities_does_not_scale_a_supply_elsewhere(header):
+    rows = [["agent", "item", "bid", header], ["ann", "oak", 2, 4], ["bo", "oak", 3, 5]]
+    book = workbook(
+        bids=[["Quantities in thousands"], *rows], supply=[["item", "supply"], ["oak", 7000]]
+    )
+    assert "apply it with --scale quantity=1000," in refusal(book, budgets=9)
+
+
+@pytest.mark.parametrize(("second", "role"), [(4, "supply"), (5, "quantity")])
+def test_a_note_on_counts_is_for_the_role_that_their_column_gets(second, role):
+    text = table(f"Volume in thousands / agent,item,bid,volume / a,x,2,4 / b,x,3,{second}")
+    options = {"budgets": 9, "supply": None if role == "supply" else 9000}
+    other = "quantity" if role == "supply" else "supply"
+    for scale in None, f"{other}=1000":
+        assert f"apply it with --scale {role}=1000," in refusal(text, scale=scale, **options)
