@@ -164,6 +164,8 @@ class Branching:
     leader: Final = 4
     # The plain LP starts alone for this long, since it closes easy components far sooner.
     head_start: Final = 8_000
+    # Its solution splits about one copy for each agent, so with more agents it cannot close.
+    most_agents: Final = 50
     # The most branches that are tried at a node before one is chosen.
     candidates: Final = 8
     # On the plain LP, an offer is tried this often before its earlier results stand in for a trial.

@@ -65,6 +65,7 @@ class Race:
 
         # Without rules, the plain LP of a large component is far from closing, and only slows it.
         is_small = offers * (problem.agents + problem.items) <= Schedule.small
+        is_small &= problem.agents <= Branching.most_agents
         if "plain LP" not in without and (is_small or (problem.rules and offers <= MOST_OFFERS)):
             enter(lambda tree: LinearProver(tree, best), 0)
         # Without a budget there is no knapsack, and they would only find the plain LP's bound.
