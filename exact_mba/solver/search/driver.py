@@ -109,15 +109,13 @@ class _Search:
         self.second_core_at = SecondCore.start.of(offers) if has_two else math.inf
         effort.closing = Schedule.closing.of(offers)
         check = Schedule.heavy_check if settings.tightens else Schedule.light_check
-        allowance = min(check.of(offers), Schedule.heavy_check.of(offers))
+        more = int(Schedule.tiny_proofs * min(Schedule.tiny_offers / offers, 1))
+        allowance = min(check.of(offers) + more // 3, Schedule.heavy_check.of(offers))
         self.tightening = Tightening(components, roots, costs, allowance, effort)
-        more = Schedule.tiny_proofs * min(Schedule.tiny_offers / offers, 1)
         self.proofs = _Method("proofs", None, 3, Schedule.proofs.of(offers) + more)
-        self.methods = [
-            _Method("chains", by_chains, 1, Schedule.chains.of(offers)),
-            _Method("messages", by_messages, 1, Schedule.messages.of(offers)),
-            self.proofs,
-        ]
+        self.messages = _Method("messages", by_messages, 1, Schedule.messages.of(offers))
+        chains = _Method("chains", by_chains, 1, Schedule.chains.of(offers))
+        self.methods = [chains, self.messages, self.proofs]
 
     def run(self) -> tuple[Integers, Proof]:
         if self.settings.seconds is None:
@@ -141,6 +139,8 @@ class _Search:
         is_small = offers * (agents + items) <= Schedule.small
         self._prove_crowds(unproved[~is_small & (agents >= Schedule.crowd * items)])
         self.tightening.wait_for(unproved[is_small])
+        if is_small.all():
+            self.messages.served = Schedule.proofs_first / self.proofs.share
         while not self._is_over():
             ready = [
                 m for m in self._ready() if m.work > 0 and m.turns_without_gain < Schedule.patience

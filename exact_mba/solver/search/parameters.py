@@ -25,14 +25,17 @@ class Schedule:
     messages: Final = Work(0.4 * SECOND, 2.5)
     chains: Final = Work(0.15 * SECOND, 0.5)
     proofs: Final = Work(1.3 * SECOND, 6)
-    # A tiny sale gets this much more for its proofs, and a larger one less in proportion.
+    # A tiny sale gets this much more for its proofs, and a third of it for checking them. A
+    # larger one gets less in proportion.
     tiny_offers: Final = 100
-    tiny_proofs: Final = 0.7 * SECOND
+    tiny_proofs: Final = 1.7 * SECOND
     # Under rules, on the LP and on the dive from it. Both come first, at every effort.
     simplex: Final = Work(2 * SECOND, 0)
     first_dive: Final = Work(SECOND, 0)
     # The simplex gets only this where its solution is unlikely to be the better start.
     brief_simplex: Final = Work(0.2 * SECOND, 0)
+    # Most small components are closed within this, so where all are small the messages wait.
+    proofs_first: Final = 60_000
     # The default gives a method up after this many turns without a gain.
     patience: Final = 8
     # The default bounds a component if its offers times its agents and items are at most this.
@@ -162,8 +165,11 @@ class Branching:
 
     # The tree with the higher bound gets one part of the work for this many of the other's.
     leader: Final = 4
-    # The plain LP starts alone for this long, since it closes easy components far sooner.
-    head_start: Final = 8_000
+    # The knapsacks start alone where there are no rules and agents win this few copies each.
+    few_copies: Final = 12
+    knapsacks_alone: Final = 40_000
+    # Elsewhere the plain LP does, since it closes easy components far sooner.
+    plain_lp_alone: Final = 8_000
     # Its solution splits about one copy for each agent, so with more agents it cannot close.
     most_agents: Final = 50
     # The most branches that are tried at a node before one is chosen.

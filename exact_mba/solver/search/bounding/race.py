@@ -66,11 +66,13 @@ class Race:
         # Without rules, the plain LP of a large component is far from closing, and only slows it.
         is_small = offers * (problem.agents + problem.items) <= Schedule.small
         is_small &= problem.agents <= Branching.most_agents
+        is_few = not problem.rules and best.copies.sum() <= Branching.few_copies * problem.agents
         if "plain LP" not in without and (is_small or (problem.rules and offers <= MOST_OFFERS)):
-            enter(lambda tree: LinearProver(tree, best), 0)
+            enter(lambda tree: LinearProver(tree, best), Branching.knapsacks_alone * is_few)
         # Without a budget there is no knapsack, and they would only find the plain LP's bound.
         if "knapsacks" not in without and not (self._entrants and problem.unlimited.all()):
-            enter(lambda tree: KnapsackProver(tree, best, prices), Branching.head_start)
+            wait = 0 if is_few else Branching.plain_lp_alone
+            enter(lambda tree: KnapsackProver(tree, best, prices), wait)
 
     def winner(self) -> ProofTree | None:
         """The tree that proves the least bound, and of equal ones the cheapest to check."""
