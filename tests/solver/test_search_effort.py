@@ -23,7 +23,7 @@ from exact_mba.solver.search.improving.program import Program
 from exact_mba.solver.search.improving.second_core import on_second_core
 from exact_mba.solver.search.knapsacks.demand import TOP, Wanted, demand, market_of
 from exact_mba.solver.search.knapsacks.lagrangian import Lagrangian
-from exact_mba.solver.search.parameters import SECOND, Schedule, Work
+from exact_mba.solver.search.parameters import SECOND, Branching, Schedule, Work
 from exact_mba.solver.search.ranges import whole_ranges
 from exact_mba.solver.search.tidy import refilled, tidied
 from exact_mba.solver.settings import Settings
@@ -63,6 +63,7 @@ def test_equal_components_share_a_proof_and_each_pays_for_it(monkeypatch):
     data = {str(a): 2 for a in bids}, {str(a): row for a, row in bids.items()}
     assert certified(data)[1].bound == 120
     monkeypatch.setattr(Schedule, "light_check", Work(1_000, 0))
+    monkeypatch.setattr(Schedule, "tiny_proofs", 0)
     assert 120 < certified(data)[1].bound < 160
 
 
@@ -186,6 +187,8 @@ def test_the_search_leaves_time_to_check_its_proof(monkeypatch):
 @pytest.mark.parametrize("call", ["run", "addCols", "addRows", "changeColsBounds", "getInfoValue"])
 def test_a_failing_highs_changes_no_claim_and_no_byte(monkeypatch, call):
     """Every third call fails, and the count of pivots that it leaves behind is garbage."""
+    # So that both trees get a turn before the sale is closed.
+    monkeypatch.setattr(Branching, "few_copies", 0)
     real, garbage = getattr(highspy.Highs, call), itertools.count(10**5, 10**5)
     sale, texts = instances.with_terms(5, instances.market(3, 4, 5, degree=3)), set()
     for _ in range(2):
