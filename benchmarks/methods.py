@@ -27,9 +27,9 @@ NEEDED_BY = {
     "plain LP": "adwords 8x20 --degree 4 --hard --seed 1",
     "knapsacks": "lumpy 30x50",
     "linear dives": "schedules S --rules minimums",
-    "bundle dives": "u120_00",
+    "bundle dives": "crowd 30x5 --rules groups",
     "regions": "schedules S --rules minimums",
-    "second core": "uniform S --rules caps",
+    "second core": "schedules 12x20",
 }
 TIMED = "regions", "second core"
 ALL = [f"{family} S{budgets}" for family in FAMILIES for budgets in ("", " --hard")]

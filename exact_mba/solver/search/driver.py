@@ -108,6 +108,8 @@ class _Search:
         has_two = effort.is_timed and "second core" not in effort.without
         self.second_core_at = SecondCore.start.of(offers) if has_two else math.inf
         effort.closing = Schedule.closing.of(offers)
+        if self.problem.bid.max() > Schedule.long_amount:
+            effort.slowness = Schedule.long_slowness
         check = Schedule.heavy_check if settings.tightens else Schedule.light_check
         more = int(Schedule.tiny_proofs * min(Schedule.tiny_offers / offers, 1))
         allowance = min(check.of(offers) + more // 3, Schedule.heavy_check.of(offers))

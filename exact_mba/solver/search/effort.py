@@ -18,9 +18,12 @@ class Effort:
         # What the proofs' nodes so far will cost the checker, and what else is to be done after the
         # search. It leaves time for both.
         self.checking = self.closing = 0
+        # How many times as long as their work says the nodes take to write and check.
+        self.slowness = 1
 
     def seconds_left(self) -> float:
-        return max(self._deadline - (self.checking + self.closing) / SECOND - monotonic(), 0.0)
+        afterwards = (self.slowness * self.checking + self.closing) / SECOND
+        return max(self._deadline - afterwards - monotonic(), 0.0)
 
     def is_late(self) -> bool:
         return not self.seconds_left()

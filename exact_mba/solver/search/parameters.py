@@ -49,6 +49,9 @@ class Schedule:
     # The last pass over the allocation and its check, and the checker's start on a component.
     closing: Final = Work(0, 3)
     new_tree: Final = Work(100, 10)
+    # With bids past this, prices are long fractions, which take longer to write and to check.
+    long_amount: Final = 2**40
+    long_slowness: Final = 3
     # A turn of the proofs is long enough to finish most small components, and free their LPs.
     turn: Final = Work(40_000, 0.5)
 
