@@ -152,7 +152,8 @@ def _names_someone(rest: Leftovers, words: list[str]) -> bool:
 
 def _open_scales(rest: Leftovers, text: str) -> dict[str, Amount]:
     """The roles that a note scales, but for those that their headers or --scale settle."""
-    factors = {role: factor for role, factor in _scales_in(rest, text) if role}
+    if not (factors := {role: factor for role, factor in _scales_in(rest, text) if role}):
+        return {}
     # With all money in one unit, the sale stays in that unit.
     if len({factors.get("bid", 1), factors.get("budget", 1)}) == 1:
         factors = {role: factor for role, factor in factors.items() if role not in MONEY}
