@@ -32,7 +32,8 @@ class Costs:
     weight: Floats
     # Of the items, and then of the limits.
     price: Floats
-    # Where the price is 0, that of phase 2, scaled so that its highest weight is 1.
+    # Where the price is 0, that of phase 2, scaled so that its highest weight is 1. A sale with
+    # rules has no phase 2, and only 0s here.
     second_price: Floats
     reduced: Floats
     # The reduced cost, with ties at a price of 0 broken by phase 2.
@@ -94,16 +95,12 @@ def costs_under_rules(problem: Problem, prices: Floats, bound: int) -> Costs:
     reduced = np.where(whole_ranges(problem).high > 0, rows.on_edges(prices, len(bid)) - bid, 1)
 
     # There is no phase 2 here. Where a budget or a limit takes all that a bid is worth, the highest
-    # bid breaks the tie, and its item takes over the price of the limit.
+    # bid breaks the tie.
     offer = bid * (np.abs(reduced) + price[problem.item] < 1e-9)
-    second_price = max_by(problem.item, offer, 0 * price)
-    tied = problem.items + problem.limits.row[offer[problem.limits.edge] > 0]
-    second_price[tied] = -price[tied]
-    rank = reduced + Improving.second_phase * (second_price[problem.item] - offer) * (offer > 0)
+    highest = max_by(problem.item, offer, 0 * price)
+    rank = reduced + Improving.second_phase * (highest[problem.item] - offer) * (offer > 0)
     noise = Improving.noise * float(bid.mean())
-    return Costs(
-        problem, bound, unit, grain, bid, weight, price, second_price, reduced, rank, noise
-    )
+    return Costs(problem, bound, unit, grain, bid, weight, price, 0 * price, reduced, rank, noise)
 
 
 def few(copies: Integers) -> Integers:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact_mba.base.arrays import Floats, Integers, max_by, sum_by
+from exact_mba.base.arrays import Floats, Integers, Mask, max_by, sum_by
 from exact_mba.solver.problem import Problem
 from exact_mba.solver.rows import HUGE, Rows
 from exact_mba.solver.search.ranges import Ranges, whole_ranges
@@ -86,18 +86,17 @@ class CheapLeaves:
         self.work, self._shared = leaf_work(problem), len(problem.shared_rows)
         self._bid = problem.bid.astype(grid.kind) * grid.scale
 
-    def terms(self, prices: Integers, ranges: Ranges) -> tuple[Integers, Integers]:
-        """What each row and each edge adds to the bound, in multiples of 1 / scale."""
+    def terms(self, prices: Integers, ranges: Ranges) -> tuple[Integers, Integers, Mask]:
+        """What each row and each edge adds to the bound, in multiples of 1 / scale, and the edges
+        that count with the upper ends of their ranges."""
         margin = self._bid - self.grid.charges(prices)
-        return prices * self.grid.rows.size, margin * np.where(margin > 0, ranges.high, ranges.low)
+        counts = np.where(earns := margin > 0, ranges.high, ranges.low)
+        return prices * self.grid.rows.size, margin * counts, earns
 
     def evaluate(self, prices: Floats, unit: int, ranges: Ranges, implied: Ranges) -> Pricing:
         """The bound in the `implied` ranges, which lie within `ranges`."""
-        grid = self.grid
-        margin = self._bid - grid.charges(whole := grid.rounded(prices, unit))
-        earns = margin > 0
-        total = int(whole @ grid.rows.size) + int(
-            margin @ np.where(earns, implied.high, implied.low)
-        )
-        trimmed = tuple((earns & (implied.high < ranges.high)).nonzero()[0].tolist())
-        return Pricing(whole[: self._shared], grid.scale, total // grid.scale, self.work, trimmed)
+        whole, scale = self.grid.rounded(prices, unit), self.grid.scale
+        on_rows, on_edges, earns = self.terms(whole, implied)
+        bound = (int(on_rows.sum()) + int(on_edges.sum())) // scale
+        trimmed = tuple(np.flatnonzero(earns & (implied.high < ranges.high)).tolist())
+        return Pricing(whole[: self._shared], scale, bound, self.work, trimmed)

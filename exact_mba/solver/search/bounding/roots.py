@@ -24,7 +24,7 @@ class Roots:
         )
         self._of_row = np.zeros(len(rows), dtype=np.intp)
         self._of_row[rows.row] = components.of_edge[rows.edge]
-        on_rows, on_edges = leaves.terms(self._prices, whole_ranges(problem))
+        on_rows, on_edges, _ = leaves.terms(self._prices, whole_ranges(problem))
         totals = sum_by(self._of_row, on_rows, problem.agents)
         totals += sum_by(components.of_edge, on_edges, problem.agents)
         # What the prices give on the whole sale, before any component is rounded down.

@@ -126,9 +126,7 @@ class Tightening:
             return None
         effort.spend(400)
         rows = np.append(part.items, costs.problem.items + part.limits)
-        prices = costs.price[rows]
-        if not costs.problem.rules:
-            prices = prices + ColumnGeneration.second_phase * costs.second_price[rows]
+        prices = costs.price[rows] + ColumnGeneration.second_phase * costs.second_price[rows]
         top = max(float(costs.bid[part.edges].max()), 1e-300)
         best = Incumbent(part.problem, copies[part.edges], effort)
         bound = int(self.bounds[component]) // part.unit
