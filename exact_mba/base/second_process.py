@@ -18,6 +18,11 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def may_fork() -> bool:
+    """Whether a second process would start with all that this one holds, at no cost."""
+    return sys.platform == "linux" and threading.active_count() == 1
+
+
 class Channel:
     """One end of the line between the two processes."""
 
@@ -68,10 +73,10 @@ def second_process(job: Job, *args: object, fresh: bool = False) -> Iterator[Cha
     Ctrl-C does not reach it. Where that is safe it is a fork, which has nothing to import. A job
     that uses a library with threads of its own must ask for a `fresh` interpreter.
     """
-    may_fork = not fresh and sys.platform == "linux" and threading.active_count() == 1
+    start = _forked if may_fork() and not fresh else _spawned
     with contextlib.ExitStack() as stack:
         try:
-            channel = stack.enter_context((_forked if may_fork else _spawned)(job, args))
+            channel = stack.enter_context(start(job, args))
         except OSError:
             channel = None
         yield channel

@@ -11,7 +11,7 @@ from checker import CheckError, Claims, guard
 from checker.certificate import Certificate, format_header
 from checker.reading import parse, read_file
 from checker.values import Amount, Rational
-from exact_mba.base.second_process import Channel, cores, second_process
+from exact_mba.base.second_process import Channel, cores, may_fork, second_process
 
 __all__ = ["flint_rationals", "parse", "read_file", "verified_claims", "verified_document"]
 
@@ -66,7 +66,7 @@ def verified_document(
 
 def _guarded(channel: Channel, data: bytes, allowance: guard.Allowance) -> None:
     def certificate_of(document: Any) -> Certificate:
-        if len(data) < TWO_CORES_BYTES or sys.platform != "linux" or cores() == 1:
+        if len(data) < TWO_CORES_BYTES or not may_fork() or cores() == 1:
             return Certificate(document, rational)
         return _OnTwoCores(document, rational, allowance)
 

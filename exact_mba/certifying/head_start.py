@@ -15,7 +15,7 @@ from flint import fmpq
 from checker.certificate import Certificate
 from checker.reading import parse, unzipped
 from checker.rounding.guarantee import rounded_value
-from exact_mba.base.second_process import Channel, cores, second_process
+from exact_mba.base.second_process import Channel, cores, may_fork, second_process
 from exact_mba.certifying import self_check, writer
 from exact_mba.certifying.checking import flint_rationals
 from exact_mba.certifying.outcome import Outcome, SolvedLp
@@ -25,6 +25,8 @@ from exact_mba.solver.rounding.steps import OnSteps, Step
 
 # For an input under this size, another process costs more than it saves.
 HEAD_START_BYTES = 2**18
+# From this size of the instance on, the solver ends long before the check, which then forks.
+FORK_BYTES = 2**23
 
 
 class Steps(NamedTuple):
@@ -128,16 +130,32 @@ def _check_as_it_comes(channel: Channel) -> None:
     take(channel.receive())
     _ = certificate.sale
     take(channel.receive())
-    _ = certificate.first_gap, certificate.forest
-    guarantee = None
-    if isinstance(message := channel.receive(), Steps):
-        guarantee, steps = message.guarantee, steps_from(message)
-        certificate.rounded = rounded_value(
-            certificate.lp, steps, certificate.sale.numbers[guarantee]
-        )
-        message = channel.receive()
-    take(message.sections)
+    lp, guarantee = certificate.lp, None
+    with _duals_checked(certificate, aside=len(texts["instance"]) >= FORK_BYTES):
+        if isinstance(message := channel.receive(), Steps):
+            guarantee, steps = message.guarantee, steps_from(message)
+            certificate.rounded = rounded_value(lp, steps, lp.sale.numbers[guarantee])
+            message = channel.receive()
+        take(message.sections)
+        _ = certificate.value
     certificate.verify()
     is_as_replayed = guarantee in (None, certificate.document["claims"].get("guarantee"))
     if is_as_replayed and sorted(message.keys) == sorted(texts):
         channel.send(hashlib.sha256(writer.joined({k: texts[k] for k in message.keys})).digest())
+
+
+@contextlib.contextmanager
+def _duals_checked(certificate: Certificate, aside: bool) -> Iterator[None]:
+    """Check the duals of both phases before the block, or in a fork while it runs."""
+
+    def check() -> tuple[str, None]:
+        return certificate.first_gap, certificate.forest
+
+    if not (aside and may_fork()):
+        check()
+        yield
+        return
+    with second_process(lambda channel: channel.send(check())) as fork:
+        yield
+        if fork:
+            certificate.first_gap, certificate.forest = fork.receive()

@@ -54,14 +54,20 @@ def test_a_failed_self_check(cli, earlier, either_check, monkeypatch):
         ("joined", b'"3/4"', b'"1"'),
         ("sale_sections", '"ann":"2"', '"ann":"1"'),
         ("lp_sections", "1/2", "1/3"),
+        ("lp_sections", '"epsilon":"', '"epsilon":"-'),
+        ("lp_sections", "{}", '{"ann":"1/2"}'),
         ("StepWriter.text", '"phi_delta":"0"', '"phi_delta":"1"'),
         ("solve_certificate", '"bound":"4"', '"bound":"3"'),
         ("solve_certificate", '"ann":"2"', '"ann":"1"'),
         ("solve_certificate", '"phi_delta":"0"', '"phi_delta":"1"'),
     ],
 )
-def test_a_head_start_answers_only_for_true_bytes_that_it_saw(cli, monkeypatch, function, old, new):
+@pytest.mark.parametrize("fork_bytes", [1, head_start.FORK_BYTES], ids=["forked", "in one"])
+def test_a_head_start_answers_only_for_true_bytes_that_it_saw(
+    cli, monkeypatch, function, old, new, fork_bytes
+):
     """One function of this process writes something false."""
+    monkeypatch.setattr(head_start, "FORK_BYTES", fork_bytes)
     monkeypatch.setattr(head_start, "HEAD_START_BYTES", 1)
     monkeypatch.setattr(head_start, "cores", lambda: 2)
     monkeypatch.setattr("exact_mba.solver.rounding.steps.STEPS_AT_A_TIME", 2)
