@@ -131,7 +131,10 @@ class _Search:
                 self.found.clear()
             for proposal in self.found:
                 self._take(proposal)
-        return without_gaining_transfers(self.problem, self.copies), self.tightening.proof()
+        # The time that was kept for the last pass is now its own.
+        self.effort.closing -= Schedule.closing.of(len(self.copies)) + Schedule.grace
+        copies = without_gaining_transfers(self.problem, self.copies, self.effort)
+        return copies, self.tightening.proof()
 
     def _do_fixed_work(self) -> None:
         self.report(self.value, self.tightening.bound)

@@ -49,6 +49,8 @@ class Schedule:
     # The last pass over the allocation and its check, and the checker's start on a component.
     closing: Final = Work(0, 3)
     new_tree: Final = Work(100, 10)
+    # The last pass may run this far past the time limit, so that a small sale's is never cut.
+    grace: Final = 30_000
     # With bids past this, prices are long fractions, which take longer to write and to check.
     long_amount: Final = 2**40
     long_slowness: Final = 3
@@ -196,8 +198,10 @@ class ColumnGeneration:
     # Past so many bundles, and so many more for each row, the half used longest ago is dropped.
     kept: Final = 600
     kept_per_row: Final = 6
-    # The states of one agent's knapsack in doubles.
+    # The states of one agent's knapsack in doubles, and of all together. A step over all of them
+    # does not look at the clock.
     states: Final = 1_000
+    all_states: Final = 100_000
 
     # Where the LP's price is 0, the search starts from this share of the price of its phase 2.
     # At prices of 0 every bundle that fills a budget is as good as another, which gives no lead.

@@ -71,7 +71,7 @@ def by_chains(costs: Costs, copies: Integers, turn: int, effort: Effort, work: f
     for team in team_of[np.argsort(-need, kind="stable")].tolist():
         if team in exchange.moves and team not in exchange.chained:
             effort.count(exchange.trade(exchange.chain_from(team)))
-            if effort.done > until:
+            if effort.done > until or effort.is_late():
                 break
     return exchange.proposal
 

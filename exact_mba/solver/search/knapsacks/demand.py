@@ -201,9 +201,12 @@ def _undominated(states: States, margin: Floats) -> States:
     kept = np.ones(len(profit), dtype=bool)
     kept[1:] = profit[1:] > np.maximum.accumulate(profit)[:-1] + TOLERANCE
     states = states.at(np.flatnonzero(kept))
-    if np.bincount(states.agent).max() > 2 * ColumnGeneration.states:
+    counts, most = np.bincount(states.agent), ColumnGeneration.states
+    if len(states.agent) > 2 * ColumnGeneration.all_states:
+        most = min(most, max(ColumnGeneration.all_states // int(np.count_nonzero(counts)), 2))
+    if counts.max() > 2 * most:
         promise = states.loss + np.abs(states.excess) * 1e-4
-        return states.at(np.sort(_least(states.agent, promise, ColumnGeneration.states)))
+        return states.at(np.sort(_least(states.agent, promise, most)))
     return states
 
 
