@@ -55,7 +55,8 @@ class Master:
         # The first columns buy, sell, and trade at the centre.
         self._trades = trades = np.arange(3 * items)
         entries = trades, problem.agents + trades % items, np.repeat([-1.0, 1.0, -1.0], items)
-        self._highs.add_columns(np.zeros(len(trades)), _from_zero(len(trades)), entries)
+        zeros = np.zeros(len(trades))
+        self._highs.add_columns(zeros, (zeros, zeros + np.inf), entries)
         self.add(first)
 
     def add(self, bundles: Bundles) -> bool:
@@ -86,7 +87,8 @@ class Master:
             np.append(np.ones(count), np.where(bundle < count, amount, -amount)),
         )
         gain = self._market.earnings(bundles) - self._earned[bundles.agent]
-        self._highs.add_columns(gain, _from_zero(count), entries)
+        # An agent's row implies the bound of 1, but with it one pivot can pass many equal agents.
+        self._highs.add_columns(gain, (np.zeros(count), np.ones(count)), entries)
 
     def restrict(self, low: Floats, high: Floats) -> None:
         """Bar the bundles that leave the ranges, and add the least ones that keep to them."""
@@ -95,7 +97,7 @@ class Master:
         allowed = sum_by(bundle, np.minimum(copies, low[edge]), len(agent)) == needed
         allowed[bundle[copies > high[edge]]] = False
         changed, self._allowed = np.flatnonzero(allowed != self._allowed), allowed
-        bounds = np.zeros(len(changed)), np.where(allowed[changed], np.inf, 0)
+        bounds = np.zeros(len(changed)), allowed[changed].astype(float)
         self._highs.set_bounds(changed + len(self._trades), *bounds)
         self._effort.spend(80 + len(edge) / 50)
         self.add(bundles_of(problem, low))
@@ -145,7 +147,3 @@ class Master:
             self._bundles = self._bundles.selected(kept)
             self._keys, self._last_used = self._keys[kept], self._last_used[kept]
             self._allowed = self._allowed[kept]
-
-
-def _from_zero(count: int) -> tuple[Floats, Floats]:
-    return np.zeros(count), np.full(count, np.inf)
