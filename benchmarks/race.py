@@ -9,6 +9,7 @@ import argparse
 import shutil
 import tempfile
 import time
+from itertools import product
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -77,7 +78,9 @@ def main() -> None:
     parser.add_argument("sales", nargs="*", metavar="'FAMILY SIZE'")
     parser.add_argument("--rules", action="store_true", help="the sales with rules")
     parser.add_argument("--seconds", type=float, default=10, help="for each solver and sale")
-    parser.add_argument("--seed", type=int, default=101, help="the search was not tuned on 101")
+    parser.add_argument(
+        "--seeds", type=int, nargs="+", default=[101, 102, 103], help="none was used in tuning"
+    )
     parser.add_argument("--scip", default=shutil.which("scip"), help="left out if there is none")
     parser.add_argument("--no-highs", action="store_true")
     args = parser.parse_args()
@@ -89,19 +92,20 @@ def main() -> None:
     if not args.no_highs:
         peers["HiGHS"] = lambda model: highs_search(model, args.seconds)
     results: dict[str, list[Answer]] = {name: [] for name in ("ours", *peers)}
-    print_heading("sale", *(text for name in results for text in (name, "s")))
+    print_heading("sale", "seed", *(text for name in results for text in (name, "s")))
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         certificate, model = folder / "certificate.json", folder / "model.mps"
         # The first sale would otherwise pay for the imports.
         ours(instance_file(folder, "lumpy 9x12", 1), certificate, 1)
-        for sale in args.sales or (RULED if args.rules else SALES):
-            path = instance_file(folder, sale, args.seed)
+        for seed, sale in product(args.seeds, args.sales or (RULED if args.rules else SALES)):
+            path = instance_file(folder, sale, seed)
             results["ours"].append(ours(path, certificate, args.seconds))
             run(*EXACT_MBA, "export", certificate, "-o", model)
             for peer, search in peers.items():
                 results[peer].append(search(model))
-            print_row(sale, *(cell for answers in results.values() for cell in cells(answers[-1])))
+            row = (cell for answers in results.values() for cell in cells(answers[-1]))
+            print_row(sale, seed, *row)
     summarise(results, args.seconds)
 
 

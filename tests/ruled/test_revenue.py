@@ -17,8 +17,7 @@ from exact_mba.solver.search.effort import Effort
 from exact_mba.solver.search.improving.chains import by_chains
 from exact_mba.solver.search.improving.passing import by_messages
 from exact_mba.solver.search.improving.program import Program
-from exact_mba.solver.search.linear import start
-from exact_mba.solver.search.parameters import FirstOrder
+from exact_mba.solver.search.parameters import FirstOrder, Schedule
 from tests.ruled.oracle import Sale, random_sale
 from tests.solver.support import NO_LOCAL_SEARCH, NO_SEARCH, certified
 
@@ -89,7 +88,7 @@ def test_optimal_equals_enumeration_and_no_lower_bound_verifies(sales, without):
 
 def test_the_rough_lp_gives_a_true_bound_that_counts_the_limits(sales, monkeypatch):
     simplex = [certified(stated, without=NO_SEARCH)[1] for _, stated, _ in sales]
-    monkeypatch.setattr(start, "MOST_OFFERS", 0)
+    monkeypatch.setattr(Schedule, "simplex_offers", 0)
     rough = [certified(stated, without=NO_SEARCH)[1] for _, stated, _ in sales]
     assert all(c.value <= best <= c.bound for c, (*_, best) in zip(rough, sales, strict=True))
     assert sum(c.bound for c in rough) < Fraction(1005, 1000) * sum(c.bound for c in simplex)

@@ -21,9 +21,10 @@ from exact_mba.solver.search.highs import Highs
 from exact_mba.solver.search.improving.chains import by_chains
 from exact_mba.solver.search.improving.program import Program
 from exact_mba.solver.search.improving.second_core import on_second_core
+from exact_mba.solver.search.improving.transfers import without_gaining_transfers
 from exact_mba.solver.search.knapsacks.demand import TOP, Wanted, demand, market_of
 from exact_mba.solver.search.knapsacks.lagrangian import Lagrangian
-from exact_mba.solver.search.parameters import SECOND, Branching, Schedule, Work
+from exact_mba.solver.search.parameters import SECOND, Branching, ColumnGeneration, Schedule, Work
 from exact_mba.solver.search.ranges import whole_ranges
 from exact_mba.solver.search.tidy import refilled, tidied
 from exact_mba.solver.settings import Settings
@@ -65,6 +66,16 @@ def test_equal_components_share_a_proof_and_each_pays_for_it(monkeypatch):
     monkeypatch.setattr(Schedule, "light_check", Work(1_000, 0))
     monkeypatch.setattr(Schedule, "tiny_proofs", 0)
     assert 120 < certified(data)[1].bound < 160
+
+
+def test_the_default_proves_thousands_of_equal_agents(monkeypatch):
+    """Each takes two copies, for 4, and each other copy earns 1."""
+    monkeypatch.setattr(Schedule, "proofs", Work(0.3 * SECOND, 0))
+    agents = [f"a{i}" for i in range(3_000)]
+    solution = solve(
+        Instance(dict.fromkeys(agents, 5), {a: {"x": 2} for a in agents}, {"x": 6_900})
+    )
+    assert solution.value == solution.bound == 4 * 3_000 + 900
 
 
 def test_a_gap_stops_the_search_as_soon_as_it_is_proved():
@@ -182,6 +193,29 @@ def test_the_search_leaves_time_to_check_its_proof(monkeypatch):
     timed = effort.Effort(10)
     Account(20 * SECOND, timed).pay(3 * SECOND)
     assert timed.seconds_left() == 7
+
+
+def test_the_last_pass_ends_with_the_round_in_which_the_time_is_up():
+    """The one buyer can take a copy from only one holder in each round."""
+    bids = {f"a{j}": {j: 1} for j in range(5)} | {"buyer": dict.fromkeys(range(5), 2)}
+    sale = problem((dict.fromkeys(bids, 10), bids, {}))
+    copies = (sale.bid == 1).astype(sale.bid.dtype)
+    late, free = (without_gaining_transfers(sale, copies, effort.Effort(s)) for s in (0, None))
+    assert (sale.value(late), sale.value(free)) == (6, 10)
+
+
+def test_many_knapsacks_do_little_between_two_looks_at_the_clock(monkeypatch):
+    """At prices in proportion to the bids, each knapsack is a subset sum with many states."""
+    monkeypatch.setattr(ColumnGeneration, "all_states", 1_000)
+    prices = np.random.default_rng(1).integers(10**5, 10**6, 16)
+    bids = {f"a{i}": dict(enumerate(prices.tolist())) for i in range(50)}
+    sale = problem(({a: 4 * 10**6 + i for i, a in enumerate(bids)}, bids, {}))
+    market, work, steps = market_of(sale), effort.Effort(), []
+    monkeypatch.setattr(work, "spend", steps.append)
+    halves = np.bincount(sale.item, market.bid) / len(bids) / 2
+    demand(market, halves, 0 * market.bid, 1 + 0 * market.bid, Wanted(1), work)
+    assert len(steps) > 12
+    assert max(steps) < 1_000
 
 
 @pytest.mark.parametrize("call", ["run", "addCols", "addRows", "changeColsBounds", "getInfoValue"])

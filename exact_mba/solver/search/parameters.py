@@ -34,6 +34,8 @@ class Schedule:
     first_dive: Final = Work(SECOND, 0)
     # The simplex gets only this where its solution is unlikely to be the better start.
     brief_simplex: Final = Work(0.2 * SECOND, 0)
+    # On more offers than this, the simplex would seldom finish within its work.
+    simplex_offers: Final = 30_000
     # Most small components are closed within this, so where all are small the messages wait.
     proofs_first: Final = 60_000
     # The default gives a method up after this many turns without a gain.
@@ -106,6 +108,8 @@ class Improving:
 
     # Added to reduced costs, as a share of the mean bid, so that chance orders the ties.
     noise: Final = 0.002
+    # In messages they are also scaled by chance, by between this and 1 more.
+    least_factor: Final = 0.1
     # How much phase 2 of the LP counts in the rank of a bid.
     second_phase: Final = 0.1
 
@@ -122,6 +126,8 @@ class Improving:
     # How many agents who share a limit choose together, in messages and in chains.
     teams: Final = (5, 2, 3, 2, 1, 2, 3)
     chained_teams: Final = (6, 1, 6, 2, 6)
+    # While a limit's room lasts, no team is dealt less than this many of its largest copies.
+    least_deal: Final = 2
     # The most entries of all agents' subset tables together, as far as the least width allows.
     table_entries: Final = 2**20
     least_width: Final = 5
@@ -149,6 +155,9 @@ class Improving:
     region_work: Final = 100_000
     # The nodes after which HiGHS gives up a small integer program.
     nodes: Final = 300
+
+    # Each round of the last pass gains, but with very many copies the gains can go on being small.
+    transfer_rounds: Final = 50
 
 
 class SecondCore:
@@ -179,6 +188,8 @@ class Branching:
     most_agents: Final = 50
     # The most branches that are tried at a node before one is chosen.
     candidates: Final = 8
+    # For the knapsacks, what a copy in doubt counts beside its price, as a share of its bid.
+    bid_share: Final = 0.02
     # On the plain LP, an offer is tried this often before its earlier results stand in for a trial.
     trials: Final = 2
     # Dives in the plain LP take at most this share of the work on its nodes.
@@ -202,6 +213,8 @@ class ColumnGeneration:
     # does not look at the clock.
     states: Final = 1_000
     all_states: Final = 100_000
+    # So few states are quicker to keep than to sort out.
+    few_states: Final = 150
 
     # Where the LP's price is 0, the search starts from this share of the price of its phase 2.
     # At prices of 0 every bundle that fills a budget is as good as another, which gives no lead.

@@ -16,7 +16,6 @@ from exact_mba.solver.search.bounding.knapsack_branching import KnapsackProver
 from exact_mba.solver.search.bounding.linear_branching import LinearProver
 from exact_mba.solver.search.bounding.tree import Account, ProofTree
 from exact_mba.solver.search.highs import HighsError
-from exact_mba.solver.search.linear.start import MOST_OFFERS
 from exact_mba.solver.search.parameters import Branching, Schedule
 from exact_mba.solver.search.ranges import Divider
 
@@ -67,7 +66,8 @@ class Race:
         is_small = offers * (problem.agents + problem.items) <= Schedule.small
         is_small &= problem.agents <= Branching.most_agents
         is_few = not problem.rules and best.copies.sum() <= Branching.few_copies * problem.agents
-        if "plain LP" not in without and (is_small or (problem.rules and offers <= MOST_OFFERS)):
+        is_ruled = problem.rules and offers <= Schedule.simplex_offers
+        if "plain LP" not in without and (is_small or is_ruled):
             enter(lambda tree: LinearProver(tree, best), Branching.knapsacks_alone * is_few)
         # Without a budget there is no knapsack, and they would only find the plain LP's bound.
         if "knapsacks" not in without and not (self._entrants and problem.unlimited.all()):

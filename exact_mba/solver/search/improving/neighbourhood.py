@@ -11,9 +11,6 @@ from exact_mba.solver.search.costs import Costs
 from exact_mba.solver.search.parameters import Improving, Style
 from exact_mba.solver.search.tidy import movable, spare_copies
 
-# Reduced costs are scaled by chance, by between this and 1 more, so that rounds differ.
-LEAST_FACTOR = 0.1
-
 
 @attrs.frozen(eq=False)
 class Neighbourhood:
@@ -35,7 +32,7 @@ def choose_neighbourhood(
     can_take, can_drop = movable(problem, copies)
     offers = _repeated(np.minimum(can_take, problem.supply[problem.item] - copies), style.depth)
     score = np.maximum(costs.rank[offers], 0) + costs.noise
-    score *= LEAST_FACTOR + scattered(len(offers), seed)
+    score *= Improving.least_factor + scattered(len(offers), seed)
     considered = 2 * width * teams
     if len(offers) > considered:
         best = score <= np.partition(score, considered)[considered]

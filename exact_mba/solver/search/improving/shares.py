@@ -11,9 +11,7 @@ import numpy as np
 from exact_mba.base.arrays import Floats, Indices, Integers, run_starts, scattered
 from exact_mba.solver.problem import Problem
 from exact_mba.solver.rows import Rows, quotient
-
-# No team is dealt less than the room for this many of the limit's largest copies, while it lasts.
-LEAST_DEAL = 2
+from exact_mba.solver.search.parameters import Improving
 
 
 class Shares(NamedTuple):
@@ -34,7 +32,7 @@ def teams(problem: Problem, copies: Integers, size: int, seed: int) -> Indices:
     if size == 1 or not len(limits.row):
         return team
     agent, limit, _ = _pairs(problem, team)
-    is_tight = (limits.slack(copies) < LEAST_DEAL * limits.largest)[limit]
+    is_tight = (limits.slack(copies) < Improving.least_deal * limits.largest)[limit]
     shared = np.flatnonzero(is_tight & (np.bincount(limit)[limit] > 1))
     shared = shared[np.argsort(agent[shared] + scattered(len(shared), seed) / 2, kind="stable")]
     chosen = shared[run_starts(agent[shared])]
@@ -50,7 +48,7 @@ def dealt(problem: Problem, copies: Integers, team_of: Indices, seed: int) -> Sh
         return None
     team, limit, of_entry = _pairs(problem, team_of)
     left = quotient(limits.slack(copies), limits.largest)[limit]
-    deal = np.maximum(left / np.bincount(limit)[limit], LEAST_DEAL)
+    deal = np.maximum(left / np.bincount(limit)[limit], Improving.least_deal)
     return Shares(limits, of_entry, team, np.clip(left - _places(limit, seed) * deal, 0, deal))
 
 

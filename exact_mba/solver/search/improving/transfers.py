@@ -7,16 +7,14 @@ import numpy as np
 from exact_mba.base.arrays import Integers
 from exact_mba.solver.problem import Problem
 from exact_mba.solver.search.effort import Effort
+from exact_mba.solver.search.parameters import Improving
 from exact_mba.solver.search.tidy import merged, movable, tidied
-
-# Each round gains, but with very many copies the gains can go on being small.
-MOST_ROUNDS = 50
 
 
 def without_gaining_transfers(problem: Problem, copies: Integers, effort: Effort) -> Integers:
     """The clock can leave some, where a large search was stopped early."""
     copies = tidied(problem, copies)
-    for _ in range(MOST_ROUNDS):
+    for _ in range(Improving.transfer_rounds):
         if not _transfer(problem, proposal := copies.copy()):
             break
         copies = merged(problem, copies, tidied(problem, proposal))

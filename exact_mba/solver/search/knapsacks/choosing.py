@@ -9,9 +9,6 @@ from exact_mba.solver.search.knapsacks.columns import WHOLE, Columns, Estimate
 from exact_mba.solver.search.parameters import Branching
 from exact_mba.solver.search.ranges import Ranges
 
-# What a copy in doubt counts beside its price, as a share of its bid.
-BID_SHARE = 0.02
-
 
 class Chooser:
     def __init__(self, columns: Columns) -> None:
@@ -49,7 +46,7 @@ class Chooser:
         # An offer in use under one that is not full.
         skips = (x > WHOLE) & np.roll(x < estimate.high - WHOLE, 1) & ~problem.bid_starts()
         doubt = np.maximum(doubt, skips * WHOLE * 10) + WHOLE**2 * (1 + (x > estimate.low))
-        money = doubt * (market.charges(estimate.prices) + BID_SHARE * market.bid)
+        money = doubt * (market.charges(estimate.prices) + Branching.bid_share * market.bid)
         count = min(max(int((doubt[free] > WHOLE).sum()), 1), Branching.candidates)
         edges = free[np.argsort(-money[free], kind="stable")[:count]].tolist()
         counts = (0 if skips[edge] else int(x[edge] + WHOLE) for edge in edges)

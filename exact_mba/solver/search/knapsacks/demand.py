@@ -33,8 +33,6 @@ TOP = 2**10
 TOLERANCE = 1e-8
 # Pieces of 1, 2, 4, ... copies are flipped, and a set of pieces is the bits of one integer.
 SIZES, MOST_PIECES = 2 ** np.arange(6), 62
-# So few states are quicker to keep than to sort out.
-FEW_STATES = 150
 NEVER = 1e30
 
 
@@ -187,7 +185,7 @@ def _flips(
         found.append(new._replace(loss=whole).at(good))
         np.minimum.at(best, agent, whole)
         states = States._make(map(np.concatenate, zip(states, new, strict=True)))
-        if len(states.agent) > FEW_STATES:
+        if len(states.agent) > ColumnGeneration.few_states:
             states = _undominated(states, under)
     return States._make(map(np.concatenate, zip(*found, strict=True))), best
 

@@ -18,9 +18,6 @@ from exact_mba.solver.search.parameters import FirstOrder, Schedule
 from exact_mba.solver.search.ranges import Divider, Ranges, whole_ranges
 from exact_mba.solver.search.tidy import merged, spare_copies, tidied
 
-# On more offers than this, the simplex would seldom finish within its work.
-MOST_OFFERS = 30_000
-
 
 class Start(NamedTuple):
     copies: Integers
@@ -44,7 +41,8 @@ def start_under_rules(problem: Problem, copies: Integers, effort: Effort) -> Sta
         points.append(rough)
         if _is_money_short(problem, rough.prices) and problem.minimum.max() == 1:
             work = Schedule.brief_simplex
-    exact = _vertices(problem, copies, work.of(offers), effort) if offers <= MOST_OFFERS else []
+    may_finish = offers <= Schedule.simplex_offers
+    exact = _vertices(problem, copies, work.of(offers), effort) if may_finish else []
     points = points + exact[-1:] or [rough_optimum(problem, copies, effort)[0]]
     for point in points:
         copies = merged(problem, copies, rounded(problem, point, ranges))
