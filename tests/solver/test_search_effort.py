@@ -68,14 +68,13 @@ def test_equal_components_share_a_proof_and_each_pays_for_it(monkeypatch):
     assert 120 < certified(data)[1].bound < 160
 
 
-def test_the_default_proves_thousands_of_equal_agents(monkeypatch):
+def test_the_default_proves_thousands_of_equal_agents():
     """Each takes two copies, for 4, and each other copy earns 1."""
-    monkeypatch.setattr(Schedule, "proofs", Work(0.3 * SECOND, 0))
-    agents = [f"a{i}" for i in range(3_000)]
+    agents = [f"a{i}" for i in range(10_000)]
     solution = solve(
-        Instance(dict.fromkeys(agents, 5), {a: {"x": 2} for a in agents}, {"x": 6_900})
+        Instance(dict.fromkeys(agents, 5), {a: {"x": 2} for a in agents}, {"x": 23_000})
     )
-    assert solution.value == solution.bound == 4 * 3_000 + 900
+    assert solution.value == solution.bound == 4 * 10_000 + 3_000
 
 
 def test_a_gap_stops_the_search_as_soon_as_it_is_proved():

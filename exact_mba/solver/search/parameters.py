@@ -209,6 +209,9 @@ class ColumnGeneration:
     # Past so many bundles, and so many more for each row, the half used longest ago is dropped.
     kept: Final = 600
     kept_per_row: Final = 6
+    # An agent's row keeps each of its bundles to a share of 1. From this many agents on, that is
+    # also stated as a bound, with which one pivot passes any number of equal agents.
+    many_agents: Final = 5_000
     # The states of one agent's knapsack in doubles, and of all together. A step over all of them
     # does not look at the clock.
     states: Final = 1_000

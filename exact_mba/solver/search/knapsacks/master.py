@@ -47,6 +47,8 @@ class Master:
         self._bundles = first.selected(np.zeros(problem.agents, dtype=bool))
         self._keys, self._last_used = np.zeros(0, dtype=np.uint64), np.zeros(0, dtype=np.intp)
         self._allowed, self._solves, self._leeway = np.zeros(0, dtype=bool), 0, np.nan
+        # The most of one bundle.
+        self._most = 1.0 if problem.agents >= ColumnGeneration.many_agents else np.inf
 
         self._first, self._earned, self._highs = first, market.earnings(first), Highs.for_simplex()
         left = market.size - problem.shared_rows.taken(copies)
@@ -87,8 +89,7 @@ class Master:
             np.append(np.ones(count), np.where(bundle < count, amount, -amount)),
         )
         gain = self._market.earnings(bundles) - self._earned[bundles.agent]
-        # An agent's row implies the bound of 1, but with it one pivot can pass many equal agents.
-        self._highs.add_columns(gain, (np.zeros(count), np.ones(count)), entries)
+        self._highs.add_columns(gain, (np.zeros(count), np.full(count, self._most)), entries)
 
     def restrict(self, low: Floats, high: Floats) -> None:
         """Bar the bundles that leave the ranges, and add the least ones that keep to them."""
@@ -97,7 +98,7 @@ class Master:
         allowed = sum_by(bundle, np.minimum(copies, low[edge]), len(agent)) == needed
         allowed[bundle[copies > high[edge]]] = False
         changed, self._allowed = np.flatnonzero(allowed != self._allowed), allowed
-        bounds = np.zeros(len(changed)), allowed[changed].astype(float)
+        bounds = np.zeros(len(changed)), np.where(allowed[changed], self._most, 0)
         self._highs.set_bounds(changed + len(self._trades), *bounds)
         self._effort.spend(80 + len(edge) / 50)
         self.add(bundles_of(problem, low))
