@@ -109,16 +109,13 @@ class Highs:
             self._check(highs.clearSolver())
         return status == "kOptimal"
 
-    def gain(self) -> float:
-        """The optimum that `run_simplex` has found."""
-        return -float(self._highs.getObjectiveValue())
-
     def vertex(self) -> Vertex:
         """The optimum that `run_simplex` has found."""
         solution = self._highs.getSolution()
         if not (solution.value_valid and solution.dual_valid):
             raise HighsError
-        return Vertex(self.gain(), np.array(solution.col_value), -np.array(solution.row_dual))
+        gain = -float(self._highs.getObjectiveValue())
+        return Vertex(gain, np.array(solution.col_value), -np.array(solution.row_dual))
 
     def reduced_costs(self) -> Floats:
         return np.array(self._highs.getSolution().col_dual)

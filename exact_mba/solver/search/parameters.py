@@ -179,6 +179,8 @@ class Branching:
 
     # The tree with the higher bound gets one part of the work for this many of the other's.
     leader: Final = 4
+    # It gets less in proportion to its wider gap, by up to this factor.
+    lag: Final = 4
     # The knapsacks start alone where there are no rules and agents win this few copies each.
     few_copies: Final = 12
     knapsacks_alone: Final = 40_000
@@ -186,11 +188,13 @@ class Branching:
     plain_lp_alone: Final = 8_000
     # Its solution splits about one copy for each agent, so with more agents it cannot close.
     most_agents: Final = 50
-    # The most branches that are tried at a node before one is chosen.
-    candidates: Final = 8
     # For the knapsacks, what a copy in doubt counts beside its price, as a share of its bid.
     bid_share: Final = 0.02
-    # On the plain LP, an offer is tried this often before its earlier results stand in for a trial.
+    # An offer starts as if a branch with this share of the highest stake had had the usual result.
+    prior: Final = 0.3
+    # On the plain LP, the most branches that are tried at a node before one is chosen.
+    candidates: Final = 8
+    # An offer is tried this often before its earlier results stand in for a trial.
     trials: Final = 2
     # Dives in the plain LP take at most this share of the work on its nodes.
     diving: Final = 0.15
@@ -245,8 +249,6 @@ class ColumnGeneration:
     first_pause: Final = 500_000
     # A leaf is easy within this work. No other is counted on, or begun as the default ends.
     easy_leaf: Final = Work(60_000, 30)
-    # The share of the work on a node that goes into trying branches.
-    probing: Final = 0.3
     # The rounds of column generation after each step of a dive.
     dive_rounds: Final = 8
     # Where the bound is stuck at the LP's, only an allocation can close the gap. So a node is

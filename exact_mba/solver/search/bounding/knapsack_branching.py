@@ -37,9 +37,9 @@ class KnapsackProver:
             Lagrangian(self.problem, self.effort),
         )
         self._columns = Columns(self.market, best.copies.astype(float), self.effort)
-        self._chooser = Chooser(self._columns)
-        # Each with the negative of its parent's estimate, and that one's prices.
-        self._open: list[tuple[float, int, Node, Floats]] = []
+        self._chooser = Chooser(self.market)
+        # Each with the negative of its parent's estimate, that one's prices, and the stake.
+        self._open: list[tuple[float, int, Node, Floats, float]] = []
         self._serial, self._first_bound = count(), tree.root.bound
         self._present: tuple[Node, Estimate] | None = None
         self._dives = self._node_work = self._dive_work = 0
@@ -80,21 +80,23 @@ class KnapsackProver:
     def _steps(self) -> Iterator[None]:
         tree = self.tree
         while self._open:
-            above, _, node, prices = heappop(self._open)
+            above, _, node, prices, stake = heappop(self._open)
             if node.bound <= self.best.value or not (tree.is_growing or -above > self._target()):
                 continue
             distance = self._in_doubles(tree.root.bound - self.best.value)
             estimate = self._columns.estimate(tree.ranges(node), prices, distance)
             self._present, started = (node, estimate), self._work
             yield from self._bound(node, estimate)
-            work, value = self._work - started, self.best.value
-            self._node_work += work
+            if node.side and stake:
+                self._chooser.learn(node.side, stake, -above - max(estimate.bound, self._target()))
+            self._node_work += self._work - started
+            value = self.best.value
             yield from self._find_allocations(estimate)
             if self.best.value > value:
                 # It may need no split now.
                 self._push(node, estimate.prices, estimate.bound)
             elif node.bound > self.best.value and (tree.is_growing or self._leaves_room(estimate)):
-                yield from self._split(node, estimate, Tuned.probing * work)
+                yield from self._split(node, estimate)
             self._present = None
             yield
 
@@ -188,23 +190,22 @@ class KnapsackProver:
         if (spare_copies(problem, copies) >= 0).all():
             self.best.merge(tidied(problem, copies))
 
-    def _split(self, node: Node, estimate: Estimate, work: float) -> Iterator[None]:
-        tree, distance = self.tree, abs(estimate.bound - self._target())
-        ranges = tree.ranges(node)
-        if (choice := self._chooser.choose(estimate, ranges, distance, work)) is None:
+    def _split(self, node: Node, estimate: Estimate) -> Iterator[None]:
+        tree, ranges = self.tree, self.tree.ranges(node)
+        if (choice := self._chooser.choose(estimate, ranges)) is None:
             # Every count is fixed, so prices of 0 give this very allocation's value.
             self.best.offer(tidied(self.problem, ranges.low))
             yield from self._price(node, 0 * estimate.prices, np.inf)
             return
-        for side in tree.split(node, *choice):
+        for side in tree.split(node, choice.edge, choice.at):
             if obstacle := tree.divider.obstacle(tree.ranges(side)):
                 tree.prove(side, obstacle)
             else:
-                self._push(side, estimate.prices, estimate.bound)
+                self._push(side, estimate.prices, estimate.bound, choice.stake)
         self.effort.spend(400)
 
-    def _push(self, node: Node, prices: Floats, above: float) -> None:
-        heappush(self._open, (-above, -next(self._serial), node, prices))
+    def _push(self, node: Node, prices: Floats, above: float, stake: float = 0) -> None:
+        heappush(self._open, (-above, -next(self._serial), node, prices, stake))
 
     def _in_doubles(self, amount: int) -> float:
         return amount * TOP / self.market.unit

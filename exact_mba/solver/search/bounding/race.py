@@ -86,16 +86,25 @@ class Race:
             entrant, started = min(running, key=lambda e: e.served), effort.done
             # Of equal bounds the knapsacks' leads, since their dives find better allocations.
             growing = [e for e in reversed(running) if e.tree.is_growing]
-            is_behind = entrant is not min(growing, key=lambda e: e.promise, default=None)
+            rate = self._rate(entrant, min(growing, key=lambda e: e.promise, default=None))
             if not next(running[entrant], False):
                 del running[entrant]
-            entrant.served += (effort.done - started) * (Branching.leader if is_behind else 1)
+            entrant.served += (effort.done - started) * rate
             yield
 
     def settle(self) -> None:
         for entrant in self._entrants:
             if entrant.prover:
                 entrant.prover.settle()
+
+    def _rate(self, entrant: _Entrant, leader: _Entrant | None) -> float:
+        """How many times its work counts. That is more the further it is behind."""
+        if entrant is leader:
+            return 1
+        if not (leader and entrant.prover):
+            return Branching.leader
+        own, least = (max(e.promise - self.best.value, 1) for e in (entrant, leader))
+        return Branching.leader * (min(max(own, least), Branching.lag * least) / least)
 
     def _is_won(self) -> bool:
         roots = [entrant.tree.root for entrant in self._entrants]

@@ -1,56 +1,67 @@
 """Which edge to branch on, and at how many copies."""
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 
+from exact_mba.base.arrays import Floats, sum_by
 from exact_mba.solver.rows import quotient
-from exact_mba.solver.search.knapsacks.columns import WHOLE, Columns, Estimate
+from exact_mba.solver.search.knapsacks.columns import WHOLE, Estimate
+from exact_mba.solver.search.knapsacks.demand import Market
 from exact_mba.solver.search.parameters import Branching
-from exact_mba.solver.search.ranges import Ranges
+from exact_mba.solver.search.ranges import Ranges, Side
+
+
+class Choice(NamedTuple):
+    edge: int
+    at: int
+    # The money that is in doubt on the edge.
+    stake: float
 
 
 class Chooser:
-    def __init__(self, columns: Columns) -> None:
-        self._columns = columns
-        self._probe_work = 0
+    """Takes the edge with the most money in doubt, weighted by what its earlier branches gave."""
 
-    def choose(
-        self, estimate: Estimate, ranges: Ranges, distance: float, work: float
-    ) -> tuple[int, int] | None:
-        """None if every count is fixed. `distance` is how far the bound has to fall.
+    def __init__(self, market: Market) -> None:
+        self._market = market
+        # For both sides of each edge: how far its branches lowered the bound, and their stakes.
+        self._falls, self._stakes = np.zeros((2, 2, len(market.bid)))
 
-        The candidates are probed in the master, as far as `work` goes.
-        """
-        choices, effort = self._candidates(estimate, ranges), self._columns.effort
-        until, merits = effort.done + work - 3 * self._probe_work, []
-        for edge, at in choices:
-            if len(choices) == 1 or (started := effort.done) > until:
-                break
-            fewer, more = estimate.high.copy(), estimate.low.copy()
-            fewer[edge], more[edge] = at, at + 1
-            sides = (estimate.low, fewer), (more, estimate.high)
-            falls = (self._columns.fall(estimate, *side) for side in sides)
-            merits.append(math.prod(min(fall, 2 * distance) + distance / 100 for fall in falls))
-            self._probe_work = effort.done - started
-        return choices[int(np.argmax(merits)) if merits else 0] if choices else None
+    def learn(self, side: Side, stake: float, fall: float) -> None:
+        self._falls[int(side.is_more), side.edge] += max(fall, 0)
+        self._stakes[int(side.is_more), side.edge] += stake
 
-    def _candidates(self, estimate: Estimate, ranges: Ranges) -> list[tuple[int, int]]:
-        """The edges with the most money in doubt, or else one that is not fixed."""
-        market, (low, high) = self._columns.market, ranges
-        problem, free = market.problem, np.flatnonzero(low < high)
+    def choose(self, estimate: Estimate, ranges: Ranges) -> Choice | None:
+        """None if every count is fixed."""
+        market, (low, high) = self._market, ranges
+        if not len(free := np.flatnonzero(low < high)):
+            return None
         x = estimate.relaxed.x if estimate.relaxed else estimate.low
-        doubt = np.abs(x - np.round(x))
-        doubt = np.maximum(doubt, np.minimum(x, quotient(problem.minimum, 1) - x))
+        doubt = np.maximum(
+            _spread(estimate), np.minimum(x, quotient(market.problem.minimum, 1) - x)
+        )
         doubt[doubt < WHOLE] = 0
         # An offer in use under one that is not full.
-        skips = (x > WHOLE) & np.roll(x < estimate.high - WHOLE, 1) & ~problem.bid_starts()
+        skips = (x > WHOLE) & np.roll(x < estimate.high - WHOLE, 1) & ~market.problem.bid_starts()
         doubt = np.maximum(doubt, skips * WHOLE * 10) + WHOLE**2 * (1 + (x > estimate.low))
-        money = doubt * (market.charges(estimate.prices) + Branching.bid_share * market.bid)
-        count = min(max(int((doubt[free] > WHOLE).sum()), 1), Branching.candidates)
-        edges = free[np.argsort(-money[free], kind="stable")[:count]].tolist()
-        counts = (0 if skips[edge] else int(x[edge] + WHOLE) for edge in edges)
-        return [
-            (edge, max(int(low[edge]), min(at, int(high[edge]) - 1)))
-            for edge, at in zip(edges, counts, strict=True)
-        ]
+        stakes = doubt * (market.charges(estimate.prices) + Branching.bid_share * market.bid)
+        edge = int(free[(stakes * self._yields(stakes.max()))[free].argmax()])
+        at = 0 if skips[edge] else int(x[edge] + WHOLE)
+        return Choice(edge, max(int(low[edge]), min(at, int(high[edge]) - 1)), stakes[edge])
+
+    def _yields(self, top: float) -> Floats:
+        """How far a stake on each edge has lowered the bound, as a multiple of the usual."""
+        usual = (self._falls.sum() + 1e-12) / (self._stakes.sum() + 1e-12)
+        prior = Branching.prior * top
+        sides = (self._falls / usual + prior) / (self._stakes + prior)
+        return np.asarray(np.sqrt(sides.prod(axis=0)))
+
+
+def _spread(estimate: Estimate) -> Floats:
+    """How far the copies on each edge lie from their mean, over the bundles in use. A mean can be
+    whole where no bundle has that count."""
+    if not (relaxed := estimate.relaxed):
+        return 0 * estimate.low
+    _, bundle, edge, copies = relaxed.bundles
+    above = relaxed.shares[bundle] * np.maximum(copies - relaxed.x[edge], 0)
+    return np.asarray(2 * sum_by(edge, above, len(relaxed.x)))

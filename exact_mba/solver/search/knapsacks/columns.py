@@ -99,12 +99,6 @@ class Columns:
                     return
                 leeway, radius = 0, radius * (1 if leeway else 4)
 
-    def fall(self, estimate: Estimate, low: Floats, high: Floats) -> float:
-        """How far the bound would fall in these ranges, if there were no other bundles."""
-        self.master.restrict(low, high)
-        value = self.master.value(Box(estimate.prices, estimate.radius * self.top, 0))
-        return max(estimate.bound - value, 0)
-
     def rounded(self, estimate: Estimate) -> Floats:
         """Copies within the supply and the limits, near the last solution."""
         if estimate.relaxed is None:

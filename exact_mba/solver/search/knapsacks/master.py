@@ -103,8 +103,7 @@ class Master:
         self._effort.spend(80 + len(edge) / 50)
         self.add(bundles_of(problem, low))
 
-    def value(self, box: Box) -> float:
-        """The optimum, or infinity if doubles are not enough for it, or if it is unfinished."""
+    def _run(self, box: Box) -> bool:
         highs, items, (centre, reach, leeway) = self._highs, len(box.centre), box
         costs = np.concatenate([centre + reach, -np.maximum(centre - reach, 0), centre])
         highs.set_gains(self._trades, -costs)
@@ -112,9 +111,7 @@ class Master:
             self._leeway, most = leeway, np.full(items, leeway)
             highs.set_bounds(self._trades[-items:], -most, most)
         density = 2 if len(self._market.problem.limits) else 1
-        if not highs.run_simplex(self._effort, SECOND / 10, density):
-            return np.inf
-        return float(self._earned.sum() + highs.gain())
+        return highs.run_simplex(self._effort, SECOND / 10, density)
 
     @property
     def is_unfinished(self) -> bool:
@@ -122,7 +119,8 @@ class Master:
         return self._highs.is_unfinished
 
     def solve(self, box: Box) -> Relaxed | None:
-        if (value := self.value(box)) == np.inf:
+        """None if doubles are not enough for it, or if it is unfinished."""
+        if not self._run(box):
             return None
         problem, solution = self._market.problem, self._highs.vertex()
         cheapest = np.maximum(box.centre - box.reach, 0)
@@ -136,6 +134,7 @@ class Master:
         bundles, shares = self._bundles.selected(used), shares[used]
         self._forget(used | (np.abs(self._highs.reduced_costs()[len(self._trades) :]) < TOLERANCE))
         x = bundles.mixed(shares, len(problem.bid))
+        value = float(self._earned.sum() + solution.gain)
         return Relaxed(value, prices, profits, bundles, shares, x, bool(trades))
 
     def _forget(self, in_use: Mask) -> None:
