@@ -79,7 +79,7 @@ def main() -> None:
     parser.add_argument("--rules", action="store_true", help="the sales with rules")
     parser.add_argument("--seconds", type=float, default=10, help="for each solver and sale")
     parser.add_argument(
-        "--seeds", type=int, nargs="+", default=[101, 102, 103], help="none was used in tuning"
+        "--seeds", type=int, nargs="+", default=[101, 103, 104], help="none was used in tuning"
     )
     parser.add_argument("--scip", default=shutil.which("scip"), help="left out if there is none")
     parser.add_argument("--no-highs", action="store_true")

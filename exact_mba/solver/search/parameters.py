@@ -181,6 +181,10 @@ class Branching:
     leader: Final = 4
     # It gets less in proportion to its wider gap, by up to this factor.
     lag: Final = 4
+    # Where agents win over this many copies each, the plain LP's nodes are so much cheaper that it
+    # often closes first from behind. It then gets this many times the work of the knapsacks.
+    many_copies: Final = 16
+    trailing_lp: Final = 2
     # The knapsacks start alone where there are no rules and agents win this few copies each.
     few_copies: Final = 12
     knapsacks_alone: Final = 40_000

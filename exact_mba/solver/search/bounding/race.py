@@ -1,7 +1,7 @@
 """Two trees race to bound one component, and share the best allocation that either finds.
 
 The plain LP wins where agents get many copies, and the knapsacks where a budget holds few bids.
-Most of the work goes to the tree that has the lower bound.
+Most of the work goes to the tree that has the lower bound, or with many copies to the plain LP.
 """
 
 import contextlib
@@ -65,7 +65,9 @@ class Race:
         # Without rules, the plain LP of a large component is far from closing, and only slows it.
         is_small = offers * (problem.agents + problem.items) <= Schedule.small
         is_small &= problem.agents <= Branching.most_agents
-        is_few = not problem.rules and best.copies.sum() <= Branching.few_copies * problem.agents
+        each = int(best.copies.sum()) / problem.agents
+        is_few = not problem.rules and each <= Branching.few_copies
+        self._has_many = not problem.rules and each > Branching.many_copies
         is_ruled = problem.rules and offers <= Schedule.simplex_offers
         if "plain LP" not in without and (is_small or is_ruled):
             enter(lambda tree: LinearProver(tree, best), Branching.knapsacks_alone * is_few)
@@ -98,11 +100,13 @@ class Race:
                 entrant.prover.settle()
 
     def _rate(self, entrant: _Entrant, leader: _Entrant | None) -> float:
-        """How many times its work counts. That is more the further it is behind."""
+        """How many times its work counts. As a rule, that is more the further it is behind."""
         if entrant is leader:
             return 1
         if not (leader and entrant.prover):
             return Branching.leader
+        if self._has_many and isinstance(entrant.prover, LinearProver):
+            return 1 / Branching.trailing_lp
         own, least = (max(e.promise - self.best.value, 1) for e in (entrant, leader))
         return Branching.leader * (min(max(own, least), Branching.lag * least) / least)
 
