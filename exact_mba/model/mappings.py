@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from itertools import chain, count, filterfalse
-from operator import itemgetter
 from typing import Any, TypeVar
 
 import numpy as np
@@ -19,6 +18,7 @@ T = TypeVar("T")
 H = TypeVar("H", bound=Hashable)
 Keys = tuple[Any, ...]
 
+_LISTS = list, tuple
 _OFFER = '{"bid": amount, "copies": count}'
 # The counts that an offer may state: what a message calls each, and its value if it is not stated.
 _OFFER_COUNTS = {
@@ -102,47 +102,49 @@ def to_budget(value: object) -> Amount | None:
 
 def to_full_offers(bid: object) -> list[tuple[Amount, int, int, int]]:
     """Each offer's price, its copies or NO_LIMIT, its minimum or 0, and its order or NO_ORDER."""
-    return [(to_amount(offer[0]), *offer[1:]) for offer in _unpacked(bid)]
-
-
-def _unpacked(bid: object) -> list[tuple[Any, int, int, int]]:
-    if isinstance(bid, list | tuple):
-        return list(map(_offer, bid))
     if isinstance(bid, Mapping):
         raise InputError(f"is a {type(bid).__name__}, not a number or a list of {_OFFER}")
-    return [(bid, NO_LIMIT, 0, NO_ORDER)]
+    if not isinstance(bid, _LISTS):
+        return [(to_amount(bid), NO_LIMIT, 0, NO_ORDER)]
+    for offer in bid:
+        _require_offer(offer)
+    copies, minimums, orders = (_offer_counts(bid, key) for key in _OFFER_COUNTS)
+    prices = [to_amount(offer["bid"]) for offer in bid]
+    return list(zip(prices, copies, minimums, orders, strict=True))
 
 
-def _offer(offer: Any) -> tuple[Any, int, int, int]:
+def _require_offer(offer: Any) -> None:
     if not (type(offer) is dict or isinstance(offer, Mapping)) or "bid" not in offer:
         raise InputError(f"has an offer that is not {_OFFER}")
-    if len(offer) == 1 + ("copies" in offer):
-        return offer["bid"], _offer_count(offer, "copies"), 0, NO_ORDER
     for key in offer:
         if key != "bid" and key not in _OFFER_COUNTS:
             message = f"has an offer with the unknown key {quoted(key)}; one is {_OFFER}"
             raise InputError(f'{message}, and may have "min" and "order"')
-    copies, minimum, order = (_offer_count(offer, key) for key in _OFFER_COUNTS)
-    return offer["bid"], copies, minimum, order
 
 
-def _offer_count(offer: Mapping[str, Any], key: str) -> int:
+def _offer_counts(offers: Iterable[Mapping[str, Any]], key: str) -> list[int]:
+    noun, unstated = _OFFER_COUNTS[key]
     try:
-        return _OFFER_COUNTS[key][1] if (count := offer.get(key)) is None else to_count(count)
+        return [unstated if (n := offer.get(key)) is None else to_count(n) for offer in offers]
     except InputError as error:
-        raise InputError(f"has an offer whose {_OFFER_COUNTS[key][0]} {error}") from None
+        raise InputError(f"has an offer whose {noun} {error}") from None
 
 
 def _offers(agent: Indices, item: Indices, bids: list[Any]) -> Offers:
     types = set(map(type, bids))
     if not any(issubclass(kind, list | tuple | Mapping) for kind in types):
         return Offers(agent, item, *_coded_amounts(bids, types))
-    schedules = list(map(_unpacked, bids))
+    schedules = [bid if isinstance(bid, _LISTS) else [{"bid": bid}] for bid in bids]
     sizes = np.array(list(map(len, schedules)), dtype=np.intp)
     offers = list(chain.from_iterable(schedules))
-    prices, *counts = (list(map(itemgetter(k), offers)) for k in range(4))
+    if set(map(type, offers)) - {dict} or set(chain(*offers)) - {"bid", *_OFFER_COUNTS}:
+        for offer in offers:
+            _require_offer(offer)
+    # An offer without a price has None, which is no amount.
+    prices = [offer.get("bid") for offer in offers]
     coded = _coded_amounts(prices, set(map(type, prices)))
-    return Offers(np.repeat(agent, sizes), np.repeat(item, sizes), *coded, *map(integers, counts))
+    counts = (integers(_offer_counts(offers, key)) for key in _OFFER_COUNTS)
+    return Offers(np.repeat(agent, sizes), np.repeat(item, sizes), *coded, *counts)
 
 
 def _coded_amounts(values: list[Any], types: set[type]) -> tuple[list[Amount], Indices]:
