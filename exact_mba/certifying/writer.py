@@ -5,6 +5,7 @@ The large sections are joined as text, which is several times as quick as buildi
 
 import gzip
 import json
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 from json.encoder import encode_basestring_ascii as quote
@@ -17,7 +18,7 @@ from flint import fmpq
 from checker import Malformed
 from checker.reading import MAX_BYTES, unzipped
 from exact_mba.base.amounts import fmpq_text as text
-from exact_mba.base.arrays import Indices, Integers, runs, sum_before
+from exact_mba.base.arrays import Indices, Integers, inverse, run_starts, sum_before
 from exact_mba.base.errors import InputError
 from exact_mba.certifying.outcome import Audited, Outcome, SolvedLp
 from exact_mba.model.canonical import Canonical
@@ -113,14 +114,15 @@ class _Tables:
             for names in (ledger.agents, ledger.items)
         )
 
-    def table(self, agent: Indices, item: Indices, values: list[Any]) -> str:
-        rows = zip(self.agents.tolist(), self._rows(agent, item, values), strict=True)
-        return _object(f"{name}:{{{row}}}" for name, row in rows if row)
-
-    def _rows(self, agent: Indices, item: Indices, values: list[Any]) -> list[str]:
-        """Each agent's entries `item: value`, from columns that are sorted by agent."""
-        entries = list(map("{}:{}".format, self.items[item].tolist(), values))
-        return [",".join(entries[run]) for run in runs(agent, len(self.agents))]
+    def table(self, agent: Indices, item: Indices, values: list[str]) -> str:
+        """{agent: {item: value}}, from columns that are sorted by agent."""
+        if not len(agent):
+            return "{}"
+        starts, before = run_starts(agent), np.full(len(agent), ",", dtype=object)
+        before[starts] = "}," + self.agents[agent[starts]] + ":{"
+        tokens = [":"] * (4 * len(agent))
+        tokens[::4], tokens[1::4], tokens[3::4] = before.tolist(), self.items[item].tolist(), values
+        return f"{{{''.join(tokens)[2:]}}}}}"
 
 
 class _Writer(_Tables):
@@ -146,7 +148,7 @@ class _Writer(_Tables):
 
     def allocation(self) -> str:
         agent, item, copies = self.outcome.totals()
-        return self.table(agent, item, copies.tolist())
+        return self.table(agent, item, list(map(str, copies.tolist())))
 
     def by_offer(self, copies: Integers) -> str:
         """A list for each bid that won anything, from the copies of each of the ledger's rows."""
@@ -171,8 +173,11 @@ class StepWriter(_Tables):
         self.scale = fmpq(solved.ledger.scale)
         self.names = self.agents[numbering.agents].tolist() + self.items[numbering.items].tolist()
         agents, items, whole = solved.by_bid(np.where(fixed < solved.problem.limit, fixed, 0))
-        rows = self._rows(agents, items, whole.tolist())
-        self.not_yet_given = [rows[i] for i in numbering.agents.tolist()]
+        # For each of the problem's agents, the entries of the copies that need no rounding.
+        self.not_yet_given: defaultdict[int, list[str]] = defaultdict(list)
+        columns = inverse(numbering.agents)[agents], self.items[items], whole
+        for i, item, count in zip(*(column.tolist() for column in columns), strict=True):
+            self.not_yet_given[i].append(f"{item}:{count}")
 
     def text(self, latest: list[Step]) -> str:
         """The next steps, with commas between them."""
@@ -180,9 +185,7 @@ class StepWriter(_Tables):
         steps, name_of = [], name.__getitem__
         for i, given, lie, phi_delta in latest:
             copies = [f"{name[node]}:{count}" for node, count in given.items()]
-            if not_yet_given[i]:
-                copies.append(not_yet_given[i])
-                not_yet_given[i] = ""
+            copies += not_yet_given.pop(i, ())
             told = ""
             if lie is not None:
                 shifts = ",".join([_shift(map(name_of, path), n) for path, n in lie.shifts])

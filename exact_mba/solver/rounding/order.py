@@ -9,7 +9,6 @@ from the middle bid outwards, and givers and takers stay in balance.
 from collections.abc import Iterator
 from itertools import chain
 
-from exact_mba.solver.lp.pricing import approximate
 from exact_mba.solver.rounding.support import CROWD, Support
 
 
@@ -28,8 +27,8 @@ def _in_balance(support: Support, item: int) -> Iterator[int]:
     liars = []
     for agent, edge in edges.items():
         if support.is_quasi_leaf(agent):
-            fraction = approximate(x[edge] - x[edge].floor())
-            liars.append((fraction * approximate(support.bid[edge] / top), fraction, agent))
+            fraction = float(x[edge] - x[edge].floor())
+            liars.append((fraction * float(support.bid[edge] / top), fraction, agent))
     liars.sort()
     # If as many agents round up as the fractions add up to, giving and taking cancel.
     middle = len(liars) - round(sum(fraction for _, fraction, _ in liars))

@@ -22,6 +22,13 @@ NONE = -1
 # An item with more agents than this keeps them in a heap, so that no lie has to scan them.
 CROWD = 16
 
+# A bid rounded down, which is far quicker to compare, then the bid itself, and its agent.
+_Ranked = tuple[int, fmpq, int]
+
+
+def _ranked(bid: fmpq, agent: int) -> _Ranked:
+    return int(bid.floor()), bid, agent
+
 
 class Support:
     def __init__(self, problem: Problem, optimum: Optimum) -> None:
@@ -58,8 +65,8 @@ class Support:
                     self.shared[agent] += 1
         # Agents that may have become quasi-leaves.
         self.candidates: list[int] = []
-        # For crowded items: a heap of (bid, agent), and the agents that share another item.
-        self._crowds: dict[int, tuple[list[tuple[fmpq, int]], list[int]]] = {}
+        # For crowded items: a heap of their bids, and the agents that share another item.
+        self._crowds: dict[int, tuple[list[_Ranked], list[int]]] = {}
         self.parent: dict[int, int] = {}
         for node in [*(v for v in self.links if self.slack[v]), *self.links]:
             if node not in self.parent:
@@ -75,7 +82,7 @@ class Support:
         self.limit.pop(self.links[item][agent], None)
         self.bid[self.links[item][agent]] = bid
         if item in self._crowds:
-            heappush(self._crowds[item][0], (bid, agent))
+            heappush(self._crowds[item][0], _ranked(bid, agent))
 
     def ways_out(self, item: int, source: int) -> Iterable[tuple[int, int]]:
         """(agent, edge) for an item's lowest bid but `source`'s, and for all that lead on."""
@@ -83,17 +90,18 @@ class Support:
         if len(edge_of) <= CROWD:
             return edge_of.items()
         if item not in self._crowds:
-            self._crowds[item] = sorted((bid[e], a) for a, e in edge_of.items()), list(edge_of)
+            heap = sorted(_ranked(bid[edge], agent) for agent, edge in edge_of.items())
+            self._crowds[item] = heap, list(edge_of)
         heap, leading_on = self._crowds[item]
         leading_on[:] = [a for a in leading_on if a in edge_of and self.shared[a] > 1]
-        lowest: list[tuple[fmpq, int]] = []
-        while not lowest or lowest[-1][1] == source:
-            amount, agent = heappop(heap)
+        lowest: list[_Ranked] = []
+        while not lowest or lowest[-1][2] == source:
+            _, amount, agent = entry = heappop(heap)
             if agent in edge_of and bid[edge_of[agent]] == amount:
-                lowest.append((amount, agent))
+                lowest.append(entry)
         for entry in lowest:
             heappush(heap, entry)
-        return {agent: edge_of[agent] for agent in (lowest[-1][1], *leading_on)}.items()
+        return {agent: edge_of[agent] for agent in (lowest[-1][2], *leading_on)}.items()
 
     def move(self, agent: int, item: int, edge: int, share: fmpq) -> None:
         """Set an x. An edge that empties is gone. So is one that fills, whose copies stay."""
