@@ -8,7 +8,7 @@ import shutil
 import stat
 import sys
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 
 from exact_mba.base.errors import InputError
@@ -50,10 +50,13 @@ def require_writable(outputs: Iterable[Path], inputs: Iterable[Path] = ()) -> No
                 _require_free(path)
 
 
-def write_whole(contents: Mapping[Path, bytes]) -> None:
+def write_whole(
+    contents: Mapping[Path, bytes], confirm: Callable[[], object] | None = None
+) -> None:
     """Write each file beside its place and read it back, and only then move them all in.
 
-    If one cannot be moved, those before it are put back as they were.
+    If one cannot be moved, those before it are put back as they were. `confirm` is called before
+    any output is touched, and stops the writing by raising.
     """
     drafts: dict[Path, Path] = {}
     try:
@@ -62,6 +65,8 @@ def write_whole(contents: Mapping[Path, bytes]) -> None:
                 with writing(path):
                     drafts[path] = _beside(path)
                     _write_draft(drafts[path], data, path)
+        if confirm:
+            confirm()
         for path in [path for path in contents if path not in drafts]:
             with writing(path):
                 _write_stream(path, contents[path])

@@ -6,6 +6,7 @@ import pickle
 import signal
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator
 from typing import IO, Any, NoReturn
 
@@ -29,6 +30,7 @@ class Channel:
     def __init__(self, reading: IO[bytes], writing: IO[bytes]) -> None:
         self._reading, self._writing = reading, writing
         self._sender: threading.Thread | None = None
+        self._posted: deque[bytes] = deque()
         # Ends the second process. What it has sent can still be received.
         self.kill: Callable[[], None] = lambda: None
 
@@ -36,15 +38,19 @@ class Channel:
         pickle.dump(message, self._writing)
         self._writing.flush()
 
-    def post(self, message: object) -> None:
-        """As `send`, without waiting for the other side to read it, or minding that it is gone."""
-        earlier, data = self._sender, pickle.dumps(message)
+    def post(self, message: object, urgent: bool = False) -> None:
+        """As `send`, without waiting for the other side to read it, or minding that it is gone.
+
+        An `urgent` message passes those that are still waiting.
+        """
+        earlier = self._sender
+        (self._posted.appendleft if urgent else self._posted.append)(pickle.dumps(message))
 
         def deliver() -> None:
             if earlier:
                 earlier.join()
             with contextlib.suppress(OSError):
-                self._writing.write(data)
+                self._writing.write(self._posted.popleft())
                 self._writing.flush()
 
         self._sender = threading.Thread(target=deliver, daemon=True)

@@ -25,12 +25,12 @@ from exact_mba.solver.rounding.steps import OnSteps, Step
 
 # For an input under this size, another process costs more than it saves.
 HEAD_START_BYTES = 2**18
-# From this size of the instance on, the solver ends long before the check, which then forks.
-FORK_BYTES = 2**23
+# The parts of a `Certificate` that check the duals of both phases.
+DUALS = "first_gap", "forest"
 
 
 class Steps(NamedTuple):
-    """Some more steps as JSON, with commas between them."""
+    """Some more steps as JSON, with commas between them. The last message has none."""
 
     guarantee: str
     text: str
@@ -47,7 +47,6 @@ class HeadStart:
     def __init__(self, channel: Channel | None) -> None:
         self._channel = channel
         self._sent: Sections = {}
-        self._steps: list[str] = []
 
     def sale(self, sale: Canonical) -> None:
         self._send(writer.sale_sections(sale))
@@ -58,32 +57,32 @@ class HeadStart:
         self._send(writer.lp_sections(solved))
         if solved.ledger.rules is not None:
             return None
-        step_writer = writer.StepWriter(solved)
+        step_writer, parts = writer.StepWriter(solved), []
 
         def on_steps(guarantee: fmpq, steps: list[Step]) -> None:
-            self._steps.append(step_writer.text(steps))
-            channel.post(Steps(str(guarantee), self._steps[-1]))
+            channel.post(Steps(str(guarantee), text := step_writer.text(steps)))
+            if steps:
+                parts.append(text)
+            else:
+                self._sent["steps"] = _listed(parts)
 
         return on_steps
 
     def finish(self, outcome: Outcome) -> Sections:
         """The whole certificate."""
-        if self._channel and self._steps:
-            self._sent["steps"] = _listed(self._steps)
-            self._channel.post(None)
         sections = writer.solve_certificate(outcome, self._sent)
         if self._channel:
             rest = {key: text for key, text in sections.items() if key not in self._sent}
-            self._channel.post(Rest(rest, list(sections)))
+            self._channel.post(Rest(rest, list(sections)), urgent=True)
         return sections
 
-    def checked(self, data: bytes) -> bytes:
-        """`data`, which is the finished certificate as it is to be stored, once it is verified."""
+    def confirm(self, data: bytes) -> None:
+        """Raises unless `data`, the finished certificate as it is to be stored, is verified."""
         digest = self._channel and hashlib.sha256(unzipped(data)).digest()
         with contextlib.suppress(EOFError):
             if self._channel and self._channel.receive() == digest:
-                return data
-        return self_check.checked(data)
+                return
+        self_check.checked(data)
 
     def _send(self, sections: Sections) -> None:
         if self._channel:
@@ -107,55 +106,77 @@ def _listed(steps: list[str]) -> str:
 def _check_as_it_comes(channel: Channel) -> None:
     """Any fault ends this process without an answer."""
     gc.disable()
-    texts: Sections = {}
-    certificate = Certificate({}, flint_rationals())
+    with contextlib.ExitStack() as forks:
+        channel.send(_Check(channel, forks).digest())
 
-    def take(sections: Sections) -> None:
-        if texts.keys() & sections.keys():
+
+class _Check:
+    """Asking the certificate for a part checks it, and `verify` will find it done."""
+
+    def __init__(self, channel: Channel, forks: contextlib.ExitStack) -> None:
+        self._channel, self._forks = channel, forks
+        self._certificate = Certificate({}, flint_rationals())
+        self._texts: Sections = {}
+        self._rest: Rest | None = None
+        # The lines to the forks that check other parts during the replay.
+        self._aside: list[Channel | None] = []
+
+    def digest(self) -> bytes | None:
+        certificate, guarantee = self._certificate, None
+        self._take(self._next())
+        sale = certificate.sale
+        self._take(self._next())
+        lp = certificate.lp
+        if sale.version < 3:
+            first: Steps = self._next()
+            guarantee, steps = first.guarantee, self._steps(first)
+            certificate.rounded = rounded_value(lp, steps, sale.numbers[guarantee])
+        if not self._aside:
+            self._checked(DUALS)
+        rest = self._rest or self._channel.receive()
+        if not self._aside:
+            self._take(rest.sections)
+        for fork in filter(None, self._aside):
+            vars(certificate).update(fork.receive())
+        certificate.verify()
+        is_as_replayed = guarantee == certificate.document["claims"].get("guarantee")
+        if not is_as_replayed or sorted(rest.keys) != sorted(self._texts):
+            return None
+        return hashlib.sha256(writer.joined({key: self._texts[key] for key in rest.keys})).digest()
+
+    def _next(self) -> Any:
+        """The next message but the rest, which may pass the others and is kept for later."""
+        while isinstance(message := self._channel.receive(), Rest):
+            self._rest = message
+        return message
+
+    def _take(self, sections: Sections) -> None:
+        if self._texts.keys() & sections.keys():
             raise ValueError("a part may have been checked on the earlier text")
-        texts.update(sections)
-        certificate.document |= {key: parse(text.encode()) for key, text in sections.items()}
+        self._texts |= sections
+        self._certificate.document |= {key: parse(text.encode()) for key, text in sections.items()}
 
-    def steps_from(message: Steps | None) -> Iterator[Any]:
+    def _steps(self, message: Steps) -> Iterator[Any]:
         parts = []
-        while message:
+        while message.text:
+            if self._rest and not self._aside and may_fork():
+                self._use_the_solvers_core(self._rest)
             parts.append(message.text)
             first, *others = parse(_listed([message.text]).encode())
             yield from (first, *others)
-            message = channel.receive()
-        take({"steps": "[]"})
-        texts["steps"] = _listed(parts)
+            message = self._next()
+        self._take({"steps": "[]"})
+        self._texts["steps"] = _listed(parts)
 
-    # Asking for a part checks it, and `verify` will find it done.
-    take(channel.receive())
-    _ = certificate.sale
-    take(channel.receive())
-    lp, guarantee = certificate.lp, None
-    with _duals_checked(certificate, aside=len(texts["instance"]) >= FORK_BYTES):
-        if isinstance(message := channel.receive(), Steps):
-            guarantee, steps = message.guarantee, steps_from(message)
-            certificate.rounded = rounded_value(lp, steps, lp.sale.numbers[guarantee])
-            message = channel.receive()
-        take(message.sections)
-        _ = certificate.value
-    certificate.verify()
-    is_as_replayed = guarantee in (None, certificate.document["claims"].get("guarantee"))
-    if is_as_replayed and sorted(message.keys) == sorted(texts):
-        channel.send(hashlib.sha256(writer.joined({k: texts[k] for k in message.keys})).digest())
+    def _use_the_solvers_core(self, rest: Rest) -> None:
+        """The solver has ended before the replay, so forks check the other parts meanwhile."""
+        self._fork(DUALS)
+        self._take(rest.sections)
+        self._fork(("value",))
 
+    def _fork(self, parts: tuple[str, ...]) -> None:
+        started = second_process(lambda channel: channel.send(self._checked(parts)))
+        self._aside.append(self._forks.enter_context(started))
 
-@contextlib.contextmanager
-def _duals_checked(certificate: Certificate, aside: bool) -> Iterator[None]:
-    """Check the duals of both phases before the block, or in a fork while it runs."""
-
-    def check() -> tuple[str, None]:
-        return certificate.first_gap, certificate.forest
-
-    if not (aside and may_fork()):
-        check()
-        yield
-        return
-    with second_process(lambda channel: channel.send(check())) as fork:
-        yield
-        if fork:
-            certificate.first_gap, certificate.forest = fork.receive()
+    def _checked(self, parts: tuple[str, ...]) -> dict[str, object]:
+        return {part: getattr(self._certificate, part) for part in parts}

@@ -1,5 +1,6 @@
 """Outputs are written whole or not at all, and only after the self-check."""
 
+import contextlib
 import errno
 import operator
 import os
@@ -16,6 +17,7 @@ import pytest
 import checker
 from exact_mba import InputError, pipeline
 from exact_mba.base.files import write_whole
+from exact_mba.base.second_process import Channel
 from exact_mba.certifying import head_start, self_check, writer
 from exact_mba.certifying.outcome import Outcome
 from exact_mba.export import allocation
@@ -57,17 +59,27 @@ def test_a_failed_self_check(cli, earlier, either_check, monkeypatch):
         ("lp_sections", '"epsilon":"', '"epsilon":"-'),
         ("lp_sections", "{}", '{"ann":"1/2"}'),
         ("StepWriter.text", '"phi_delta":"0"', '"phi_delta":"1"'),
+        ("solve_certificate", '"value":"3"', '"value":"4"'),
         ("solve_certificate", '"bound":"4"', '"bound":"3"'),
         ("solve_certificate", '"ann":"2"', '"ann":"1"'),
         ("solve_certificate", '"phi_delta":"0"', '"phi_delta":"1"'),
     ],
 )
-@pytest.mark.parametrize("fork_bytes", [1, head_start.FORK_BYTES], ids=["forked", "in one"])
+@pytest.mark.parametrize("rest_at", [0, 2, 3, 99], ids=["first", "forked", "late fork", "last"])
 def test_a_head_start_answers_only_for_true_bytes_that_it_saw(
-    cli, monkeypatch, function, old, new, fork_bytes
+    cli, monkeypatch, function, old, new, rest_at
 ):
-    """One function of this process writes something false."""
-    monkeypatch.setattr(head_start, "FORK_BYTES", fork_bytes)
+    """One function of this process writes something false. The last sections pass any number of
+    the messages before them."""
+    held = []
+
+    def post(channel, message, urgent=False):
+        held.insert(rest_at if urgent else len(held), message)
+        while urgent and held:
+            with contextlib.suppress(OSError):
+                channel.send(held.pop(0))
+
+    monkeypatch.setattr(Channel, "post", post)
     monkeypatch.setattr(head_start, "HEAD_START_BYTES", 1)
     monkeypatch.setattr(head_start, "cores", lambda: 2)
     monkeypatch.setattr("exact_mba.solver.rounding.steps.STEPS_AT_A_TIME", 2)

@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -111,10 +112,14 @@ def _solve(
             unit = reading.plan.options.get("unit", 1)
             contents[args.awards] = awards_bytes(outcome, args.awards.suffix, unit)
         report = json.dumps(result_json(outcome)) if args.json else _summary(args, reading, outcome)
+        confirm = None
         if certificate:
             progress("checking the certificate", "")
-            contents[certificate] = checker.checked(encoded(sections, certificate))
-        write_whole(contents)
+            contents[certificate] = encoded(sections, certificate)
+            confirm = partial(checker.confirm, contents[certificate])
+        # The disk and the freeing of memory take their time while the check still runs.
+        del reading, outcome
+        write_whole(contents, confirm)
     print(report)
 
 

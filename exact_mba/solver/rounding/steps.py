@@ -41,7 +41,7 @@ class Step(NamedTuple):
     phi_delta: fmpq
 
 
-# Is given the guarantee, and the steps that were made since it was last called.
+# Is given the guarantee, and the steps that were made since it was last called: none at the end.
 OnSteps = Callable[[fmpq, list[Step]], None]
 STEPS_AT_A_TIME = 512
 
@@ -71,6 +71,8 @@ def round_optimum(
         steps += latest
         if on_steps:
             on_steps(guarantee, latest)
+    if on_steps:
+        on_steps(guarantee, [])
     copies, filled = optimum.fixed.copy(), rounder.support.filled
     copies[filled] = problem.limit[filled]
     copies[list(rounder.given)] = list(rounder.given.values())
