@@ -19,12 +19,19 @@ from exact_mba.solver.search.bounding.tree import Account
 from exact_mba.solver.search.costs import costs_of
 from exact_mba.solver.search.highs import Highs
 from exact_mba.solver.search.improving.chains import by_chains
-from exact_mba.solver.search.improving.program import Program
+from exact_mba.solver.search.improving.program import Program, Regions
 from exact_mba.solver.search.improving.second_core import on_second_core
 from exact_mba.solver.search.improving.transfers import without_gaining_transfers
 from exact_mba.solver.search.knapsacks.demand import TOP, Wanted, demand, market_of
 from exact_mba.solver.search.knapsacks.lagrangian import Lagrangian
-from exact_mba.solver.search.parameters import SECOND, Branching, ColumnGeneration, Schedule, Work
+from exact_mba.solver.search.parameters import (
+    SECOND,
+    Branching,
+    ColumnGeneration,
+    Improving,
+    Schedule,
+    Work,
+)
 from exact_mba.solver.search.ranges import whole_ranges
 from exact_mba.solver.search.tidy import refilled, tidied
 from exact_mba.solver.settings import Settings
@@ -175,6 +182,16 @@ def test_the_integer_program_has_the_optimum_with_every_mix_of_terms():
         assert costs.problem.value(found[-1]) == optimum_with_terms(sale), seed
 
 
+def test_a_region_that_cannot_grow_gets_more_nodes_up_to_a_limit(monkeypatch):
+    costs, copies = start_of(instances.lumpy(1, agents=8))
+    regions, given = Regions(), []
+    monkeypatch.setattr(Program, "search_briefly", lambda _, __, n: given.append(n) or copies)
+    for turn in range(40):
+        regions(costs, copies, turn, effort.Effort(60), SECOND)
+    assert given == sorted(given)
+    assert given[0] < given[-2] == given[-1] == Improving.nodes * Improving.more_nodes
+
+
 @pytest.mark.parametrize("seed", range(0, 32, 2))
 def test_the_bound_in_doubles_is_the_exact_one(seed):
     sale = problem(instances.with_terms(seed, instances.market(seed, 5, 25)))
@@ -222,6 +239,7 @@ def test_a_failing_highs_changes_no_claim_and_no_byte(monkeypatch, call):
     """Every third call fails, and the count of pivots that it leaves behind is garbage."""
     # So that both trees get a turn before the sale is closed.
     monkeypatch.setattr(Branching, "few_copies", 0)
+    monkeypatch.setattr(Branching, "plain_lp_alone", 8_000)
     real, garbage = getattr(highspy.Highs, call), itertools.count(10**5, 10**5)
     sale, texts = instances.with_terms(5, instances.market(3, 4, 5, degree=3)), set()
     for _ in range(2):
@@ -244,6 +262,6 @@ def test_a_failing_highs_changes_no_claim_and_no_byte(monkeypatch, call):
 def test_highs_knows_all_our_options():
     highs = Highs.for_simplex()
     highs.make_whole(highs.add_columns(np.ones(1), (np.zeros(1), np.full(1, 2.5))))
-    assert highs.search_briefly(effort.Effort(60)).tolist() == [2]
+    assert highs.search_briefly(effort.Effort(60), nodes=1).tolist() == [2]
     with pytest.warns(RuntimeWarning, match="rejects no_such_option"):
         Highs(no_such_option=1)

@@ -11,7 +11,6 @@ import numpy as np
 
 from exact_mba.base.arrays import Floats, Indices
 from exact_mba.solver.search.effort import Effort
-from exact_mba.solver.search.parameters import Improving
 
 # HiGHS's features that cost a small integer program more than they gain.
 COSTLY_FEATURES = (
@@ -120,9 +119,9 @@ class Highs:
     def reduced_costs(self) -> Floats:
         return np.array(self._highs.getSolution().col_dual)
 
-    def search_briefly(self, effort: Effort) -> Floats | None:
-        """The best solution of an integer program within a fixed number of nodes."""
-        self._set(presolve="off", mip_max_nodes=Improving.nodes, mip_pscost_minreliable=0)
+    def search_briefly(self, effort: Effort, nodes: int) -> Floats | None:
+        """The best solution of an integer program within so many nodes."""
+        self._set(presolve="off", mip_max_nodes=nodes, mip_pscost_minreliable=0)
         self._set(**dict.fromkeys(COSTLY_FEATURES, False))
         status = self._run(effort.seconds_left())
         effort.count(3_000 + 20 * self.columns + 130 * self._pivots(status))

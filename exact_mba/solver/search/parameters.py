@@ -37,7 +37,7 @@ class Schedule:
     # On more offers than this, the simplex would seldom finish within its work.
     simplex_offers: Final = 30_000
     # Most small components are closed within this, so where all are small the messages wait.
-    proofs_first: Final = 60_000
+    proofs_first: Final = 200_000
     # The default gives a method up after this many turns without a gain.
     patience: Final = 8
     # The default bounds a component if its offers times its agents and items are at most this.
@@ -153,8 +153,9 @@ class Improving:
     # A region starts with this many offers, and grows or shrinks until it takes about this work.
     region_offers: Final = 100
     region_work: Final = 100_000
-    # The nodes after which HiGHS gives up a small integer program.
+    # The nodes after which HiGHS gives up a region. A small sale may get so many times more.
     nodes: Final = 300
+    more_nodes: Final = 16
 
     # Each round of the last pass gains, but with very many copies the gains can go on being small.
     transfer_rounds: Final = 50
@@ -187,9 +188,9 @@ class Branching:
     trailing_lp: Final = 2
     # The knapsacks start alone where there are no rules and agents win this few copies each.
     few_copies: Final = 12
-    knapsacks_alone: Final = 40_000
+    knapsacks_alone: Final = 150_000
     # Elsewhere the plain LP does, since it closes easy components far sooner.
-    plain_lp_alone: Final = 8_000
+    plain_lp_alone: Final = 40_000
     # Its solution splits about one copy for each agent, so with more agents it cannot close.
     most_agents: Final = 50
     # For the knapsacks, what a copy in doubt counts beside its price, as a share of its bid.
@@ -198,8 +199,6 @@ class Branching:
     prior: Final = 0.3
     # On the plain LP, the most branches that are tried at a node before one is chosen.
     candidates: Final = 8
-    # An offer is tried this often before its earlier results stand in for a trial.
-    trials: Final = 2
     # Dives in the plain LP take at most this share of the work on its nodes.
     diving: Final = 0.15
     # That share is halved after so many dives without a gain.
@@ -253,6 +252,8 @@ class ColumnGeneration:
     first_pause: Final = 500_000
     # A leaf is easy within this work. No other is counted on, or begun as the default ends.
     easy_leaf: Final = Work(60_000, 30)
+    # Most small components are closed sooner without dives, so those wait for this much work.
+    first_dive: Final = 200_000
     # The rounds of column generation after each step of a dive.
     dive_rounds: Final = 8
     # Where the bound is stuck at the LP's, only an allocation can close the gap. So a node is

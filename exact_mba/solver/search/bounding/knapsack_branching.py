@@ -42,7 +42,8 @@ class KnapsackProver:
         self._open: list[tuple[float, int, Node, Floats, float]] = []
         self._serial, self._first_bound = count(), tree.root.bound
         self._present: tuple[Node, Estimate] | None = None
-        self._dives = self._node_work = self._dive_work = 0
+        self._dives = self._node_work = 0
+        self._dive_work = Tuned.first_dive
         self._work_of_others = 0
         self._push(tree.root, prices * self.market.bid.max(), np.inf)
         self._easy_leaf = Tuned.easy_leaf.of(len(best.copies))

@@ -32,8 +32,8 @@ class Program:
         """`found` is told of each better allocation. Says whether the program was closed."""
         return self.highs.search(seconds, lambda values: found(self._proposal(values)))
 
-    def search_briefly(self, effort: Effort) -> Integers:
-        values = self.highs.search_briefly(effort)
+    def search_briefly(self, effort: Effort, nodes: int) -> Integers:
+        values = self.highs.search_briefly(effort, nodes)
         return self.copies if values is None else self._proposal(values)
 
     def _proposal(self, values: Floats) -> Integers:
@@ -104,7 +104,10 @@ def cheapest(costs: Costs, copies: Integers, among: Mask, count: int, seed: int)
 
 
 class Regions:
-    """Solves the program of a few agents at a time. The size follows the work that it takes."""
+    """Solves the program of a few agents at a time. The size follows the work that it takes.
+
+    Past the size of the whole sale the same program would come again, so it gets more nodes.
+    """
 
     def __init__(self) -> None:
         self.size = float(Improving.region_offers)
@@ -120,10 +123,12 @@ class Regions:
         wanted = cheapest(costs, copies, among, size, 4 * turn + 2)
         effort.count(500 + len(copies) / 2)
         proposal, started = copies, effort.done
+        nodes = int(Improving.nodes * max(size / len(copies), 1))
         with contextlib.suppress(HighsError):
-            proposal = Program(costs, copies, agents, wanted).search_briefly(effort)
+            proposal = Program(costs, copies, agents, wanted).search_briefly(effort, nodes)
         grows = effort.done - started < Improving.region_work
-        self.size = min(max(self.size * (1.15 if grows else 0.85), 20), len(copies))
+        most = Improving.more_nodes * len(copies)
+        self.size = min(max(self.size * (1.15 if grows else 0.85), 20), most)
         return proposal
 
 

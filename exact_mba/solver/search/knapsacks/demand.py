@@ -84,7 +84,9 @@ class States(NamedTuple):
     flips: Indices
 
     def at(self, places: Indices) -> "States":
-        return States._make(column[places] for column in self)
+        return States(
+            self.agent[places], self.excess[places], self.loss[places], self.flips[places]
+        )
 
 
 def demand(
@@ -182,7 +184,7 @@ def _flips(
         new = States(agent, excess + change[k][agent], loss + flip[agent], flips | 1 << k)
         whole = new.loss + new.excess * np.where(new.excess > TOLERANCE, over[agent], -under[agent])
         good = np.flatnonzero(whole < 2 * best[agent])
-        found.append(new._replace(loss=whole).at(good))
+        found.append(States(agent, new.excess, whole, new.flips).at(good))
         np.minimum.at(best, agent, whole)
         states = States._make(map(np.concatenate, zip(states, new, strict=True)))
         if len(states.agent) > ColumnGeneration.few_states:
