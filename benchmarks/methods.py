@@ -24,10 +24,10 @@ from exact_mba.solver.settings import Settings
 NEEDED_BY = {
     "messages": "lumpy S",
     "chains": "dense S --hard",
-    "plain LP": "adwords 8x20 --degree 4 --hard --seed 1",
+    "plain LP": "schedules 6x10 --degree 4",
     "knapsacks": "lumpy 30x50",
     "linear dives": "schedules S --rules minimums",
-    "bundle dives": "crowd 30x5 --rules groups",
+    "bundle dives": "AdWords",
     "regions": "schedules S --rules minimums",
     "second core": "schedules 12x20",
 }

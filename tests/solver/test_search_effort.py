@@ -239,7 +239,6 @@ def test_a_failing_highs_changes_no_claim_and_no_byte(monkeypatch, call):
     """Every third call fails, and the count of pivots that it leaves behind is garbage."""
     # So that both trees get a turn before the sale is closed.
     monkeypatch.setattr(Branching, "few_copies", 0)
-    monkeypatch.setattr(Branching, "plain_lp_alone", 8_000)
     real, garbage = getattr(highspy.Highs, call), itertools.count(10**5, 10**5)
     sale, texts = instances.with_terms(5, instances.market(3, 4, 5, degree=3)), set()
     for _ in range(2):

@@ -190,7 +190,7 @@ class Branching:
     few_copies: Final = 12
     knapsacks_alone: Final = 150_000
     # Elsewhere the plain LP does, since it closes easy components far sooner.
-    plain_lp_alone: Final = 40_000
+    plain_lp_alone: Final = 8_000
     # Its solution splits about one copy for each agent, so with more agents it cannot close.
     most_agents: Final = 50
     # For the knapsacks, what a copy in doubt counts beside its price, as a share of its bid.
@@ -199,6 +199,8 @@ class Branching:
     prior: Final = 0.3
     # On the plain LP, the most branches that are tried at a node before one is chosen.
     candidates: Final = 8
+    # An offer is tried this often before its earlier results stand in for a trial.
+    trials: Final = 2
     # Dives in the plain LP take at most this share of the work on its nodes.
     diving: Final = 0.15
     # That share is halved after so many dives without a gain.

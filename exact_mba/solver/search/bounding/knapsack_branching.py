@@ -42,8 +42,7 @@ class KnapsackProver:
         self._open: list[tuple[float, int, Node, Floats, float]] = []
         self._serial, self._first_bound = count(), tree.root.bound
         self._present: tuple[Node, Estimate] | None = None
-        self._dives = self._node_work = 0
-        self._dive_work = Tuned.first_dive
+        self._dives = self._node_work = self._dive_work = 0
         self._work_of_others = 0
         self._push(tree.root, prices * self.market.bid.max(), np.inf)
         self._easy_leaf = Tuned.easy_leaf.of(len(best.copies))
@@ -155,7 +154,7 @@ class KnapsackProver:
 
     def _find_allocations(self, estimate: Estimate) -> Iterator[None]:
         self._round(estimate)
-        if "bundle dives" in self.effort.without:
+        if "bundle dives" in self.effort.without or self._node_work < Tuned.first_dive:
             return
         started = self._work
         # Dives grow rarer, unless branching leaves the bound where it was.

@@ -128,7 +128,7 @@ class LinearProver:
         usual = (self._falls.sum() + distance) / (self._trials.sum() + 1)
         falls = np.where(trials > 0, self._falls[:, edges] / np.maximum(trials, 1), usual) * moves
         order = np.argsort(-merits(), kind="stable")
-        for k in order[trials[0, order] == 0][: Branching.candidates].tolist():
+        for k in order[trials[0, order] < Branching.trials][: Branching.candidates].tolist():
             solve(k)
             if falls[:, k].min() > distance:
                 break
